@@ -1,0 +1,44 @@
+/** A junction's map with its routes worked out. */
+import type { JunctionSpec, Lane, Rules, Turn } from '../junction.js';
+import { Course } from './course.js';
+import { buildRoute, type Route } from './route.js';
+
+export class Junction {
+  readonly rules: Rules;
+  readonly inbound: readonly Lane[];
+  readonly routes: readonly Route[];
+  /** Every class on every route. */
+  readonly courses: Course[] = [];
+  private readonly byMovement = new Map<string, Map<string, Course>>();
+
+  /** `spec` must have passed `junctionSchema`. */
+  constructor(readonly spec: JunctionSpec) {
+    const lanes = new Map(spec.lanes.map((lane) => [lane.id, lane]));
+    this.rules = spec.rules;
+    this.inbound = spec.lanes.filter((lane) => lane.inbound);
+    this.routes = spec.movements.map((movement) =>
+      buildRoute(movement, lanes.get(movement.fromLane) as Lane, lanes.get(movement.toLane) as Lane),
+    );
+    for (const route of this.routes) {
+      const byClass = new Map<string, Course>();
+      for (const vehicleClass of spec.classes) {
+        const course = new Course(this.courses.length, route, vehicleClass, spec.rules);
+        this.courses.push(course);
+        byClass.set(vehicleClass.name, course);
+      }
+      this.byMovement.set(route.movement.id, byClass);
+    }
+  }
+
+  course(movementId: string, vehicleClass: string): Course | undefined {
+    return this.byMovement.get(movementId)?.get(vehicleClass);
+  }
+
+  /** The routes that make a turn from an arm. `exit` names the arm to leave by, where a turn has several. */
+  routesFor(approach: string, turn: Turn, exit?: string): Route[] {
+    return this.routes.filter(
+      (route) =>
+        route.from.arm === approach && route.movement.turn === turn && (!exit || route.to.arm === exit),
+    );
+  }
+}

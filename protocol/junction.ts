@@ -1,0 +1,112 @@
+/** A junction as data: what the map message carries. */
+import { z } from 'zod';
+import { MAX_CLASSES, MAX_LANES, MAX_MOVEMENTS } from './limits.js';
+
+export const TURNS = ['left', 'straight', 'right', 'uturn'] as const;
+export type Turn = (typeof TURNS)[number];
+
+const label = z.string().min(1).max(200);
+const coordinate = z.number().min(-1e5).max(1e5);
+const speedLimit = z.number().min(1).max(45);
+
+export const pointSchema = z.strictObject({ x: coordinate, y: coordinate });
+
+export const laneSchema = z.strictObject({
+  id: label,
+  arm: label,
+  inbound: z.boolean(),
+  widthM: z.number().min(1.5).max(10),
+  speedLimitMps: speedLimit,
+  points: z.array(pointSchema).min(2).max(64),
+});
+
+export const movementSchema = z.strictObject({
+  id: label,
+  fromLane: label,
+  toLane: label,
+  turn: z.enum(TURNS),
+  speedLimitMps: speedLimit,
+  points: z.array(pointSchema).max(32),
+});
+
+export const vehicleClassSchema = z.strictObject({
+  name: label,
+  lengthM: z.number().min(1.5).max(25),
+  widthM: z.number().min(0.5).max(3),
+  wheelbaseM: z.number().min(1).max(20),
+  massKg: z.number().min(100).max(60_000),
+  accelerationMps2: z.number().min(0.5).max(4),
+  priority: z.enum(['normal', 'transit', 'emergency']),
+});
+
+export const rulesSchema = z.strictObject({
+  brakingMps2: z.number().min(1).max(6),
+  emergencyBrakingMps2: z.number().min(2).max(9),
+  lateralMps2: z.number().min(1).max(8),
+  standstillGapM: z.number().min(1.5).max(10),
+  headwayS: z.number().min(0.3).max(3),
+  marginS: z.number().min(0.2).max(5),
+  radioRangeM: z.number().min(80).max(2000),
+});
+
+const junctionFields = z.strictObject({
+  name: z.string().max(200),
+  leftHandTraffic: z.boolean(),
+  lanes: z.array(laneSchema).min(2).max(MAX_LANES),
+  movements: z.array(movementSchema).min(1).max(MAX_MOVEMENTS),
+  classes: z.array(vehicleClassSchema).min(1).max(MAX_CLASSES),
+  rules: rulesSchema,
+});
+
+export type Point = z.infer<typeof pointSchema>;
+export type Lane = z.infer<typeof laneSchema>;
+export type Movement = z.infer<typeof movementSchema>;
+export type VehicleClass = z.infer<typeof vehicleClassSchema>;
+export type Rules = z.infer<typeof rulesSchema>;
+export type JunctionSpec = z.infer<typeof junctionFields>;
+
+function lengthOf(points: readonly Point[]): number {
+  return points.slice(1).reduce((sum, to, i) => sum + Math.hypot(to.x - points[i].x, to.y - points[i].y), 0);
+}
+
+export const junctionSchema = junctionFields.superRefine((junction, context) => {
+  const fault = (path: (string | number)[], message: string): void =>
+    context.addIssue({ code: 'custom', path, message });
+  const names = {
+    lanes: junction.lanes.map((lane) => lane.id),
+    movements: junction.movements.map((movement) => movement.id),
+    classes: junction.classes.map((vehicleClass) => vehicleClass.name),
+  };
+  for (const [field, list] of Object.entries(names)) {
+    list.forEach((name, i) => list.indexOf(name) < i && fault([field, i], `"${name}" is used twice`));
+  }
+
+  const { brakingMps2, emergencyBrakingMps2 } = junction.rules;
+  if (emergencyBrakingMps2 < brakingMps2 + 1) {
+    fault(['rules', 'emergencyBrakingMps2'], 'must exceed brakingMps2 by at least 1');
+  }
+  const longestM = Math.max(...junction.classes.map((vehicleClass) => vehicleClass.lengthM));
+  junction.lanes.forEach((lane, i) => {
+    const stoppingM = lane.inbound ? lane.speedLimitMps ** 2 / (2 * brakingMps2) : 0;
+    const neededM = Math.ceil(stoppingM + longestM + 25);
+    const lengthM = lengthOf(lane.points);
+    if (lengthM < neededM || lengthM > 2000) {
+      fault(
+        ['lanes', i],
+        `lane "${lane.id}" is ${lengthM.toFixed(0)} m long; it must be ${neededM} to 2000 m`,
+      );
+    }
+  });
+  junction.movements.forEach((movement, i) => {
+    const from = junction.lanes.find((lane) => lane.id === movement.fromLane && lane.inbound);
+    const to = junction.lanes.find((lane) => lane.id === movement.toLane && !lane.inbound);
+    if (!from) fault(['movements', i, 'fromLane'], `"${movement.fromLane}" is not an inbound lane`);
+    if (!to) fault(['movements', i, 'toLane'], `"${movement.toLane}" is not an outbound lane`);
+    if (!from || !to) return;
+    const lengthM = lengthOf([...from.points.slice(-1), ...movement.points, ...to.points.slice(0, 1)]);
+    if (lengthM < 1 || lengthM > 200) fault(['movements', i], 'its path must be 1 to 200 m long');
+  });
+  junction.classes.forEach(({ wheelbaseM, lengthM }, i) => {
+    if (wheelbaseM > lengthM) fault(['classes', i, 'wheelbaseM'], 'must not exceed lengthM');
+  });
+});

@@ -1,0 +1,165 @@
+/** The messages of paim.proto as validated objects. The .proto documents each field. */
+import { z } from 'zod';
+import { junctionSchema } from './junction.js';
+import {
+  ID_PATTERN,
+  MAX_DEMAND_SCALE,
+  MAX_KNOTS,
+  MAX_LANES,
+  MAX_PLATOON_SIZE,
+  MAX_VEHICLES,
+} from './limits.js';
+
+const id = z.string().regex(ID_PATTERN);
+const idOrNone = z.union([z.literal(''), id]);
+const label = z.string().min(1).max(200);
+const text = z.string().max(2000);
+const count = z.int().min(0);
+const reservationId = count.max(2 ** 31);
+const time = z.number().min(-1e11).max(1e11);
+const position = z.number().min(-2500).max(2500);
+const coordinate = z.number().min(-2e5).max(2e5);
+const speed = z.number().min(0).max(70);
+const acceleration = z.number().min(-15).max(15);
+const size = { lengthM: z.number().min(0.5).max(25), widthM: z.number().min(0.2).max(3) };
+
+const header = z.object({ sender: id, boot: count, seq: count, timeS: time });
+const member = z.object({ vin: id, movementId: label, vehicleClass: label, ...size });
+const knot = z.object({ timeS: time, positionM: position, speedMps: speed });
+const plan = z.object({
+  vin: id,
+  reservationId: reservationId.min(1),
+  afterVin: idOrNone,
+  afterReservationId: reservationId,
+  clockToleranceS: z.number().min(0).max(10),
+  knots: z
+    .array(knot)
+    .min(2)
+    .max(MAX_KNOTS)
+    .refine(
+      (knots) => knots.every((next, i) => i === 0 || next.timeS > knots[i - 1].timeS),
+      'times must rise',
+    ),
+});
+const status = z.object({
+  policy: label,
+  policies: z.array(label).max(64),
+  policyFault: text,
+  held: z.boolean(),
+  exclusive: z.boolean(),
+  recoveringS: z.number().min(0),
+  queues: z.array(z.object({ laneId: label, waiting: count })).max(MAX_LANES),
+  reservations: z
+    .array(z.object({ vin: id, movementId: label, entryS: time, exitS: time, committed: z.boolean() }))
+    .max(MAX_VEHICLES),
+  unheard: z.array(id).max(MAX_VEHICLES),
+  stranded: z.array(id).max(MAX_VEHICLES),
+});
+const request = {
+  positionM: position,
+  speedMps: speed,
+  accelerationMps2: acceleration,
+  arrivalS: time,
+  members: z.array(member).min(1).max(MAX_PLATOON_SIZE),
+  withdrawId: reservationId,
+};
+const demandScale = z.number().min(0).max(MAX_DEMAND_SCALE);
+
+function message<Type extends string, Shape extends z.ZodRawShape>(
+  type: Type,
+  shape: Shape,
+): z.ZodObject<typeof header.shape & { type: z.ZodLiteral<Type> } & Shape> {
+  return z.object({ ...header.shape, type: z.literal(type), ...shape });
+}
+
+export const messageSchema = z.discriminatedUnion('type', [
+  message('request', request),
+  message('changeRequest', request),
+  message('vehicleAcknowledge', { acknowledgedSeq: count }),
+  message('done', { reservationId }),
+  message('join', { movementId: label, vehicleClass: label }),
+  message('ping', { sentAtS: time }),
+  message('managerAcknowledge', { acknowledgedSeq: count }),
+  message('confirm', { plans: z.array(plan).min(1).max(MAX_PLATOON_SIZE) }),
+  message('reject', {
+    reason: z.enum([
+      'wait',
+      'held',
+      'recovering',
+      'blocked',
+      'clock',
+      'released',
+      'hazard',
+      'tooLate',
+      'duplicateVin',
+      'invalid',
+    ]),
+    expectedEntryS: time,
+    reservationId,
+    obstacleM: position.optional(),
+  }),
+  message('place', { ticket: count.min(1), predecessorVin: idOrNone, waitLineM: position }),
+  message('pong', { sentAtS: time }),
+  message('state', {
+    name: z.string().max(200),
+    movementId: label,
+    vehicleClass: label,
+    phase: z.enum([
+      'outside',
+      'approaching',
+      'waiting',
+      'confirmed',
+      'crossing',
+      'leaving',
+      'left',
+      'broken',
+    ]),
+    xM: coordinate,
+    yM: coordinate,
+    headingRad: z.number().min(-7).max(7),
+    speedMps: speed,
+    accelerationMps2: acceleration,
+    positionM: position,
+    ...size,
+    wantedAtS: time,
+    ticket: count.min(1).max(2 ** 50),
+    predecessorVin: idOrNone,
+    leaderVin: id,
+    followers: z.array(id).max(MAX_PLATOON_SIZE - 1),
+    reservationId: reservationId.max(2 ** 30),
+    committed: z.boolean(),
+    declinedId: reservationId.max(2 ** 30),
+    clockErrorS: z.number().min(0),
+  }),
+  message('follow', { member, predecessorVin: idOrNone, leaving: z.boolean() }),
+  message('map', { junction: junctionSchema }),
+  message('heartbeat', { role: z.enum(['standby', 'claiming', 'active']) }),
+  message('command', {
+    action: z.enum(['status', 'setPolicy', 'hold', 'resume', 'clear']),
+    argument: z.string().max(200),
+  }),
+  message('reply', { commandSender: id, commandSeq: count, ok: z.boolean(), detail: text, status }),
+  message('status', status.shape),
+  message('roster', {
+    issued: count,
+    vehicles: z.array(z.object({ vin: id, laneId: label })).max(MAX_VEHICLES),
+    backlog: count,
+    demandScale,
+  }),
+  message('demand', { scale: demandScale }),
+]);
+
+export type Header = z.infer<typeof header>;
+export type Member = z.infer<typeof member>;
+export type Knot = z.infer<typeof knot>;
+export type Plan = z.infer<typeof plan>;
+export type Status = z.infer<typeof status>;
+export type Message = z.infer<typeof messageSchema>;
+export type MessageType = Message['type'];
+export type MessageOf<Type extends MessageType> = Extract<Message, { type: Type }>;
+/** A message before its sender stamps it. */
+export type Unstamped<M = Message> = M extends Message ? Omit<M, keyof Header> : never;
+export type State = MessageOf<'state'>;
+export type Phase = State['phase'];
+export type Reason = MessageOf<'reject'>['reason'];
+export type Role = MessageOf<'heartbeat'>['role'];

@@ -1,0 +1,100 @@
+/** The MQTT topics of one junction, and which messages belong on each. */
+import type { MessageType } from './messages.js';
+
+const ROOT = 'paim/v1';
+
+/** Pass `+` for an id to get a filter. */
+export class Topics {
+  readonly all: string;
+  /** The only retained topic. */
+  readonly map: string;
+  readonly heartbeat: string;
+  readonly demand: string;
+  readonly command: string;
+  readonly reply: string;
+  readonly status: string;
+  private readonly base: string;
+
+  constructor(readonly junctionId: string) {
+    this.base = `${ROOT}/${junctionId}`;
+    this.all = `${this.base}/#`;
+    this.map = `${this.base}/map`;
+    this.heartbeat = `${this.base}/heartbeat`;
+    this.demand = `${this.base}/demand`;
+    this.command = `${this.base}/operator/command`;
+    this.reply = `${this.base}/operator/reply`;
+    this.status = `${this.base}/operator/status`;
+  }
+
+  up(vin: string): string {
+    return `${this.base}/vehicle/${vin}/up`;
+  }
+
+  down(vin: string): string {
+    return `${this.base}/vehicle/${vin}/down`;
+  }
+
+  state(vin: string): string {
+    return `${this.base}/vehicle/${vin}/state`;
+  }
+
+  follow(vin: string, leaderVin: string): string {
+    return `${this.base}/vehicle/${vin}/follow/${leaderVin}`;
+  }
+
+  roster(fleetId: string): string {
+    return `${this.base}/fleet/${fleetId}/roster`;
+  }
+}
+
+export const DEFAULT_JUNCTION_ID = 'main';
+
+export interface Channel {
+  readonly types: readonly MessageType[];
+  /** The only sender that may speak on the topic, where it names one. */
+  readonly sender?: string;
+  /** The vehicle that the topic belongs to. */
+  readonly vin?: string;
+}
+
+const SHARED_CHANNELS = new Map<string, Channel>([
+  ['map', { types: ['map'] }],
+  ['heartbeat', { types: ['heartbeat'] }],
+  ['demand', { types: ['demand'] }],
+  ['operator/command', { types: ['command'] }],
+  ['operator/reply', { types: ['reply'] }],
+  ['operator/status', { types: ['status'] }],
+]);
+const UP: MessageType[] = ['request', 'changeRequest', 'vehicleAcknowledge', 'done', 'join', 'ping'];
+const DOWN: MessageType[] = ['managerAcknowledge', 'confirm', 'reject', 'place', 'pong'];
+
+export function channelOf(topic: string): Channel | undefined {
+  if (!topic.startsWith(`${ROOT}/`)) return undefined;
+  const levels = topic.split('/').slice(3);
+  const [group, id, leaf] = levels;
+  if (group === 'vehicle' && levels.length === 3) {
+    if (leaf === 'state') return { types: ['state'], sender: id, vin: id };
+    if (leaf === 'up') return { types: UP, sender: id, vin: id };
+    if (leaf === 'down') return { types: DOWN, vin: id };
+  }
+  if (group === 'vehicle' && levels.length === 4 && leaf === 'follow') {
+    return { types: ['follow'], sender: id, vin: id };
+  }
+  if (group === 'fleet' && levels.length === 3 && leaf === 'roster') return { types: ['roster'], sender: id };
+  return SHARED_CHANNELS.get(levels.join('/'));
+}
+
+const NEGOTIATION = new Set<MessageType>([
+  'request',
+  'changeRequest',
+  'vehicleAcknowledge',
+  'done',
+  'managerAcknowledge',
+  'confirm',
+  'reject',
+]);
+
+/** Whether a message is one of the paper's seven, which `messagesPerVeh` counts. */
+export function isNegotiation(type: MessageType): boolean {
+  return NEGOTIATION.has(type);
+}

@@ -1,0 +1,7 @@
+// Compiles the sources into dist/ and copies what tsc leaves behind.
+import { execFileSync } from 'node:child_process';
+import { chmodSync, cpSync } from 'node:fs';
+
+execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '--noCheck'], { stdio: 'inherit' });
+cpSync('protocol/paim', 'dist/protocol/paim', { recursive: true });
+chmodSync('dist/services/cli/main.js', 0o755);
