@@ -2,11 +2,14 @@
 /** The `paim` command. Each command's file declares its flags, and imports heavy code only when it runs. */
 import { Command, CommanderError } from 'commander';
 import { InputError, messageOf } from '../runtime/errors.js';
+import { registerBroker } from './broker.js';
 
 const program = new Command('paim')
   .description('Platoon-based intersection manager for autonomous vehicles')
   .showHelpAfterError('(add --help for usage)')
   .exitOverride();
+
+registerBroker(program);
 
 try {
   await program.parseAsync();
