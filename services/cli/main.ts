@@ -3,6 +3,7 @@
 import { Command, CommanderError } from 'commander';
 import { InputError, messageOf } from '../runtime/errors.js';
 import { registerBroker } from './broker.js';
+import { registerImport } from './import.js';
 
 const program = new Command('paim')
   .description('Platoon-based intersection manager for autonomous vehicles')
@@ -10,6 +11,7 @@ const program = new Command('paim')
   .exitOverride();
 
 registerBroker(program);
+registerImport(program);
 
 try {
   await program.parseAsync();

@@ -1,0 +1,6 @@
+/** `paim import`: the parent of the commands that make a scenario from another tool's files. */
+import type { Command } from 'commander';
+
+export function registerImport(program: Command): void {
+  program.command('import').description('make a scenario from turning counts or a SUMO network');
+}

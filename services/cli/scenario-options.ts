@@ -1,0 +1,77 @@
+/** The flags that change a scenario's demand, shared by every command that runs traffic. */
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import { MAX_PLATOON_SIZE } from '../../protocol/limits.js';
+import { MAX_DURATION_S, MAX_FLOW_VEH_PER_H, MAX_SEED } from '../scenario/limits.js';
+import type { Setup } from '../scenario/setup.js';
+
+export interface DemandOptions {
+  readonly flow?: number;
+  readonly duration?: number;
+  readonly platoonSize?: number;
+  readonly seed?: number;
+  readonly arrivals?: string;
+  /** Not added by `addDemandOptions`, but obeyed where a command has them. */
+  readonly policy?: string;
+  readonly exclusive?: boolean;
+}
+
+/** A commander parser for a number from `min` to `max`. */
+export function numberFrom(
+  min: number,
+  max: number,
+  kind: 'number' | 'whole number' = 'number',
+): (text: string) => number {
+  return (text: string): number => {
+    const value = text.trim() === '' ? NaN : Number(text);
+    if (value >= min && value <= max && (kind === 'number' || Number.isInteger(value))) return value;
+    throw new InvalidArgumentError(`It must be a ${kind} from ${min} to ${max}.`);
+  };
+}
+
+export function addDemandOptions(command: Command): Command {
+  const options = [
+    new Option('--flow <veh/h/lane>', "mean flow per inbound lane (default: the scenario's, or 600)")
+      .env('PAIM_FLOW')
+      .argParser(numberFrom(0, MAX_FLOW_VEH_PER_H)),
+    new Option('--duration <s>', 'seconds of demand')
+      .env('PAIM_DURATION')
+      .argParser(numberFrom(0.1, MAX_DURATION_S)),
+    new Option('--platoon-size <n>', "most vehicles in a platoon (default: the scenario's, or 5)")
+      .env('PAIM_PLATOON_SIZE')
+      .argParser(numberFrom(1, MAX_PLATOON_SIZE, 'whole number')),
+    new Option('--seed <n>', "seed of every random draw (default: the scenario's, or 1)")
+      .env('PAIM_SEED')
+      .argParser(numberFrom(0, MAX_SEED, 'whole number')),
+    new Option('--arrivals <file>', "CSV of id,time,approach,turn, in place of the scenario's demand").env(
+      'PAIM_ARRIVALS',
+    ),
+  ];
+  options.forEach((option) => command.addOption(option));
+  return command;
+}
+
+/** With `endless` and no --duration, a uniform demand never ends; intervals and listed arrivals end when they do. */
+export async function setupFromOptions(
+  path: string | undefined,
+  options: DemandOptions,
+  { endless = false } = {},
+): Promise<Setup> {
+  const { loadScenario } = await import('../scenario/file.js');
+  const { resolveSetup } = await import('../scenario/resolve.js');
+  const scenario = loadScenario(path);
+  const arrivals =
+    options.arrivals === undefined
+      ? undefined
+      : (await import('../scenario/arrivals.js')).readArrivals(options.arrivals);
+  const { flow: flowVehPerHPerLane, duration: durationS, platoonSize, seed, policy, exclusive } = options;
+  return resolveSetup(scenario, {
+    flowVehPerHPerLane,
+    durationS,
+    endless,
+    arrivals,
+    platoonSize,
+    seed,
+    policy,
+    exclusive,
+  });
+}

@@ -1,0 +1,187 @@
+/** Turns each of the three forms of demand into arrivals and mean flows. */
+import type { Turn } from '../../protocol/junction.js';
+import { InputError } from '../runtime/errors.js';
+import { hint, quoted } from './files/wording.js';
+import { MAX_DURATION_S } from './limits.js';
+import { poissonArrivals, sum, type MixedFlow, type Period } from './poisson.js';
+import type { ClassMix, IntervalDemand, ListedDemand, UniformDemand } from './schema.js';
+import type { Arrival, Setup, TurnFlow } from './setup.js';
+import type { Trips } from './trips.js';
+import { inPlace } from './validate.js';
+
+const DEFAULT_FLOW_VEH_PER_H = 600;
+const DEFAULT_DURATION_S = 3600;
+const DEFAULT_TURNS: Partial<Record<Turn, number>> = { straight: 70, right: 20, left: 10 };
+const CARS: ClassMix = { car: 1 };
+
+export interface DemandContext {
+  readonly trips: Trips;
+  readonly classNames: readonly string[];
+  readonly seed: number;
+  readonly flowVehPerHPerLane?: number;
+  readonly durationS?: number;
+  readonly endless?: boolean;
+}
+
+export interface Demand extends Pick<Setup, 'arrivals' | 'flows' | 'durationS'> {
+  readonly classesUsed: ReadonlySet<string>;
+}
+
+export function checkClass(name: string, classNames: readonly string[]): void {
+  if (classNames.includes(name)) return;
+  throw new InputError(`unknown vehicle class ${quoted(name)}; ${hint(name, classNames)}`);
+}
+
+function checkMix(field: string, mix: ClassMix | undefined, { classNames }: DemandContext): void {
+  inPlace(field, () => Object.keys(mix ?? {}).forEach((name) => checkClass(name, classNames)));
+}
+
+function addedUp(flows: readonly TurnFlow[]): TurnFlow[] {
+  const totals = new Map<string, TurnFlow>();
+  for (const { approach, turn, exit, vehPerH } of flows) {
+    const key = `${approach}\n${turn}\n${exit ?? ''}`;
+    const total = vehPerH + (totals.get(key)?.vehPerH ?? 0);
+    if (total > 0) totals.set(key, { approach, turn, ...(exit !== undefined && { exit }), vehPerH: total });
+  }
+  return [...totals.values()];
+}
+
+/** The factor that brings the mean over the inbound lanes to the flow that was asked for. */
+function scaleFor(flows: readonly TurnFlow[], { trips, flowVehPerHPerLane }: DemandContext): number {
+  if (flowVehPerHPerLane === undefined) return 1;
+  const totalVehPerH = sum(flows.map((flow) => flow.vehPerH));
+  if (totalVehPerH === 0) throw new InputError('--flow has nothing to scale: the scenario has no traffic');
+  return (flowVehPerHPerLane * sum([...trips.lanes.values()])) / totalVehPerH;
+}
+
+function meanFlows(periods: readonly Period[]): TurnFlow[] {
+  if (periods.length === 1) return addedUp(periods[0].flows);
+  const totalS = sum(periods.map((period) => period.durationS));
+  return addedUp(
+    periods.flatMap(({ flows, durationS }) =>
+      flows.map((flow) => ({ ...flow, vehPerH: (flow.vehPerH * durationS) / totalS })),
+    ),
+  );
+}
+
+function randomDemand(periods: readonly Period[], scale: number, seed: number): Demand {
+  const scaled = periods.map(({ durationS, flows }) => ({
+    durationS,
+    flows: flows
+      .map((flow) => ({ ...flow, vehPerH: flow.vehPerH * scale }))
+      .filter((flow) => flow.vehPerH > 0),
+  }));
+  const shares = scaled.flatMap(({ flows }) => flows.flatMap((flow) => Object.entries(flow.classes)));
+  return {
+    arrivals: () => poissonArrivals(scaled, seed),
+    flows: meanFlows(scaled),
+    durationS: sum(periods.map((period) => period.durationS)),
+    classesUsed: new Set(shares.filter(([, share]) => share > 0).map(([name]) => name)),
+  };
+}
+
+/** Shares an arm's flow among the turns that it has, and a turn's flow evenly among its exits. */
+function armFlows(approach: string, vehPerH: number, demand: UniformDemand, trips: Trips): MixedFlow[] {
+  const turns = trips.turnsFrom(approach);
+  let shares = turns.map((turn) => (demand.turns ?? DEFAULT_TURNS)[turn] ?? 0);
+  if (sum(shares) === 0) {
+    if (demand.turns && vehPerH > 0) {
+      throw new InputError(`demand.turns: arm ${quoted(approach)} needs a share for ${turns.join(' or ')}`);
+    }
+    shares = turns.map(() => 1);
+  }
+  return turns.flatMap((turn, i) => {
+    const exits = trips.exitsFor(approach, turn);
+    return exits.map((exit) => ({
+      approach,
+      turn,
+      exit: exits.length > 1 ? exit : undefined,
+      vehPerH: (vehPerH * shares[i]) / sum(shares) / exits.length,
+      classes: demand.classes ?? CARS,
+    }));
+  });
+}
+
+export function uniformDemand(demand: UniformDemand, context: DemandContext): Demand {
+  const { trips, seed } = context;
+  const byArm = new Map(Object.entries(demand.arms ?? {}));
+  checkMix('demand.classes', demand.classes, context);
+  inPlace('demand.arms', () => [...byArm.keys()].forEach((arm) => trips.turnsFrom(arm)));
+  const isEven = byArm.size === 0;
+  const usualVehPerH =
+    (isEven ? context.flowVehPerHPerLane : undefined) ?? demand.flowVehPerHPerLane ?? DEFAULT_FLOW_VEH_PER_H;
+  const flows = [...trips.lanes].flatMap(([arm, lanes]) =>
+    armFlows(arm, lanes * (byArm.get(arm) ?? usualVehPerH), demand, trips),
+  );
+  const durationS =
+    context.durationS ?? (context.endless ? Infinity : (demand.durationS ?? DEFAULT_DURATION_S));
+  return randomDemand([{ durationS, flows }], isEven ? 1 : scaleFor(flows, context), seed);
+}
+
+export function intervalDemand(demand: IntervalDemand, context: DemandContext): Demand {
+  checkMix('demand.classes', demand.classes, context);
+  const whole = demand.intervals.map(({ durationS, flows }, i) => ({
+    durationS,
+    flows: flows.map((flow, j) => {
+      const field = `demand.intervals[${i}].flows[${j}]`;
+      inPlace(field, () => context.trips.check(flow));
+      checkMix(`${field}.classes`, flow.classes, context);
+      return { ...flow, classes: flow.classes ?? demand.classes ?? CARS };
+    }),
+  }));
+  if (sum(whole.map((period) => period.durationS)) > MAX_DURATION_S) {
+    throw new InputError(`demand.intervals: together they may last at most ${MAX_DURATION_S} s`);
+  }
+  let leftS = context.durationS ?? Infinity;
+  const periods = whole.flatMap(({ durationS, flows }) => {
+    const keptS = Math.min(durationS, leftS);
+    leftS -= keptS;
+    return keptS > 0 ? [{ durationS: keptS, flows }] : [];
+  });
+  // The scale comes from the whole demand, so that a shorter run is the start of the longer one.
+  return randomDemand(periods, scaleFor(meanFlows(whole), context), context.seed);
+}
+
+export function listedDemand(demand: ListedDemand, context: DemandContext): Demand {
+  if (context.flowVehPerHPerLane !== undefined) {
+    throw new InputError('--flow cannot change a list of arrivals, which fixes every vehicle; leave it out');
+  }
+  const ids = new Set<string>();
+  demand.arrivals.forEach((arrival, i) =>
+    inPlace(`demand.arrivals[${i}]`, () => {
+      context.trips.check(arrival);
+      checkClass(arrival.class ?? 'car', context.classNames);
+      if (arrival.timeS > (demand.durationS ?? Infinity))
+        throw new InputError('comes after demand.durationS');
+      if (arrival.id === undefined) return;
+      if (ids.has(arrival.id)) throw new InputError(`the id ${quoted(arrival.id)} is used twice`);
+      ids.add(arrival.id);
+    }),
+  );
+  const serials = new Map<string, number>();
+  const freeId = (approach: string): string => {
+    let serial = serials.get(approach) ?? 0;
+    while (ids.has(`${approach}-${++serial}`));
+    serials.set(approach, serial);
+    return `${approach}-${serial}`;
+  };
+  const sorted = demand.arrivals.toSorted((a, b) => a.timeS - b.timeS);
+  const durationS =
+    context.durationS ?? demand.durationS ?? Math.max(1, Math.ceil(sorted.at(-1)?.timeS ?? 0));
+  const arrivals = sorted
+    .filter(({ timeS }) => timeS <= durationS)
+    .map(({ id, timeS, approach, turn, exit, class: vehicleClass = 'car' }): Arrival => ({
+      id: id ?? freeId(approach),
+      timeS,
+      approach,
+      turn,
+      ...(exit !== undefined && { exit }),
+      vehicleClass,
+    }));
+  return {
+    arrivals: () => arrivals,
+    flows: addedUp(arrivals.map((arrival) => ({ ...arrival, vehPerH: 3600 / durationS }))),
+    durationS,
+    classesUsed: new Set(sorted.map((arrival) => arrival.class ?? 'car')),
+  };
+}

@@ -1,0 +1,50 @@
+/** Reads and writes scenario files. */
+import { InputError, messageOf } from '../runtime/errors.js';
+import { readText, writeText } from './files/text.js';
+import { MAX_FILE_BYTES } from './limits.js';
+import { resolveSetup } from './resolve.js';
+import { scenarioSchema, type Scenario } from './schema.js';
+import { inPlace, validate } from './validate.js';
+
+/** Checks the fields, and then that they make sense together. */
+export function checkScenario(value: unknown): Scenario {
+  validate(scenarioSchema, value);
+  resolveSetup(value as Scenario);
+  return value as Scenario;
+}
+
+/** With no path, gives the reference scenario. */
+export function loadScenario(path?: string): Scenario {
+  if (path === undefined) return { version: 1 };
+  const text = readText(path, MAX_FILE_BYTES);
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch (error) {
+    throw new InputError(`${path}: ${messageOf(error)}`);
+  }
+  return inPlace(path, () => checkScenario(value));
+}
+
+/** Indented JSON with each short object on one line, so that thousands of arrivals stay readable. */
+function layOut(value: unknown, indent: string): string {
+  const flat = JSON.stringify(value, null, 1).replace(/\n */g, ' ');
+  if (typeof value !== 'object' || value === null || (indent !== '' && flat.length <= 160)) return flat;
+  const inner = `${indent}  `;
+  if (Array.isArray(value))
+    return `[\n${value.map((item) => inner + layOut(item, inner)).join(',\n')}\n${indent}]`;
+  const fields = Object.entries(value)
+    .filter(([, field]) => field !== undefined)
+    .map(([key, field]) => `${inner}${JSON.stringify(key)}: ${layOut(field, inner)}`);
+  return `{\n${fields.join(',\n')}\n${indent}}`;
+}
+
+/** Writes only a scenario that would load. A failure leaves any file already at `path` as it was. */
+export function saveScenario(path: string, scenario: Scenario): void {
+  inPlace(`${path} was not written`, () => checkScenario(scenario));
+  const text = `${layOut(scenario, '')}\n`;
+  if (Buffer.byteLength(text) > MAX_FILE_BYTES) {
+    throw new InputError(`${path} was not written: it would pass ${MAX_FILE_BYTES / 2 ** 20} MiB`);
+  }
+  writeText(path, text);
+}

@@ -1,0 +1,9 @@
+/** The most that a scenario, an arrivals file or a count may hold. docs/scenarios.md lists them. */
+
+export const MAX_FILE_BYTES = 64 * 1024 * 1024;
+export const MAX_ARRIVALS = 500_000;
+export const MAX_INTERVALS = 10_080;
+export const MAX_DURATION_S = 7 * 24 * 3600;
+/** Per lane. A lane of cars saturates well below this. */
+export const MAX_FLOW_VEH_PER_H = 10_000;
+export const MAX_SEED = 2 ** 32 - 1;

@@ -1,0 +1,96 @@
+/** Works a scenario and the command line's overrides into the Setup of a run. */
+import { junctionSchema, type JunctionSpec, type VehicleClass } from '../../protocol/junction.js';
+import { InputError } from '../runtime/errors.js';
+import { ALWAYS_ADMITTED, DEFAULT_CLASSES, DEFAULT_RULES } from './defaults.js';
+import { intervalDemand, listedDemand, uniformDemand, type Demand, type DemandContext } from './demand.js';
+import { hint, quoted } from './files/wording.js';
+import { buildLayout } from './layout.js';
+import type { ListedArrival, Scenario } from './schema.js';
+import type { Setup } from './setup.js';
+import { Trips } from './trips.js';
+import { validate } from './validate.js';
+
+export interface Overrides {
+  /** Scales random demand to this mean over the inbound lanes. */
+  readonly flowVehPerHPerLane?: number;
+  /** Sets the length of a uniform demand, and cuts any other short. */
+  readonly durationS?: number;
+  /** Without `durationS`, a uniform demand never ends. */
+  readonly endless?: boolean;
+  /** Takes the place of the scenario's demand. */
+  readonly arrivals?: ListedArrival[];
+  readonly platoonSize?: number;
+  readonly seed?: number;
+  readonly policy?: string;
+  readonly exclusive?: boolean;
+}
+
+/** Every class that the scenario's demand may name. */
+export function classesOf({ classes = {} }: Scenario): VehicleClass[] {
+  const builtIn = new Map(DEFAULT_CLASSES.map((vehicleClass) => [vehicleClass.name, vehicleClass]));
+  const all = new Map(builtIn);
+  for (const [name, { base, ...settings }] of Object.entries(classes)) {
+    const start = builtIn.get(base ?? name) ?? (builtIn.get('car') as VehicleClass);
+    if (!base && !builtIn.has(name) && settings.lengthM === undefined) {
+      // Otherwise a misspelt built-in name would pass as a new kind of car.
+      const fix = `give a new class a "base" or a "lengthM", or else ${hint(name, builtIn.keys())}`;
+      throw new InputError(`classes: ${quoted(name)} is not built in; ${fix}`);
+    }
+    const wheelbaseM = start.wheelbaseM * ((settings.lengthM ?? start.lengthM) / start.lengthM);
+    all.set(name, { ...start, wheelbaseM: Math.max(1, wheelbaseM), ...settings, name });
+  }
+  return [...all.values()];
+}
+
+function roadsOf({ junction }: Scenario): Pick<JunctionSpec, 'lanes' | 'movements' | 'leftHandTraffic'> {
+  if (junction && 'movements' in junction) return { leftHandTraffic: false, ...junction };
+  return buildLayout(junction);
+}
+
+function junctionOf(
+  scenario: Scenario,
+  roads: ReturnType<typeof roadsOf>,
+  classes: VehicleClass[],
+): JunctionSpec {
+  const { lanes, movements, leftHandTraffic } = roads;
+  const name = scenario.name ?? (scenario.junction ? 'Junction' : 'Reference junction');
+  const rules = { ...DEFAULT_RULES, ...scenario.rules };
+  return validate(junctionSchema, { name, leftHandTraffic, lanes, movements, classes, rules }, (path) => {
+    const [field, index, ...rest] = path;
+    if (field === 'classes' && typeof index === 'number') return [field, classes[index].name, ...rest];
+    if (field !== 'lanes' && field !== 'movements') return path;
+    return scenario.junction && 'movements' in scenario.junction ? ['junction', ...path] : ['junction'];
+  });
+}
+
+function demandOf({ demand = {} }: Scenario, { arrivals }: Overrides, context: DemandContext): Demand {
+  if (arrivals) return listedDemand({ arrivals }, context);
+  if ('arrivals' in demand) return listedDemand(demand, context);
+  return 'intervals' in demand ? intervalDemand(demand, context) : uniformDemand(demand, context);
+}
+
+/** `scenario` must fit `scenarioSchema`. Throws an InputError where its parts do not fit each other. */
+export function resolveSetup(scenario: Scenario, overrides: Overrides = {}): Setup {
+  const roads = roadsOf(scenario);
+  const known = classesOf(scenario);
+  const asked = new Set([...ALWAYS_ADMITTED, ...Object.keys(scenario.classes ?? {})]);
+  const admit = (used: ReadonlySet<string>): JunctionSpec =>
+    junctionOf(
+      scenario,
+      roads,
+      known.filter(({ name }) => asked.has(name) || used.has(name)),
+    );
+  // A faulty junction is reported before the demand that it cannot carry.
+  const trips = new Trips(admit(new Set()));
+  const seed = overrides.seed ?? scenario.seed ?? 1;
+  const context = { ...overrides, trips, seed, classNames: known.map(({ name }) => name) };
+  const { classesUsed, ...demand } = demandOf(scenario, overrides, context);
+  return {
+    junction: admit(classesUsed),
+    ...demand,
+    seed,
+    platoonSize: overrides.platoonSize ?? scenario.platoonSize ?? 5,
+    policy: overrides.policy ?? scenario.policy ?? 'horizon',
+    exclusive: overrides.exclusive ?? scenario.exclusive ?? false,
+  };
+}

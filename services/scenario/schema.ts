@@ -1,0 +1,128 @@
+/** The scenario file. docs/scenarios.md describes it; the descriptions here reach editors through the JSON Schema. */
+import { z } from 'zod';
+import {
+  laneSchema,
+  movementSchema,
+  rulesSchema,
+  TURNS,
+  vehicleClassSchema,
+} from '../../protocol/junction.js';
+import { MAX_LANES, MAX_MOVEMENTS, MAX_PLATOON_SIZE } from '../../protocol/limits.js';
+import { layoutSchema } from './layout.js';
+import { MAX_ARRIVALS, MAX_DURATION_S, MAX_FLOW_VEH_PER_H, MAX_INTERVALS, MAX_SEED } from './limits.js';
+
+const label = z.string().min(1).max(200);
+const duration = z.number().positive().max(MAX_DURATION_S);
+const laneFlow = z.number().min(0).max(MAX_FLOW_VEH_PER_H);
+const share = z.number().min(0).max(1e9);
+
+const classMix = z
+  .record(label, share)
+  .refine((mix) => Object.values(mix).some((weight) => weight > 0), 'needs a class with a share above 0')
+  .describe('Shares by vehicle class, in any unit. Cars alone by default.');
+
+const trip = {
+  approach: label.describe('The arm that vehicles come from.'),
+  turn: z.enum(TURNS),
+  exit: label.optional().describe('The arm that they leave by, where the turn alone does not say.'),
+};
+
+const uniformDemandSchema = z.strictObject({
+  flowVehPerHPerLane: laneFlow.optional().describe('Mean flow on each inbound lane. 600 by default.'),
+  arms: z.record(label, laneFlow).optional().describe('Flow per lane on the arms that differ, by arm name.'),
+  turns: z
+    .partialRecord(z.enum(TURNS), share)
+    .optional()
+    .describe('Shares by turn, in any unit. 70 straight, 20 right and 10 left by default.'),
+  classes: classMix.optional(),
+  durationS: duration.optional().describe('How long demand lasts. An hour by default.'),
+});
+
+const intervalSchema = z.strictObject({
+  label: label.optional().describe('For the reader, such as the time of day.'),
+  durationS: duration,
+  flows: z
+    .array(
+      z.strictObject({
+        ...trip,
+        vehPerH: z
+          .number()
+          .min(0)
+          .max(MAX_FLOW_VEH_PER_H * 10),
+        classes: classMix.optional(),
+      }),
+    )
+    .max(MAX_MOVEMENTS),
+});
+
+const intervalDemandSchema = z.strictObject({
+  intervals: z.array(intervalSchema).min(1).max(MAX_INTERVALS).describe('Periods that follow one another.'),
+  classes: classMix.optional(),
+});
+
+const listedArrivalSchema = z.strictObject({
+  id: label.optional().describe('Names the vehicle in traces.'),
+  timeS: z.number().min(0).max(MAX_DURATION_S),
+  ...trip,
+  class: label.optional().describe('car by default.'),
+});
+
+const listedDemandSchema = z.strictObject({
+  arrivals: z.array(listedArrivalSchema).max(MAX_ARRIVALS).describe('Every vehicle, in any order.'),
+  durationS: duration.optional().describe('How long demand lasts. Until the last arrival by default.'),
+});
+
+const explicitJunctionSchema = z.strictObject({
+  leftHandTraffic: z.boolean().optional(),
+  lanes: z.array(laneSchema).min(2).max(MAX_LANES),
+  movements: z.array(movementSchema).min(1).max(MAX_MOVEMENTS),
+});
+
+const classSettingsSchema = vehicleClassSchema
+  .omit({ name: true })
+  .partial()
+  .extend({
+    base: z
+      .enum(['car', 'van', 'bus', 'truck', 'emergency'])
+      .optional()
+      .describe('The built-in class that supplies whatever a new class leaves out. car by default.'),
+  });
+
+/** Without this, zod reports a faulty value against whichever form has no required keys, however unlike. */
+function form<Schema extends z.ZodType>(schema: Schema): Schema {
+  return schema.check(({ issues }) => issues.forEach((issue) => Object.assign(issue, { continue: false })));
+}
+
+export const scenarioSchema = z.strictObject({
+  $schema: z.string().optional(),
+  version: z.literal(1, 'must be 1, the only version that this release reads'),
+  name: z.string().max(200).optional(),
+  description: z.string().max(20_000).optional(),
+  junction: z
+    .union([form(layoutSchema), form(explicitJunctionSchema)])
+    .optional()
+    .describe('A brief layout, or every lane and movement. The reference junction by default.'),
+  rules: rulesSchema.partial().optional(),
+  classes: z
+    .record(label, classSettingsSchema)
+    .optional()
+    .describe('Changes to built-in vehicle classes, and new classes, by name.'),
+  policy: z
+    .string()
+    .regex(/^[\w-]{1,64}$/, 'must be the name of a policy; load your own with --policy FILE')
+    .optional(),
+  exclusive: z.boolean().optional().describe('Keep conflicting movements out of the zone altogether.'),
+  platoonSize: z.int().min(1).max(MAX_PLATOON_SIZE).optional(),
+  seed: z.int().min(0).max(MAX_SEED).optional(),
+  demand: z
+    .union([form(uniformDemandSchema), form(intervalDemandSchema), form(listedDemandSchema)])
+    .optional(),
+});
+
+export type Scenario = z.input<typeof scenarioSchema>;
+export type ClassMix = z.infer<typeof classMix>;
+export type UniformDemand = z.infer<typeof uniformDemandSchema>;
+export type DemandInterval = z.infer<typeof intervalSchema>;
+export type IntervalDemand = z.infer<typeof intervalDemandSchema>;
+export type ListedArrival = z.infer<typeof listedArrivalSchema>;
+export type ListedDemand = z.infer<typeof listedDemandSchema>;
