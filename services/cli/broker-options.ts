@@ -1,0 +1,105 @@
+/** The flags of every command that talks to a broker. Each has a PAIM_* variable. */
+import { readFileSync, statSync } from 'node:fs';
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import { ID_PATTERN } from '../../protocol/limits.js';
+import { DEFAULT_JUNCTION_ID, Topics } from '../../protocol/topics.js';
+import { checkedAccess, type BrokerAccess } from '../runtime/broker-access.js';
+import { InputError } from '../runtime/errors.js';
+
+const MAX_SECRET_FILE_BYTES = 1024 * 1024;
+const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'];
+
+export interface BrokerOptions {
+  readonly broker: string;
+  readonly junction: string;
+  readonly username?: string;
+  readonly passwordFile?: string;
+  readonly caFile?: string;
+}
+
+export interface ServiceOptions {
+  readonly logLevel: string;
+  readonly httpHost: string;
+  readonly httpPort?: number;
+}
+
+/** An option that also reads its PAIM_* variable: `--state-dir` reads PAIM_STATE_DIR. */
+export function envOption(flags: string, description: string): Option {
+  const option = new Option(flags, description);
+  return option.env(`PAIM_${option.name().replaceAll('-', '_').toUpperCase()}`);
+}
+
+export function parseId(text: string): string {
+  if (ID_PATTERN.test(text)) return text;
+  throw new InvalidArgumentError('Use 1 to 64 letters, digits and _ . : - and start with a letter or digit.');
+}
+
+export function parsePort(text: string): number {
+  if (/^\d{1,5}$/.test(text) && Number(text) <= 65535) return Number(text);
+  throw new InvalidArgumentError('Use a port from 1 to 65535, or 0 for any free one.');
+}
+
+export function addBrokerOptions(command: Command): Command {
+  // The URL is checked later, because commander's errors would repeat a password inside it.
+  return command
+    .addOption(envOption('--broker <url>', 'mqtt, mqtts, ws or wss URL').default('mqtt://127.0.0.1:1883'))
+    .addOption(
+      envOption('--junction <id>', 'which junction on that broker')
+        .default(DEFAULT_JUNCTION_ID)
+        .argParser(parseId),
+    )
+    .addOption(envOption('--username <name>', 'log in to the broker as this user'))
+    .addOption(envOption('--password-file <file>', 'holds the password; or set PAIM_PASSWORD'))
+    .addOption(envOption('--ca-file <file>', 'PEM certificates to trust for mqtts and wss'));
+}
+
+export function addLogOption(command: Command): Command {
+  return command.addOption(
+    envOption('--log-level <level>', 'what to log').choices(LOG_LEVELS).default('info'),
+  );
+}
+
+/** Logging and the health routes, for commands that keep running. */
+export function addServiceOptions(command: Command): Command {
+  return addLogOption(command)
+    .addOption(envOption('--http-port <port>', 'serve /healthz, /readyz and /metrics').argParser(parsePort))
+    .addOption(envOption('--http-host <host>', 'the address to serve them on').default('127.0.0.1'));
+}
+
+function readSmallFile(flag: string, path: string): string {
+  let bytes: Buffer | undefined;
+  try {
+    const stats = statSync(path);
+    if (stats.size <= MAX_SECRET_FILE_BYTES && !stats.isCharacterDevice()) bytes = readFileSync(path);
+  } catch (error) {
+    throw new InputError(`${flag}: cannot read ${path} (${(error as NodeJS.ErrnoException).code})`);
+  }
+  if (!bytes) throw new InputError(`${flag}: ${path} is not a file of at most 1 MiB`);
+  // PowerShell's `>` writes UTF-16. The decoder drops a byte-order mark.
+  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
+  return new TextDecoder(encoding).decode(bytes);
+}
+
+function passwordFrom(path: string | undefined): string | undefined {
+  if (!path) return process.env.PAIM_PASSWORD || undefined;
+  const [password] = readSmallFile('--password-file', path).split(/[\r\n]/);
+  if (!password) throw new InputError(`--password-file: the first line of ${path} is empty`);
+  return password;
+}
+
+function certificatesFrom(path: string | undefined): string | undefined {
+  if (!path) return undefined;
+  const text = readSmallFile('--ca-file', path);
+  if (!text.includes('CERTIFICATE-----')) throw new InputError(`--ca-file: ${path} holds no PEM certificate`);
+  return text;
+}
+
+export function brokerFromOptions(options: BrokerOptions): { broker: BrokerAccess; topics: Topics } {
+  const broker = checkedAccess({
+    url: options.broker,
+    username: options.username || undefined,
+    password: passwordFrom(options.passwordFile),
+    ca: certificatesFrom(options.caFile),
+  });
+  return { broker, topics: new Topics(options.junction) };
+}

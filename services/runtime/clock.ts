@@ -1,0 +1,49 @@
+/** Real time for the cores: a steady clock, and the 10 Hz beat. */
+import { TICK_S } from '../../protocol/limits.js';
+
+const BEATS_PER_S = Math.round(1 / TICK_S);
+const ORIGIN_MS = performance.timeOrigin;
+
+/** Unix time at the start of the process plus a monotonic clock, so that it never steps. */
+export function nowS(): number {
+  return (ORIGIN_MS + performance.now()) / 1000;
+}
+
+/**
+ * Calls back once for every multiple of TICK_S on the steady clock, with that beat's own time. A late timer
+ * loses no beat, because physics advances in fixed steps.
+ */
+export class Ticker {
+  private nextBeat = Infinity;
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(private readonly onBeat: (beatS: number) => void) {}
+
+  start(): void {
+    this.nextBeat = Math.floor(nowS() * BEATS_PER_S) + 1;
+    this.schedule();
+  }
+
+  /** Runs the beats that are due, and returns the time. Call it before handing a core a message. */
+  catchUp(): number {
+    const timeS = nowS();
+    while (this.nextBeat / BEATS_PER_S <= timeS) this.onBeat(this.nextBeat++ / BEATS_PER_S);
+    return timeS;
+  }
+
+  stop(): void {
+    this.nextBeat = Infinity;
+    clearTimeout(this.timer);
+  }
+
+  private schedule(): void {
+    const waitMs = Math.ceil((this.nextBeat / BEATS_PER_S - nowS()) * 1000);
+    this.timer = setTimeout(
+      () => {
+        this.catchUp();
+        if (this.nextBeat !== Infinity) this.schedule();
+      },
+      Math.max(1, waitMs),
+    );
+  }
+}

@@ -1,0 +1,221 @@
+/** The one MQTT wrapper: a Port over a connection that looks after itself. */
+import { randomBytes } from 'node:crypto';
+import type { Socket } from 'node:net';
+import mqtt, { type MqttClient } from 'mqtt';
+import { encode } from '../../protocol/codec.js';
+import type { Message } from '../../protocol/messages.js';
+import type { Port } from '../../protocol/port.js';
+import { brokerName, checkedAccess, type BrokerAccess } from './broker-access.js';
+import { nowS } from './clock.js';
+import { Inbound, type Refusal } from './inbound.js';
+import { linkFailure, type LinkFailure } from './link-failure.js';
+import type { Logger } from './log.js';
+import { ThrottledLog } from './throttled-log.js';
+
+const KEEPALIVE_S = 10;
+const CONNECT_TIMEOUT_MS = 5000;
+const RETRY_MS = { first: 100, longest: 800 };
+const CLOSE_TIMEOUT_MS = 1000;
+/** Past this backlog the broker is not reading, and whatever we add would be stale by the time it does. */
+const MAX_BUFFERED_BYTES = 1024 * 1024;
+
+export interface LinkOptions {
+  readonly broker: BrokerAccess;
+  /** Starts the MQTT client id. A random suffix follows, since two clients with one id evict each other. */
+  readonly name: string;
+  readonly log?: Pick<Logger, 'info' | 'warn'>;
+  /** Gets only what has passed every check. */
+  onMessage(message: Message, topic: string): void;
+  /** After each connection, once the broker has taken the subscriptions. */
+  onConnect?(): void;
+  /** After a connection is lost, and after each failed attempt. */
+  onDisconnect?(reason: string): void;
+  onRefusal?(refusal: Refusal, topic: string, detail: string): void;
+}
+
+export class Link implements Port {
+  /** Messages not sent, because the broker was away or not reading. */
+  dropped = 0;
+  private readonly broker: BrokerAccess;
+  private readonly clientId: string;
+  private readonly filters = new Set<string>();
+  private readonly warnings: ThrottledLog;
+  private readonly inbound: Inbound;
+  private readonly waiters = new Set<(failure?: LinkFailure) => void>();
+  private client: MqttClient | undefined;
+  private map: { topic: string; payload: Buffer } | undefined;
+  private subscribed = false;
+  private failure: LinkFailure | undefined;
+  private retryMs = RETRY_MS.first;
+  private retry: NodeJS.Timeout | undefined;
+
+  constructor(private readonly options: LinkOptions) {
+    this.broker = checkedAccess(options.broker);
+    this.clientId = `${options.name}-${randomBytes(4).toString('hex')}`;
+    this.warnings = new ThrottledLog(options.log);
+    this.inbound = new Inbound((refusal, topic, detail) => {
+      options.onRefusal?.(refusal, topic, detail);
+      this.warnings.warn(refusal, { refusal, topic, detail }, 'refused a message');
+    });
+  }
+
+  get connected(): boolean {
+    return this.subscribed;
+  }
+
+  /** Connects, and reconnects for ever. Subscriptions may be made before. */
+  start(): void {
+    // Each attempt gets a new client, so nothing that MQTT.js has queued can outlive its connection.
+    const { url, username, password, ca } = this.broker;
+    const { hostname, port, protocol, pathname, search } = new URL(url);
+    const client = mqtt.connect({
+      protocol: protocol.slice(0, -1) as 'mqtt',
+      // ws builds a URL from the host, so it needs an IPv6 address in its brackets; sockets need it bare.
+      hostname: protocol.startsWith('ws') ? hostname : hostname.replace(/^\[|\]$/g, ''),
+      port: Number(port) || undefined,
+      path: pathname + search,
+      username,
+      password,
+      ca,
+      clientId: this.clientId,
+      keepalive: KEEPALIVE_S,
+      connectTimeout: CONNECT_TIMEOUT_MS,
+      reconnectPeriod: 0,
+      resubscribe: false,
+      queueQoSZero: false,
+      // The cache holds 65,536 buffers, which cost more to make and keep than they save.
+      writeCache: false,
+      // MQTT.js would otherwise print passwords under DEBUG=*.
+      log: () => undefined,
+    });
+    this.client = client;
+    // Nagle's algorithm adds 40 ms to an exchange. WebSockets have no such method: ws turns it off itself.
+    (client.stream as Partial<Socket>).setNoDelay?.(true);
+
+    let error: Error | undefined;
+    client.on('error', (cause) => (error ??= cause));
+    client.stream.on('error', (cause: Error) => (error ??= cause));
+    client.once('connect', () => this.onConnect(client));
+    client.once('close', () => this.onClose(client, error));
+    client.on('message', (topic, payload, packet) => {
+      if (client !== this.client) return;
+      const message = this.inbound.admit(topic, payload, packet.retain, nowS());
+      if (message) this.options.onMessage(message, topic);
+    });
+  }
+
+  /** Waits for a connection. Throws a LinkFailure after `timeoutS`, or at once if it is a lasting one. */
+  ready(timeoutS = Infinity): Promise<void> {
+    return new Promise((resolve, reject) => {
+      let timer: NodeJS.Timeout | undefined;
+      const settle = (failure?: LinkFailure): void => {
+        clearTimeout(timer);
+        this.waiters.delete(settle);
+        if (failure) reject(failure);
+        else resolve();
+      };
+      if (this.subscribed || this.failure?.lasting) return settle(this.failure);
+      this.waiters.add(settle);
+      if (timeoutS === Infinity) return;
+      const giveUp = (): void => settle(this.failure ?? linkFailure(this.broker, new Error('no answer')));
+      timer = setTimeout(giveUp, timeoutS * 1000).unref();
+    });
+  }
+
+  /** Sends now or never, but for the map, which is retained and sent again on each connection. */
+  publish(topic: string, message: Message): void {
+    const { client } = this;
+    if (message.type === 'map') {
+      this.map = { topic, payload: encode(message) as Buffer };
+      this.publishMap();
+    } else if (client?.connected && client.stream.writableLength < MAX_BUFFERED_BYTES) {
+      client.publish(topic, encode(message) as Buffer);
+    } else {
+      this.dropped++;
+    }
+  }
+
+  /** Stops sending the map on later connections. */
+  forgetMap(): void {
+    this.map = undefined;
+  }
+
+  subscribe(filter: string): void {
+    if (this.filters.has(filter)) return;
+    this.filters.add(filter);
+    if (this.client?.connected) this.request(this.client, [filter]);
+  }
+
+  unsubscribe(filter: string): void {
+    if (this.filters.delete(filter) && this.client?.connected) this.client.unsubscribe(filter);
+  }
+
+  /** Sends what is already written, and closes. */
+  async stop(): Promise<void> {
+    const { client } = this;
+    clearTimeout(this.retry);
+    this.client = undefined;
+    this.subscribed = false;
+    if (!client) return;
+    if (client.connected) {
+      await new Promise<void>((resolve) => {
+        const timer = setTimeout(resolve, CLOSE_TIMEOUT_MS);
+        client.end(false, () => resolve(clearTimeout(timer)));
+      });
+    }
+    client.end(true);
+    client.stream.destroy();
+  }
+
+  private publishMap(): void {
+    // QoS 1, because aedes can lose a retained QoS 0 message that another follows at once.
+    if (this.map && this.client?.connected) {
+      this.client.publish(this.map.topic, this.map.payload, { qos: 1, retain: true });
+    }
+  }
+
+  private request(client: MqttClient, filters: string[], onAnswer?: () => void): void {
+    client.subscribe(filters, (_error, _granted, answer) => {
+      if (!answer || client !== this.client) return;
+      const denied = filters.filter((_, i) => answer.granted[i] === 0x80);
+      if (denied.length > 0) {
+        this.warnings.warn('denied', { filters: denied }, 'the broker does not let this user subscribe');
+      }
+      onAnswer?.();
+    });
+  }
+
+  private onConnect(client: MqttClient): void {
+    if (client !== this.client) return;
+    const onSubscribed = (): void => {
+      this.subscribed = true;
+      this.failure = undefined;
+      this.options.log?.info({ broker: brokerName(this.broker) }, 'connected');
+      for (const settle of this.waiters) settle();
+      this.options.onConnect?.();
+    };
+    // A broker that takes the login and drops us at the first publish must not be hammered.
+    const steady = setTimeout(() => (this.retryMs = RETRY_MS.first), 2 * RETRY_MS.longest).unref();
+    client.once('close', () => clearTimeout(steady));
+    this.publishMap();
+    if (this.filters.size > 0) this.request(client, [...this.filters], onSubscribed);
+    else onSubscribed();
+  }
+
+  private onClose(client: MqttClient, error: Error | undefined): void {
+    if (client !== this.client) return;
+    client.end(true);
+    const failure = linkFailure(this.broker, error);
+    const isNews = failure.message !== this.failure?.message;
+    const isAwaited = failure.lasting && this.waiters.size > 0;
+    if (isNews && !isAwaited) this.options.log?.warn(`${failure.message}; trying again`);
+    this.client = undefined;
+    this.subscribed = false;
+    this.failure = failure;
+    // Jitter keeps a fleet from returning all at once.
+    this.retry = setTimeout(() => this.start(), this.retryMs * (0.5 + Math.random() / 2));
+    this.retryMs = Math.min(2 * this.retryMs, RETRY_MS.longest);
+    if (failure.lasting) for (const settle of this.waiters) settle(failure);
+    this.options.onDisconnect?.(failure.message);
+  }
+}
