@@ -81,6 +81,7 @@ export function decode(topic: string, payload: Uint8Array): Decoded {
   const header = {
     type,
     sender: wire.sender,
+    recipient: channel.vin,
     boot: Number(wire.boot),
     seq: Number(wire.seq),
     timeS: wire.timeS,

@@ -63,6 +63,8 @@ const request = {
   members: z.array(member).min(1).max(MAX_PLATOON_SIZE),
   withdrawId: reservationId,
 };
+/** Not on the wire: the codec takes it from the topic, so that a follower can tell its leader's mail from its own. */
+const addressed = { recipient: id };
 const demandScale = z.number().min(0).max(MAX_DEMAND_SCALE);
 
 function message<Type extends string, Shape extends z.ZodRawShape>(
@@ -79,9 +81,10 @@ export const messageSchema = z.discriminatedUnion('type', [
   message('done', { reservationId }),
   message('join', { movementId: label, vehicleClass: label }),
   message('ping', { sentAtS: time }),
-  message('managerAcknowledge', { acknowledgedSeq: count }),
-  message('confirm', { plans: z.array(plan).min(1).max(MAX_PLATOON_SIZE) }),
+  message('managerAcknowledge', { ...addressed, acknowledgedSeq: count }),
+  message('confirm', { ...addressed, plans: z.array(plan).min(1).max(MAX_PLATOON_SIZE) }),
   message('reject', {
+    ...addressed,
     reason: z.enum([
       'wait',
       'held',
@@ -98,8 +101,8 @@ export const messageSchema = z.discriminatedUnion('type', [
     reservationId,
     obstacleM: position.optional(),
   }),
-  message('place', { ticket: count.min(1), predecessorVin: idOrNone, waitLineM: position }),
-  message('pong', { sentAtS: time }),
+  message('place', { ...addressed, ticket: count.min(1), predecessorVin: idOrNone, waitLineM: position }),
+  message('pong', { ...addressed, sentAtS: time }),
   message('state', {
     name: z.string().max(200),
     movementId: label,
@@ -142,7 +145,7 @@ export const messageSchema = z.discriminatedUnion('type', [
   message('status', status.shape),
   message('roster', {
     issued: count,
-    vehicles: z.array(z.object({ vin: id, laneId: label })).max(MAX_VEHICLES),
+    vehicles: z.array(z.object({ vin: id, laneId: label, onRoad: z.boolean() })).max(MAX_VEHICLES),
     backlog: count,
     demandScale,
   }),
