@@ -29,6 +29,18 @@ export function envOption(flags: string, description: string): Option {
   return option.env(`PAIM_${option.name().replaceAll('-', '_').toUpperCase()}`);
 }
 
+/** A flag without a value. Commander alone would read PAIM_EXCLUSIVE=false as true. */
+export function addSwitch(command: Command, flag: string, description: string): Command {
+  const option = envOption(flag, description);
+  const key = option.attributeName();
+  return command.addOption(option).hook('preAction', () => {
+    if (command.getOptionValueSource(key) !== 'env') return;
+    const text = process.env[option.envVar as string] ?? '';
+    if (/^(|0|false|no|off)$/i.test(text)) command.setOptionValue(key, undefined);
+    else if (!/^(1|true|yes|on)$/i.test(text)) throw new InputError(`${option.envVar} must be true or false`);
+  });
+}
+
 export function parseId(text: string): string {
   if (ID_PATTERN.test(text)) return text;
   throw new InvalidArgumentError('Use 1 to 64 letters, digits and _ . : - and start with a letter or digit.');

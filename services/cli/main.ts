@@ -3,7 +3,11 @@
 import { Command, CommanderError } from 'commander';
 import { InputError, messageOf } from '../runtime/errors.js';
 import { registerBroker } from './broker.js';
+import { registerClear } from './clear.js';
+import { registerHold } from './hold.js';
 import { registerImport } from './import.js';
+import { registerPolicy } from './policy.js';
+import { registerStatus } from './status.js';
 
 const program = new Command('paim')
   .description('Platoon-based intersection manager for autonomous vehicles')
@@ -11,6 +15,10 @@ const program = new Command('paim')
   .exitOverride();
 
 registerBroker(program);
+registerPolicy(program);
+registerStatus(program);
+registerHold(program);
+registerClear(program);
 registerImport(program);
 
 try {

@@ -43,7 +43,6 @@ export class Link implements Port {
   private readonly inbound: Inbound;
   private readonly waiters = new Set<(failure?: LinkFailure) => void>();
   private client: MqttClient | undefined;
-  private map: { topic: string; payload: Buffer } | undefined;
   private subscribed = false;
   private failure: LinkFailure | undefined;
   private retryMs = RETRY_MS.first;
@@ -122,22 +121,14 @@ export class Link implements Port {
     });
   }
 
-  /** Sends now or never, but for the map, which is retained and sent again on each connection. */
+  /** Sends now or never. The map alone is retained, and its manager sends it again after each connection. */
   publish(topic: string, message: Message): void {
     const { client } = this;
-    if (message.type === 'map') {
-      this.map = { topic, payload: encode(message) as Buffer };
-      this.publishMap();
-    } else if (client?.connected && client.stream.writableLength < MAX_BUFFERED_BYTES) {
-      client.publish(topic, encode(message) as Buffer);
-    } else {
-      this.dropped++;
-    }
-  }
-
-  /** Stops sending the map on later connections. */
-  forgetMap(): void {
-    this.map = undefined;
+    if (!client?.connected || client.stream.writableLength > MAX_BUFFERED_BYTES) this.dropped++;
+    // QoS 1, because aedes can lose a retained QoS 0 message that another follows at once.
+    else if (message.type === 'map')
+      client.publish(topic, encode(message) as Buffer, { qos: 1, retain: true });
+    else client.publish(topic, encode(message) as Buffer);
   }
 
   subscribe(filter: string): void {
@@ -167,13 +158,6 @@ export class Link implements Port {
     client.stream.destroy();
   }
 
-  private publishMap(): void {
-    // QoS 1, because aedes can lose a retained QoS 0 message that another follows at once.
-    if (this.map && this.client?.connected) {
-      this.client.publish(this.map.topic, this.map.payload, { qos: 1, retain: true });
-    }
-  }
-
   private request(client: MqttClient, filters: string[], onAnswer?: () => void): void {
     client.subscribe(filters, (_error, _granted, answer) => {
       if (!answer || client !== this.client) return;
@@ -197,7 +181,6 @@ export class Link implements Port {
     // A broker that takes the login and drops us at the first publish must not be hammered.
     const steady = setTimeout(() => (this.retryMs = RETRY_MS.first), 2 * RETRY_MS.longest).unref();
     client.once('close', () => clearTimeout(steady));
-    this.publishMap();
     if (this.filters.size > 0) this.request(client, [...this.filters], onSubscribed);
     else onSubscribed();
   }

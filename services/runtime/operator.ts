@@ -63,12 +63,7 @@ export class Operator {
     const reply = this.replies.get(seq);
     this.replies.delete(seq);
     if (reply) return reply;
-    const junction = `junction "${this.topics.junctionId}"`;
-    throw new RunError(
-      sentAtS === -Infinity
-        ? `no manager is active at ${junction}`
-        : `the manager of ${junction} did not answer; on a broker with logins, commands need the operator role`,
-    );
+    throw silence(this.topics, sentAtS !== -Infinity, 'operator');
   }
 }
 
@@ -93,4 +88,35 @@ export async function sendCommand(
   } finally {
     await link.stop();
   }
+}
+
+/** The next Status that the manager broadcasts. Unlike a Command, this needs no more than the viewer role. */
+export async function readStatus(broker: BrokerAccess, topics: Topics): Promise<MessageOf<'status'>> {
+  let status: MessageOf<'status'> | undefined;
+  let isActive = false;
+  const onMessage = (message: Message): void => {
+    if (message.type === 'status') status = message;
+    if (message.type === 'heartbeat' && message.role === 'active') isActive = true;
+  };
+  const link = new Link({ broker, name: 'viewer', onMessage });
+  link.subscribe(topics.status);
+  link.subscribe(topics.heartbeat);
+  link.start();
+  try {
+    await link.ready(BROKER_TIMEOUT_S);
+    const deadlineS = nowS() + REPLY_TIMEOUT_S;
+    while (!status && nowS() < deadlineS) await sleep(POLL_MS);
+  } finally {
+    await link.stop();
+  }
+  if (status) return status;
+  throw silence(topics, isActive, 'viewer or operator');
+}
+
+function silence({ junctionId }: Topics, isActive: boolean, role: string): RunError {
+  return new RunError(
+    isActive
+      ? `the manager of junction "${junctionId}" did not answer; on a broker with logins, this needs the ${role} role`
+      : `no manager is active at junction "${junctionId}"`,
+  );
 }

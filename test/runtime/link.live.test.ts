@@ -46,7 +46,7 @@ async function serve(onSocket: (socket: Socket) => void) {
 }
 
 describe('the MQTT link', () => {
-  it('after a broker restart, subscribes again and sends the map but nothing from the outage', async () => {
+  it('after a broker restart, subscribes again and sends nothing from the outage', async () => {
     const first = await broker(await freePort());
     const sender = open(first.url);
     const listener = open(first.url, topics.all);
@@ -57,13 +57,14 @@ describe('the MQTT link', () => {
     await first.stop();
     await until('both to notice', () => !sender.link.connected && !listener.link.connected);
     sender.link.publish(topics.heartbeat, heartbeat(1));
+    sender.link.publish(topics.map, map);
     await broker(first.port);
-    await until('the map again', () => listener.heard.length >= 2 && sender.link.connected);
+    await until('both to return', () => listener.link.connected && sender.link.connected);
     sender.link.publish(topics.heartbeat, heartbeat(2));
     await until('a heartbeat', () => listener.heard.some(({ type }) => type === 'heartbeat'));
 
-    expect(listener.heard.filter(({ type }) => type !== 'map')).toEqual([heartbeat(2)]);
-    expect(sender.link.dropped).toBe(1);
+    expect(listener.heard).toEqual([map, heartbeat(2)]);
+    expect(sender.link.dropped).toBe(2);
   });
 
   it("turns off Nagle's algorithm on every connection", async () => {
