@@ -1,12 +1,11 @@
 /** The flags of every command that talks to a broker. Each has a PAIM_* variable. */
-import { readFileSync, statSync } from 'node:fs';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { ID_PATTERN } from '../../protocol/limits.js';
 import { DEFAULT_JUNCTION_ID, Topics } from '../../protocol/topics.js';
 import { checkedAccess, type BrokerAccess } from '../runtime/broker-access.js';
 import { InputError } from '../runtime/errors.js';
+import { readPasswordFile, readSmallFile } from '../runtime/secret-file.js';
 
-const MAX_SECRET_FILE_BYTES = 1024 * 1024;
 const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'];
 
 export interface BrokerOptions {
@@ -78,27 +77,6 @@ export function addServiceOptions(command: Command): Command {
     .addOption(envOption('--http-host <host>', 'the address to serve them on').default('127.0.0.1'));
 }
 
-function readSmallFile(flag: string, path: string): string {
-  let bytes: Buffer | undefined;
-  try {
-    const stats = statSync(path);
-    if (stats.size <= MAX_SECRET_FILE_BYTES && !stats.isCharacterDevice()) bytes = readFileSync(path);
-  } catch (error) {
-    throw new InputError(`${flag}: cannot read ${path} (${(error as NodeJS.ErrnoException).code})`);
-  }
-  if (!bytes) throw new InputError(`${flag}: ${path} is not a file of at most 1 MiB`);
-  // PowerShell's `>` writes UTF-16. The decoder drops a byte-order mark.
-  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
-  return new TextDecoder(encoding).decode(bytes);
-}
-
-function passwordFrom(path: string | undefined): string | undefined {
-  if (!path) return process.env.PAIM_PASSWORD || undefined;
-  const [password] = readSmallFile('--password-file', path).split(/[\r\n]/);
-  if (!password) throw new InputError(`--password-file: the first line of ${path} is empty`);
-  return password;
-}
-
 function certificatesFrom(path: string | undefined): string | undefined {
   if (!path) return undefined;
   const text = readSmallFile('--ca-file', path);
@@ -110,7 +88,9 @@ export function brokerFromOptions(options: BrokerOptions): { broker: BrokerAcces
   const broker = checkedAccess({
     url: options.broker,
     username: options.username || undefined,
-    password: passwordFrom(options.passwordFile),
+    password: options.passwordFile
+      ? readPasswordFile('--password-file', options.passwordFile)
+      : process.env.PAIM_PASSWORD || undefined,
     ca: certificatesFrom(options.caFile),
   });
   return { broker, topics: new Topics(options.junction) };
