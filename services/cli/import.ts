@@ -1,6 +1,10 @@
 /** `paim import`: the parent of the commands that make a scenario from another tool's files. */
 import type { Command } from 'commander';
+import { registerImportSumo } from './import-sumo.js';
 
 export function registerImport(program: Command): void {
-  program.command('import').description('make a scenario from turning counts or a SUMO network');
+  const command = program
+    .command('import')
+    .description('make a scenario from turning counts or a SUMO network');
+  registerImportSumo(command);
 }
