@@ -1,14 +1,71 @@
+import { readFile } from 'node:fs/promises';
 import type { Command } from 'commander';
+import type { Certificate } from '../broker/listeners.js';
+import { InputError, messageOf } from '../runtime/errors.js';
+import { addServiceOptions, envOption, parsePort, type ServiceOptions } from './broker-options.js';
+
+interface Options extends ServiceOptions {
+  readonly host: string;
+  readonly port?: number;
+  readonly wsPort?: number;
+  readonly secrets?: string;
+  readonly allowAnonymous?: boolean;
+  readonly tlsCert?: string;
+  readonly tlsKey?: string;
+}
 
 export function registerBroker(program: Command): void {
-  program
+  const command = program
     .command('broker')
-    .description('run the embedded MQTT broker')
-    .option('--port <n>', 'MQTT port; 0 picks a free one', Number, 1883)
-    .action(async (options: { port: number }) => {
-      const { startBroker } = await import('../broker/broker.js');
-      const broker = await startBroker(options);
-      process.stdout.write(`${broker.url}\n`);
-      for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => void broker.stop());
-    });
+    .description('run the embedded MQTT broker, and print its URLs')
+    .addOption(envOption('--host <host>', 'the address to listen on').default('127.0.0.1'))
+    .addOption(envOption('--port <port>', 'MQTT port (default: 1883, or 8883 with TLS)').argParser(parsePort))
+    .addOption(envOption('--ws-port <port>', 'also serve MQTT over WebSocket').argParser(parsePort))
+    .addOption(envOption('--secrets <dir>', 'admit only these accounts; see `paim secrets`'))
+    // Not an envOption, which would take PAIM_ALLOW_ANONYMOUS=false for a yes.
+    .option('--allow-anonymous', 'listen beyond loopback without accounts (env: PAIM_ALLOW_ANONYMOUS=true)')
+    .addOption(envOption('--tls-cert <file>', 'PEM certificate chain; puts both ports under TLS'))
+    .addOption(envOption('--tls-key <file>', 'its PEM private key'));
+  addServiceOptions(command).action(runBroker);
+}
+
+async function runBroker(options: Options): Promise<void> {
+  const { aborted, shutdownSignal } = await import('../runtime/shutdown.js');
+  const signal = shutdownSignal();
+  const { startBroker } = await import('../broker/broker.js');
+  const { serveHealth } = await import('../runtime/health.js');
+  const { createLog } = await import('../runtime/log.js');
+
+  const log = createLog('broker', options.logLevel);
+  const certificate = await readCertificate(options);
+  const broker = await startBroker({
+    ...options,
+    port: options.port ?? (certificate ? 8883 : 1883),
+    allowAnonymous: options.allowAnonymous ?? process.env.PAIM_ALLOW_ANONYMOUS === 'true',
+    certificate,
+    log,
+  });
+  try {
+    const health = await serveHealth(options, { notReady: () => undefined, registry: broker.registry, log });
+    for (const url of [broker.url, broker.wsUrl]) if (url) process.stdout.write(`${url}\n`);
+    await aborted(signal);
+    health?.close();
+  } finally {
+    await broker.stop();
+  }
+}
+
+async function readCertificate({ tlsCert, tlsKey }: Options): Promise<Certificate | undefined> {
+  if (!tlsCert && !tlsKey) return undefined;
+  if (!tlsCert || !tlsKey) throw new InputError('TLS needs both --tls-cert and --tls-key');
+  const { createSecureContext } = await import('node:tls');
+  try {
+    const certificate = { cert: await readFile(tlsCert), key: await readFile(tlsKey) };
+    createSecureContext(certificate);
+    return certificate;
+  } catch (error) {
+    throw new InputError(
+      `${tlsCert} and ${tlsKey} are not a PEM certificate and its key: ${messageOf(error)}`,
+    );
+  }
 }

@@ -5,6 +5,7 @@ import { InputError, messageOf } from '../runtime/errors.js';
 import { registerBroker } from './broker.js';
 import { registerClear } from './clear.js';
 import { registerHold } from './hold.js';
+import { registerSecrets } from './secrets.js';
 import { registerImport } from './import.js';
 import { registerPolicy } from './policy.js';
 import { registerStatus } from './status.js';
@@ -19,6 +20,7 @@ registerPolicy(program);
 registerStatus(program);
 registerHold(program);
 registerClear(program);
+registerSecrets(program);
 registerImport(program);
 
 try {
