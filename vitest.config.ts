@@ -1,5 +1,45 @@
 import { defineConfig } from 'vitest/config';
 
+/** Tests of real processes in real time. They mostly wait, so they overlap, but they must not be starved. */
+const REALTIME = ['test/{integration,dashboard,broker,examples}/**/*.test.ts', 'test/**/*.live.test.ts'];
+/** Tests that build images and install packages: `npm run test:deploy`. */
+const DEPLOY = ['test/{containers,package}/**/*.test.ts'];
+
+const timeouts = (ms: number) => ({ testTimeout: ms, hookTimeout: ms });
+
 export default defineConfig({
-  test: { include: ['test/**/*.test.ts'], testTimeout: 120_000, hookTimeout: 120_000 },
+  test: {
+    reporters: ['default', './test/support/skip-reporter.ts'],
+    // Groups run one after another, so that simulations never compete with a 100 ms beat.
+    projects: [
+      {
+        test: {
+          name: 'unit',
+          include: ['test/**/*.test.ts'],
+          exclude: [...REALTIME, ...DEPLOY],
+          maxWorkers: '100%',
+          sequence: { groupOrder: 0 },
+          ...timeouts(120_000),
+        },
+      },
+      {
+        test: {
+          name: 'realtime',
+          include: REALTIME,
+          maxWorkers: 4,
+          sequence: { groupOrder: 1 },
+          ...timeouts(120_000),
+        },
+      },
+      {
+        test: {
+          name: 'deploy',
+          include: DEPLOY,
+          maxWorkers: 1,
+          sequence: { groupOrder: 2 },
+          ...timeouts(480_000),
+        },
+      },
+    ],
+  },
 });

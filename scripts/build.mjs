@@ -1,7 +1,8 @@
 // Compiles the sources into dist/ and copies what tsc leaves behind.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, cpSync } from 'node:fs';
+import { chmodSync, cpSync, rmSync } from 'node:fs';
 
+rmSync('dist', { recursive: true, force: true });
 execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '--noCheck'], { stdio: 'inherit' });
 cpSync('protocol/paim', 'dist/protocol/paim', { recursive: true });
 chmodSync('dist/services/cli/main.js', 0o755);
