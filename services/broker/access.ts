@@ -44,6 +44,8 @@ export function rightsOf({ name, role }: Account): Rights {
           topics.state(ANY),
           topics.roster(ANY),
           topics.command,
+          // A standby learns the policy and any hold from the active manager's Status.
+          topics.status,
           topics.map,
           topics.heartbeat,
         ],

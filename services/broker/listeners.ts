@@ -10,8 +10,8 @@ import { MAX_BACKLOG_BYTES } from './connection.js';
 
 /** PEM text. */
 export interface Certificate {
-  readonly cert: string | Buffer;
-  readonly key: string | Buffer;
+  readonly cert: string;
+  readonly key: string;
 }
 
 export interface ListenOptions {

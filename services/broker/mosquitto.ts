@@ -18,7 +18,7 @@ export async function writeMosquittoFiles(secrets: Secrets): Promise<void> {
   const accounts = await secrets.accounts();
   for (const account of accounts) {
     if (logins.has(account.name)) throw new InputError(`"${account.name}" has more than one role`);
-    logins.set(account.name, `${account.name}:${hash(await secrets.password(account))}\n`);
+    logins.set(account.name, `${account.name}:${hash(secrets.password(account))}\n`);
   }
   const folder = join(secrets.folder, 'mosquitto');
   await mkdir(folder, { recursive: true, mode: 0o700 });

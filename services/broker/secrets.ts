@@ -3,10 +3,11 @@
  * mount its own secret and no other.
  */
 import { createHash, randomBytes, timingSafeEqual } from 'node:crypto';
-import { mkdir, readdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { ID_PATTERN } from '../../protocol/limits.js';
 import { InputError } from '../runtime/errors.js';
+import { readPasswordFile } from '../runtime/secret-file.js';
 import { ROLES, type Account, type Role } from './access.js';
 
 const PASSWORD_BYTES = 24;
@@ -26,19 +27,14 @@ export class Secrets {
     return onlyOne(await this.accounts(), name);
   }
 
-  async password(account: Account): Promise<string> {
-    const path = this.pathOf(account);
-    const password = (await readFile(path, 'utf8')).trim();
-    if (password === '') throw new InputError(`${path} holds no password`);
-    return password;
+  password(account: Account): string {
+    return readPasswordFile('--secrets', this.pathOf(account));
   }
 
   /** Reads the folder each time, so that accounts come and go without a restart. */
   async verify(name: string, password: Uint8Array): Promise<Account | undefined> {
     const account = await this.find(name);
-    return account && timingSafeEqual(digest(await this.password(account)), digest(password))
-      ? account
-      : undefined;
+    return account && timingSafeEqual(digest(this.password(account)), digest(password)) ? account : undefined;
   }
 
   /** Gives the account a random password, unless it has one. Returns whether it is new. */

@@ -1,8 +1,8 @@
-import { readFile } from 'node:fs/promises';
 import type { Command } from 'commander';
 import type { Certificate } from '../broker/listeners.js';
 import { InputError, messageOf } from '../runtime/errors.js';
-import { addServiceOptions, envOption, parsePort, type ServiceOptions } from './broker-options.js';
+import { readSmallFile } from '../runtime/secret-file.js';
+import { addServiceOptions, addSwitch, envOption, parsePort, type ServiceOptions } from './broker-options.js';
 
 interface Options extends ServiceOptions {
   readonly host: string;
@@ -22,10 +22,9 @@ export function registerBroker(program: Command): void {
     .addOption(envOption('--port <port>', 'MQTT port (default: 1883, or 8883 with TLS)').argParser(parsePort))
     .addOption(envOption('--ws-port <port>', 'also serve MQTT over WebSocket').argParser(parsePort))
     .addOption(envOption('--secrets <dir>', 'admit only these accounts; see `paim secrets`'))
-    // Not an envOption, which would take PAIM_ALLOW_ANONYMOUS=false for a yes.
-    .option('--allow-anonymous', 'listen beyond loopback without accounts (env: PAIM_ALLOW_ANONYMOUS=true)')
     .addOption(envOption('--tls-cert <file>', 'PEM certificate chain; puts both ports under TLS'))
     .addOption(envOption('--tls-key <file>', 'its PEM private key'));
+  addSwitch(command, '--allow-anonymous', 'listen beyond loopback even without accounts');
   addServiceOptions(command).action(runBroker);
 }
 
@@ -41,7 +40,6 @@ async function runBroker(options: Options): Promise<void> {
   const broker = await startBroker({
     ...options,
     port: options.port ?? (certificate ? 8883 : 1883),
-    allowAnonymous: options.allowAnonymous ?? process.env.PAIM_ALLOW_ANONYMOUS === 'true',
     certificate,
     log,
   });
@@ -59,8 +57,8 @@ async function readCertificate({ tlsCert, tlsKey }: Options): Promise<Certificat
   if (!tlsCert && !tlsKey) return undefined;
   if (!tlsCert || !tlsKey) throw new InputError('TLS needs both --tls-cert and --tls-key');
   const { createSecureContext } = await import('node:tls');
+  const certificate = { cert: readSmallFile('--tls-cert', tlsCert), key: readSmallFile('--tls-key', tlsKey) };
   try {
-    const certificate = { cert: await readFile(tlsCert), key: await readFile(tlsKey) };
     createSecureContext(certificate);
     return certificate;
   } catch (error) {

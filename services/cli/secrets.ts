@@ -33,13 +33,13 @@ export function registerSecrets(program: Command): void {
       change(options, async (secrets) => {
         const account = { name, role: options.role };
         await secrets.add(account);
-        process.stdout.write(`${await secrets.password(account)}\n`);
+        process.stdout.write(`${secrets.password(account)}\n`);
       }),
     );
 
   command('show <name>', "print an account's password").action((name: string, options: Options) =>
     use(options, async (secrets) => {
-      process.stdout.write(`${await secrets.password(await secrets.require(name))}\n`);
+      process.stdout.write(`${secrets.password(await secrets.require(name))}\n`);
     }),
   );
 

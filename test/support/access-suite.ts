@@ -15,7 +15,7 @@ const RULES = [
   ['demand', 'operator', 'fleet operator viewer'],
   ['operator/command', 'operator', 'manager operator viewer'],
   ['operator/reply', 'manager', 'operator viewer'],
-  ['operator/status', 'manager', 'operator viewer'],
+  ['operator/status', 'manager', 'manager operator viewer'],
   ['fleet/f/roster', 'fleet', 'fleet manager operator viewer'],
   ['vehicle/CAR.1/up', 'vehicle fleet', 'manager operator viewer'],
   ['vehicle/CAR.1/state', 'vehicle fleet', EVERYONE],

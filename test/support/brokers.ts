@@ -30,7 +30,7 @@ export async function makeSecrets(folder: string) {
 }
 
 export async function loginOf(secrets: Secrets, username: string) {
-  return { username, password: await secrets.password(await secrets.require(username)) };
+  return { username, password: secrets.password(await secrets.require(username)) };
 }
 
 /** The variables that log a `paim` process in. */
