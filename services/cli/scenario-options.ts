@@ -2,6 +2,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { MAX_PLATOON_SIZE } from '../../protocol/limits.js';
 import { MAX_DURATION_S, MAX_FLOW_VEH_PER_H, MAX_SEED } from '../scenario/limits.js';
+import type { Scenario } from '../scenario/schema.js';
 import type { Setup } from '../scenario/setup.js';
 
 export interface DemandOptions {
@@ -56,14 +57,16 @@ export async function setupFromOptions(
   options: DemandOptions,
   { endless = false } = {},
 ): Promise<Setup> {
-  const { loadScenario } = await import('../scenario/file.js');
   const { resolveSetup } = await import('../scenario/resolve.js');
-  const scenario = loadScenario(path);
+  const scenario: Scenario =
+    path === undefined ? { version: 1 } : (await import('../scenario/file.js')).loadScenario(path);
   const arrivals =
     options.arrivals === undefined
       ? undefined
-      : (await import('../scenario/arrivals.js')).readArrivals(options.arrivals);
+      : await (await import('../scenario/arrivals.js')).readArrivals(options.arrivals, scenario);
   const { flow: flowVehPerHPerLane, duration: durationS, platoonSize, seed, policy, exclusive } = options;
+  const late = arrivals?.filter(({ timeS }) => timeS > (durationS ?? Infinity)).length;
+  if (late) process.stderr.write(`paim: --duration ${durationS} leaves out ${late} later arrival(s)\n`);
   return resolveSetup(scenario, {
     flowVehPerHPerLane,
     durationS,

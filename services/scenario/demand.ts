@@ -2,6 +2,7 @@
 import type { Turn } from '../../protocol/junction.js';
 import { InputError } from '../runtime/errors.js';
 import { hint, quoted } from './files/wording.js';
+import { inCaseOf } from './letter-case.js';
 import { MAX_DURATION_S } from './limits.js';
 import { poissonArrivals, sum, type MixedFlow, type Period } from './poisson.js';
 import type { ClassMix, IntervalDemand, ListedDemand, UniformDemand } from './schema.js';
@@ -27,13 +28,24 @@ export interface Demand extends Pick<Setup, 'arrivals' | 'flows' | 'durationS'> 
   readonly classesUsed: ReadonlySet<string>;
 }
 
-export function checkClass(name: string, classNames: readonly string[]): void {
-  if (classNames.includes(name)) return;
+/** A class's name in its own letter case. Throws if there is no such class. */
+export function properClass(written: string, classNames: readonly string[]): string {
+  const name = inCaseOf(written, classNames);
+  if (classNames.includes(name)) return name;
   throw new InputError(`unknown vehicle class ${quoted(name)}; ${hint(name, classNames)}`);
 }
 
-function checkMix(field: string, mix: ClassMix | undefined, { classNames }: DemandContext): void {
-  inPlace(field, () => Object.keys(mix ?? {}).forEach((name) => checkClass(name, classNames)));
+/** `shares` under their proper names. Sorted, so that the order of a file's keys cannot change a run. */
+function properShares(shares: ClassMix, proper: (written: string) => string): ClassMix {
+  const entries = Object.entries(shares).map(([name, share]) => [proper(name), share] as const);
+  const named = Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1)));
+  if (Object.keys(named).length < entries.length)
+    throw new InputError('has a name twice, in two letter cases');
+  return named;
+}
+
+function properMix(field: string, mix: ClassMix, { classNames }: DemandContext): ClassMix {
+  return inPlace(field, () => properShares(mix, (name) => properClass(name, classNames)));
 }
 
 function addedUp(flows: readonly TurnFlow[]): TurnFlow[] {
@@ -104,14 +116,14 @@ function armFlows(approach: string, vehPerH: number, demand: UniformDemand, trip
 
 export function uniformDemand(demand: UniformDemand, context: DemandContext): Demand {
   const { trips, seed } = context;
-  const byArm = new Map(Object.entries(demand.arms ?? {}));
-  checkMix('demand.classes', demand.classes, context);
-  inPlace('demand.arms', () => [...byArm.keys()].forEach((arm) => trips.turnsFrom(arm)));
+  const classes = properMix('demand.classes', demand.classes ?? CARS, context);
+  const arms = inPlace('demand.arms', () => properShares(demand.arms ?? {}, (arm) => trips.properArm(arm)));
+  const byArm = new Map(Object.entries(arms));
   const isEven = byArm.size === 0;
   const usualVehPerH =
     (isEven ? context.flowVehPerHPerLane : undefined) ?? demand.flowVehPerHPerLane ?? DEFAULT_FLOW_VEH_PER_H;
   const flows = [...trips.lanes].flatMap(([arm, lanes]) =>
-    armFlows(arm, lanes * (byArm.get(arm) ?? usualVehPerH), demand, trips),
+    armFlows(arm, lanes * (byArm.get(arm) ?? usualVehPerH), { ...demand, classes }, trips),
   );
   const durationS =
     context.durationS ?? (context.endless ? Infinity : (demand.durationS ?? DEFAULT_DURATION_S));
@@ -119,14 +131,13 @@ export function uniformDemand(demand: UniformDemand, context: DemandContext): De
 }
 
 export function intervalDemand(demand: IntervalDemand, context: DemandContext): Demand {
-  checkMix('demand.classes', demand.classes, context);
+  const usual = properMix('demand.classes', demand.classes ?? CARS, context);
   const whole = demand.intervals.map(({ durationS, flows }, i) => ({
     durationS,
     flows: flows.map((flow, j) => {
       const field = `demand.intervals[${i}].flows[${j}]`;
-      inPlace(field, () => context.trips.check(flow));
-      checkMix(`${field}.classes`, flow.classes, context);
-      return { ...flow, classes: flow.classes ?? demand.classes ?? CARS };
+      const classes = flow.classes ? properMix(`${field}.classes`, flow.classes, context) : usual;
+      return { ...inPlace(field, () => context.trips.proper(flow)), vehPerH: flow.vehPerH, classes };
     }),
   }));
   if (sum(whole.map((period) => period.durationS)) > MAX_DURATION_S) {
@@ -147,15 +158,14 @@ export function listedDemand(demand: ListedDemand, context: DemandContext): Dema
     throw new InputError('--flow cannot change a list of arrivals, which fixes every vehicle; leave it out');
   }
   const ids = new Set<string>();
-  demand.arrivals.forEach((arrival, i) =>
+  const checked = demand.arrivals.map((arrival, i) =>
     inPlace(`demand.arrivals[${i}]`, () => {
-      context.trips.check(arrival);
-      checkClass(arrival.class ?? 'car', context.classNames);
-      if (arrival.timeS > (demand.durationS ?? Infinity))
-        throw new InputError('comes after demand.durationS');
-      if (arrival.id === undefined) return;
-      if (ids.has(arrival.id)) throw new InputError(`the id ${quoted(arrival.id)} is used twice`);
-      ids.add(arrival.id);
+      const { id, timeS } = arrival;
+      if (timeS > (demand.durationS ?? Infinity)) throw new InputError('comes after demand.durationS');
+      if (id !== undefined && ids.has(id)) throw new InputError(`the id ${quoted(id)} is used twice`);
+      if (id !== undefined) ids.add(id);
+      const vehicleClass = properClass(arrival.class ?? 'car', context.classNames);
+      return { id, timeS, ...context.trips.proper(arrival), vehicleClass };
     }),
   );
   const serials = new Map<string, number>();
@@ -165,23 +175,16 @@ export function listedDemand(demand: ListedDemand, context: DemandContext): Dema
     serials.set(approach, serial);
     return `${approach}-${serial}`;
   };
-  const sorted = demand.arrivals.toSorted((a, b) => a.timeS - b.timeS);
+  const sorted = checked.sort((a, b) => a.timeS - b.timeS);
   const durationS =
     context.durationS ?? demand.durationS ?? Math.max(1, Math.ceil(sorted.at(-1)?.timeS ?? 0));
   const arrivals = sorted
     .filter(({ timeS }) => timeS <= durationS)
-    .map(({ id, timeS, approach, turn, exit, class: vehicleClass = 'car' }): Arrival => ({
-      id: id ?? freeId(approach),
-      timeS,
-      approach,
-      turn,
-      ...(exit !== undefined && { exit }),
-      vehicleClass,
-    }));
+    .map((arrival): Arrival => ({ ...arrival, id: arrival.id ?? freeId(arrival.approach) }));
   return {
     arrivals: () => arrivals,
     flows: addedUp(arrivals.map((arrival) => ({ ...arrival, vehPerH: 3600 / durationS }))),
     durationS,
-    classesUsed: new Set(sorted.map((arrival) => arrival.class ?? 'car')),
+    classesUsed: new Set(sorted.map((arrival) => arrival.vehicleClass)),
   };
 }

@@ -1,6 +1,8 @@
 /** Reads and writes scenario files. */
-import { InputError, messageOf } from '../runtime/errors.js';
-import { readText, writeText } from './files/text.js';
+import { InputError } from '../runtime/errors.js';
+import { parseJson } from './files/json.js';
+import { decodeText, readBytes, writeText } from './files/text.js';
+import { withSchemaCase } from './letter-case.js';
 import { MAX_FILE_BYTES } from './limits.js';
 import { resolveSetup } from './resolve.js';
 import { scenarioSchema, type Scenario } from './schema.js';
@@ -8,27 +10,33 @@ import { inPlace, validate } from './validate.js';
 
 /** Checks the fields, and then that they make sense together. */
 export function checkScenario(value: unknown): Scenario {
-  validate(scenarioSchema, value);
-  resolveSetup(value as Scenario);
-  return value as Scenario;
+  let scenario = value;
+  if (!scenarioSchema.safeParse(value).success) {
+    scenario = withSchemaCase(scenarioSchema, value);
+    validate(scenarioSchema, scenario);
+  }
+  resolveSetup(scenario as Scenario);
+  return scenario as Scenario;
 }
 
 /** With no path, gives the reference scenario. */
 export function loadScenario(path?: string): Scenario {
   if (path === undefined) return { version: 1 };
-  const text = readText(path, MAX_FILE_BYTES);
-  let value: unknown;
-  try {
-    value = JSON.parse(text);
-  } catch (error) {
-    throw new InputError(`${path}: ${messageOf(error)}`);
-  }
-  return inPlace(path, () => checkScenario(value));
+  const bytes = readBytes(path, MAX_FILE_BYTES);
+  return inPlace(path, () => {
+    const { text } = decodeText(bytes);
+    if (/\.(?:csv|xml|sumocfg)$/i.test(path) && !text.trimStart().startsWith('{')) {
+      throw new InputError('is not a scenario; "paim import" makes one from counts or a SUMO network');
+    }
+    return checkScenario(parseJson(text));
+  });
 }
 
 /** Indented JSON with each short object on one line, so that thousands of arrivals stay readable. */
 function layOut(value: unknown, indent: string): string {
-  const flat = JSON.stringify(value, null, 1).replace(/\n */g, ' ');
+  const flat = JSON.stringify(value, null, 1)
+    .replace(/(?<=\[)\n *|\n *(?=\])/g, '')
+    .replace(/\n */g, ' ');
   if (typeof value !== 'object' || value === null || (indent !== '' && flat.length <= 160)) return flat;
   const inner = `${indent}  `;
   if (Array.isArray(value))

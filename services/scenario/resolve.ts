@@ -4,6 +4,7 @@ import { InputError } from '../runtime/errors.js';
 import { ALWAYS_ADMITTED, DEFAULT_CLASSES, DEFAULT_RULES } from './defaults.js';
 import { intervalDemand, listedDemand, uniformDemand, type Demand, type DemandContext } from './demand.js';
 import { hint, quoted } from './files/wording.js';
+import { inCaseOf } from './letter-case.js';
 import { buildLayout } from './layout.js';
 import type { ListedArrival, Scenario } from './schema.js';
 import type { Setup } from './setup.js';
@@ -29,7 +30,8 @@ export interface Overrides {
 export function classesOf({ classes = {} }: Scenario): VehicleClass[] {
   const builtIn = new Map(DEFAULT_CLASSES.map((vehicleClass) => [vehicleClass.name, vehicleClass]));
   const all = new Map(builtIn);
-  for (const [name, { base, ...settings }] of Object.entries(classes)) {
+  for (const [written, { base, ...settings }] of Object.entries(classes)) {
+    const name = inCaseOf(written, [...builtIn.keys()]);
     const start = builtIn.get(base ?? name) ?? (builtIn.get('car') as VehicleClass);
     if (!base && !builtIn.has(name) && settings.lengthM === undefined) {
       // Otherwise a misspelt built-in name would pass as a new kind of car.
@@ -45,6 +47,11 @@ export function classesOf({ classes = {} }: Scenario): VehicleClass[] {
 function roadsOf({ junction }: Scenario): Pick<JunctionSpec, 'lanes' | 'movements' | 'leftHandTraffic'> {
   if (junction && 'movements' in junction) return { leftHandTraffic: false, ...junction };
   return buildLayout(junction);
+}
+
+/** For a scenario that has loaded. */
+export function tripsOf(scenario: Scenario): Trips {
+  return new Trips(roadsOf(scenario));
 }
 
 function junctionOf(
@@ -73,7 +80,9 @@ function demandOf({ demand = {} }: Scenario, { arrivals }: Overrides, context: D
 export function resolveSetup(scenario: Scenario, overrides: Overrides = {}): Setup {
   const roads = roadsOf(scenario);
   const known = classesOf(scenario);
-  const asked = new Set([...ALWAYS_ADMITTED, ...Object.keys(scenario.classes ?? {})]);
+  const classNames = known.map(({ name }) => name);
+  const listed = Object.keys(scenario.classes ?? {}).map((name) => inCaseOf(name, classNames));
+  const asked = new Set([...ALWAYS_ADMITTED, ...listed]);
   const admit = (used: ReadonlySet<string>): JunctionSpec =>
     junctionOf(
       scenario,
@@ -83,7 +92,7 @@ export function resolveSetup(scenario: Scenario, overrides: Overrides = {}): Set
   // A faulty junction is reported before the demand that it cannot carry.
   const trips = new Trips(admit(new Set()));
   const seed = overrides.seed ?? scenario.seed ?? 1;
-  const context = { ...overrides, trips, seed, classNames: known.map(({ name }) => name) };
+  const context = { ...overrides, trips, seed, classNames };
   const { classesUsed, ...demand } = demandOf(scenario, overrides, context);
   return {
     junction: admit(classesUsed),

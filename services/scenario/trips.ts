@@ -2,6 +2,7 @@
 import type { JunctionSpec, Turn } from '../../protocol/junction.js';
 import { InputError } from '../runtime/errors.js';
 import { hint, listed, quoted } from './files/wording.js';
+import { inCaseOf } from './letter-case.js';
 
 export interface Trip {
   readonly approach: string;
@@ -43,10 +44,21 @@ export class Trips {
     throw new InputError(`arm ${quoted(approach)} has no lane for "${turn}"; its turns are ${turns}`);
   }
 
-  /** Throws unless the junction has a route for `trip`. */
-  check({ approach, turn, exit }: Trip): void {
+  /** An arm's name in the junction's own letter case. Throws unless traffic enters by it. */
+  properArm(written: string): string {
+    const approach = inCaseOf(written, [...this.lanes.keys()]);
+    this.turnsFrom(approach);
+    return approach;
+  }
+
+  /** A trip in the junction's own letter case. Throws unless it has a route. */
+  proper(trip: Trip): Trip {
+    const { turn } = trip;
+    const approach = this.properArm(trip.approach);
     const exits = this.exitsFor(approach, turn);
-    if (exit === undefined || exits.includes(exit)) return;
+    if (trip.exit === undefined) return { approach, turn };
+    const exit = inCaseOf(trip.exit, exits);
+    if (exits.includes(exit)) return { approach, turn, exit };
     throw new InputError(
       `"${turn}" from ${quoted(approach)} leads to ${listed(exits)}, not to ${quoted(exit)}`,
     );

@@ -82,7 +82,7 @@ function faultsOf(issues: readonly z.core.$ZodIssue[], within: readonly Property
   });
 }
 
-/** Returns the parsed value, or throws an InputError that names each faulty field, as found under `within`. */
+/** Returns the parsed value, or throws an InputError naming each faulty field. `within` may rewrite its path. */
 export function validate<Schema extends z.ZodType>(
   schema: Schema,
   value: unknown,
@@ -91,16 +91,20 @@ export function validate<Schema extends z.ZodType>(
   const result = schema.safeParse(value, { error: explain });
   if (result.success) return result.data;
   const issues = result.error.issues.map((issue) => ({ ...issue, path: [...within(issue.path)] }));
-  const faults = faultsOf(issues, []);
+  const faults = [...new Set(faultsOf(issues, []))];
   const more = faults.length > MOST_SHOWN ? [`and ${faults.length - MOST_SHOWN} more`] : [];
   throw new InputError([...faults.slice(0, MOST_SHOWN), ...more].join('\n  '));
 }
 
-/** Runs `action`, putting `place` before the message of any InputError. */
+/** An InputError with `place` before its message. Any other error is returned as it is. */
+export function placed(place: string, error: unknown): unknown {
+  return error instanceof InputError ? new InputError(`${printable(place, 1000)}: ${error.message}`) : error;
+}
+
 export function inPlace<Result>(place: string, action: () => Result): Result {
   try {
     return action();
   } catch (error) {
-    throw error instanceof InputError ? new InputError(`${place}: ${error.message}`) : error;
+    throw placed(place, error);
   }
 }

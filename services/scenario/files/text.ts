@@ -1,30 +1,105 @@
 /** Users' files as bytes and as text, whatever encoding they were saved in. */
-import { closeSync, fstatSync, openSync, readSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { isUtf8 } from 'node:buffer';
+import * as fs from 'node:fs';
 import { InputError, messageOf } from '../../runtime/errors.js';
+import { printable, quoted } from './wording.js';
 
+const CHUNK_BYTES = 2 ** 20;
+
+const CAUSES: Record<string, string> = {
+  ENOENT: 'no such file or folder',
+  EISDIR: 'it is a folder',
+  EACCES: 'permission denied',
+  ENOSPC: 'the disk is full',
+};
+
+function failure(verb: string, path: string, error: unknown): InputError {
+  const cause = CAUSES[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
+  return new InputError(`cannot ${verb} ${printable(path, 1000)}: ${printable(cause)}`);
+}
+
+/** Reads in chunks, so that the limit also holds for a pipe, which has no size. */
 export function readBytes(path: string, maxBytes: number): Buffer {
+  let file: number | undefined;
   try {
-    const file = openSync(path, 'r');
-    const bytes = Buffer.alloc(Math.min(maxBytes, fstatSync(file).size));
-    readSync(file, bytes);
-    closeSync(file);
-    return bytes;
+    file = fs.openSync(path, 'r');
+    const { size } = fs.fstatSync(file);
+    const chunks: Buffer[] = [];
+    let chunk = Buffer.alloc(0);
+    for (let total = 0; Math.max(size, total) <= maxBytes;) {
+      if (chunk.length === 0) chunk = Buffer.allocUnsafe(CHUNK_BYTES);
+      const length = fs.readSync(file, chunk);
+      if (length === 0) return Buffer.concat(chunks);
+      chunks.push(chunk.subarray(0, length));
+      chunk = chunk.subarray(length);
+      total += length;
+    }
+    throw new Error(`it is over the limit of ${maxBytes / 2 ** 20} MiB`);
   } catch (error) {
-    throw new InputError(`cannot read ${path}: ${messageOf(error)}`);
+    throw failure('read', path, error);
+  } finally {
+    if (file !== undefined) fs.closeSync(file);
   }
 }
 
-export function readText(path: string, maxBytes: number): string {
-  return new TextDecoder().decode(readBytes(path, maxBytes));
+export interface DecodedText {
+  /** With no byte-order mark or code fence, and with every line ending in "\n". */
+  readonly text: string;
+  readonly encoding: string;
+  /** The file named no encoding and is not UTF-8, so its letters beyond ASCII may be wrong. */
+  readonly guessed: boolean;
 }
 
-export function writeText(path: string, text: string): void {
-  const draft = `${path}.${process.pid}.tmp`;
+function markedEncoding(bytes: Buffer): string | undefined {
+  const start = bytes.toString('hex', 0, 3);
+  if (start === 'efbbbf') return 'utf-8';
+  if (start.startsWith('fffe')) return 'utf-16le';
+  if (start.startsWith('feff')) return 'utf-16be';
+  // UTF-16 with no mark shows as a zero beside most characters.
+  const head = bytes.subarray(0, 400);
+  const zeros = [0, 1].map((side) => head.filter((byte, i) => byte === 0 && i % 2 === side).length);
+  if (zeros[1] > head.length / 4 && zeros[0] < head.length / 20) return 'utf-16le';
+  return zeros[0] > head.length / 4 && zeros[1] < head.length / 20 ? 'utf-16be' : undefined;
+}
+
+function decodeAs(bytes: Buffer, encoding: string): string {
   try {
-    writeFileSync(draft, text);
-    renameSync(draft, path);
+    const decoder = new TextDecoder(encoding);
+    // Unless it is streaming, Node 20 reads Windows-1252 as Latin-1 and loses its quotes and dashes.
+    return decoder.decode(bytes, { stream: true }) + decoder.decode();
+  } catch {
+    throw new InputError(`unknown encoding ${quoted(encoding)}; try windows-1250, gbk or shift_jis`);
+  }
+}
+
+/** `fallback` is the code page of a file that is neither marked nor valid UTF-8. */
+export function decodeText(bytes: Buffer, fallback?: string): DecodedText {
+  const known = markedEncoding(bytes) ?? (isUtf8(bytes) ? 'utf-8' : fallback);
+  const encoding = known ?? 'windows-1252';
+  const text = decodeAs(bytes, encoding)
+    .replace(/^\ufeff+/, '')
+    .replace(/\r\n?/g, '\n');
+  if (text.slice(0, 4096).includes('\0') || text.startsWith('%PDF'))
+    throw new InputError('is not a text file');
+  if (text.trim() === '') throw new InputError('is empty');
+  // A fence's lines are blanked, not removed, so that line numbers still hold.
+  const unfenced = text.trimStart().startsWith('```') ? text.replace(/^ *```.*$/gm, '') : text;
+  return { text: unfenced, encoding, guessed: known === undefined };
+}
+
+/** A failure leaves any file already at `path` as it was. */
+export function writeText(path: string, text: string): void {
+  let draft: string | undefined;
+  try {
+    const existing = fs.statSync(path, { throwIfNoEntry: false });
+    // A pipe or a device must be written to, not replaced.
+    if (existing && !existing.isFile()) return fs.writeFileSync(path, text);
+    const target = existing ? fs.realpathSync(path) : path;
+    draft = `${target}.${process.pid}.tmp`;
+    fs.writeFileSync(draft, text, { mode: existing?.mode });
+    fs.renameSync(draft, target);
   } catch (error) {
-    rmSync(draft, { force: true });
-    throw new InputError(`cannot write ${path}: ${messageOf(error)}`);
+    if (draft !== undefined && fs.existsSync(draft)) fs.rmSync(draft);
+    throw failure('write', path, error);
   }
 }
