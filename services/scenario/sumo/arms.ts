@@ -62,7 +62,7 @@ function namesFor(headings: readonly number[]): string[] {
   if (new Set(named(4)).size === headings.length) return named(4);
   return named(8).map((name, i, all) => {
     const earlier = all.slice(0, i).filter((other) => other === name).length;
-    return earlier === 0 ? name : `${name}-${earlier + 1}`;
+    return earlier === 0 ? name : `${name}${earlier + 1}`;
   });
 }
 

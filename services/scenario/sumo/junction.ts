@@ -108,10 +108,12 @@ function mouthOf({ inbound, points }: Lane): Pose {
 }
 
 function turnOf({ element }: Connection, from: Lane, to: Lane): Turn {
+  // Between the two halves of a divided road, SUMO may call a U-turn left or right.
+  if (from.arm === to.arm) return 'uturn';
   const leftRad = wrapAngle(mouthOf(to).heading - mouthOf(from).heading);
   const bySide = Math.abs(leftRad) < Math.PI / 4 ? 'straight' : leftRad > 0 ? 'left' : 'right';
   // Capitals mark a partial turn, or a turnaround in left-hand traffic.
-  return TURNS.get(element.text('dir')?.toLowerCase() ?? '') ?? (from.arm === to.arm ? 'uturn' : bySide);
+  return TURNS.get(element.text('dir')?.toLowerCase() ?? '') ?? bySide;
 }
 
 /** The shape's own ends are left off, as the lanes' mouths take their place. */
