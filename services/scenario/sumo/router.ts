@@ -1,8 +1,11 @@
 /** The quickest routes on an empty network, which is how SUMO routes a trip before it knows of traffic. */
-import { admits, internalLanes, type Edge } from './network.js';
+import { admits, internalLanes, type Connection, type Edge } from './network.js';
 
 /** Each search tree has an entry for every edge, so only the latest are kept. */
 const MAX_CACHED_EDGES = 4_000_000;
+
+/** What SUMO's routers add, by default, for each place where a vehicle must give way. */
+const GIVE_WAY_PENALTY_S = 1.5;
 
 interface Reached {
   readonly edge: Edge;
@@ -20,6 +23,17 @@ export function stepTimeS(from: Edge, to: Edge): number {
   const inside = connection ? internalLanes(connection) : [];
   const insideS = inside.reduce((sum, { lengthM, speedMps }) => sum + lengthM / Math.max(0.1, speedMps), 0);
   return from.lanes[0].lengthM / fastestMps(from) + insideS;
+}
+
+/** A vehicle may give way at the stop line, and again inside the junction. */
+function penaltyS(connection: Connection): number {
+  const inside = internalLanes(connection).flatMap((lane) =>
+    lane.edge.connections.filter(({ from }) => from === lane),
+  );
+  const minor = [connection, ...inside].filter(
+    ({ element, via }) => via && /^[m=sw]$/.test(element.text('state') ?? ''),
+  );
+  return minor.length * GIVE_WAY_PENALTY_S;
 }
 
 /** A binary heap by time. */
@@ -105,7 +119,10 @@ export class Router {
     let steps = this.steps.get(edge);
     if (!steps) {
       const open = edge.connections.filter((connection) => admits(connection, this.vClass));
-      steps = [...new Set(open.map(({ to }) => to.edge))].map((to) => ({ to, timeS: stepTimeS(edge, to) }));
+      steps = open.map((connection) => ({
+        to: connection.to.edge,
+        timeS: stepTimeS(edge, connection.to.edge) + penaltyS(connection),
+      }));
       this.steps.set(edge, steps);
     }
     return steps;
