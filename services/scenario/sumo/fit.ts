@@ -33,13 +33,16 @@ export interface Fit {
 }
 
 function distanceToLine(point: Point, line: readonly Point[]): number {
-  return line.slice(1).reduce((nearestM, to, i) => {
-    const from = line[i];
-    const [dx, dy] = [to.x - from.x, to.y - from.y];
-    const along = ((point.x - from.x) * dx + (point.y - from.y) * dy) / (dx * dx + dy * dy || 1);
-    const share = Math.max(0, Math.min(1, along));
-    return Math.min(nearestM, distance(point, { x: from.x + share * dx, y: from.y + share * dy }));
-  }, Infinity);
+  let nearestM2 = Infinity;
+  for (let i = 1; i < line.length; i++) {
+    const sideX = line[i].x - line[i - 1].x;
+    const sideY = line[i].y - line[i - 1].y;
+    const x = point.x - line[i - 1].x;
+    const y = point.y - line[i - 1].y;
+    const share = Math.max(0, Math.min(1, (x * sideX + y * sideY) / (sideX * sideX + sideY * sideY || 1)));
+    nearestM2 = Math.min(nearestM2, (x - share * sideX) ** 2 + (y - share * sideY) ** 2);
+  }
+  return Math.sqrt(nearestM2);
 }
 
 function sampled(start: Pose, corners: readonly Point[], end: Pose): { line: Point[]; radiusM: number } {
