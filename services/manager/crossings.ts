@@ -1,0 +1,85 @@
+/** Crossings reduced to numbers: how soon one may follow another, under one policy's way of crossing. */
+import type { Course } from '../../protocol/geometry/course.js';
+import { fastestTrip } from '../../protocol/geometry/fastest.js';
+import type { Trajectory } from '../../protocol/geometry/trajectory.js';
+import type { Separation } from './ledger/separation.js';
+import { fromRest, slotOf, SLOT_TOLERANCE_S } from './planner.js';
+
+const HALT_BEFORE_LINE_M = 0.5;
+const HALT_S = 0.5;
+/** A Confirm is sent this long before the vehicle would have to brake without one. */
+const CONFIRM_EARLY_S = 2;
+const LONGEST_LAG_S = 120;
+
+export interface Crossing {
+  /** The fastest that plans take the course. */
+  readonly profile: Trajectory;
+  /** Where plans are back on the profile, if they can be. */
+  readonly rejoinM: number;
+  /** From the nose entering the zone to the tail leaving it. */
+  readonly zoneS: number;
+  /** How long before its slot a vehicle needs its Confirm: at speed, and when it waits. */
+  readonly noticeS: number;
+  readonly noticeAtRestS: number;
+}
+
+export class Crossings {
+  readonly courses: readonly Course[];
+  private readonly crossings = new Map<Course, Crossing>();
+  /** A row for each first course, made when first needed. NaN stands for not yet known. */
+  private readonly lags: (Float64Array | undefined)[];
+
+  constructor(
+    private readonly separation: Separation,
+    readonly exclusive: boolean,
+    private readonly halts: boolean,
+  ) {
+    this.courses = separation.conflicts.junction.courses;
+    this.lags = this.courses.map(() => undefined);
+  }
+
+  of(course: Course): Crossing {
+    let crossing = this.crossings.get(course);
+    if (!crossing) this.crossings.set(course, (crossing = this.describe(course)));
+    return crossing;
+  }
+
+  /** The least time from one slot to the next. It may be negative, and is -Infinity if they never meet. */
+  lagS(firstIndex: number, secondIndex: number): number {
+    const row = (this.lags[firstIndex] ??= new Float64Array(this.courses.length).fill(NaN));
+    if (Number.isNaN(row[secondIndex])) {
+      row[secondIndex] = this.findLagS(this.courses[firstIndex], this.courses[secondIndex]);
+    }
+    return row[secondIndex];
+  }
+
+  private describe(course: Course): Crossing {
+    const { route, planLimits } = course;
+    const waitLineM = this.separation.conflicts.waitLineM(route.from.id);
+    const rejoinM = waitLineM - (this.halts ? HALT_BEFORE_LINE_M : 0);
+    const profile = this.halts
+      ? fastestTrip(route, planLimits, { atM: rejoinM, forS: HALT_S })
+      : course.planned;
+    const holdM = waitLineM - course.runUpM;
+    const brakeM = holdM - route.from.speedLimitMps ** 2 / (2 * planLimits.brakingMps2);
+    const noticeS = profile.timeAt(0) - profile.timeAt(brakeM) + CONFIRM_EARLY_S;
+    const haltLossS = profile.last.timeS - course.planned.last.timeS;
+    const atRestS = slotOf(fromRest(course, holdM), profile) + haltLossS + 1;
+    const zoneS = profile.timeAt(course.clearM) - profile.timeAt(0);
+    return { profile, rejoinM, zoneS, noticeS, noticeAtRestS: Math.max(noticeS, atRestS) };
+  }
+
+  private findLagS(firstCourse: Course, secondCourse: Course): number {
+    if (this.separation.conflicts.between(firstCourse, secondCourse).gates.length === 0) return -Infinity;
+    const first = { course: firstCourse, trajectory: this.of(firstCourse).profile };
+    const second = { course: secondCourse, trajectory: this.of(secondCourse).profile };
+    const levelS = second.trajectory.timeAt(0) - first.trajectory.timeAt(0);
+    let [unsafeS, safeS] = [-LONGEST_LAG_S, LONGEST_LAG_S];
+    while (safeS - unsafeS > 1e-3) {
+      const lagS = (unsafeS + safeS) / 2;
+      if (this.separation.safeAfter(first, second, levelS - lagS, this.exclusive)) safeS = lagS;
+      else unsafeS = lagS;
+    }
+    return safeS + SLOT_TOLERANCE_S;
+  }
+}

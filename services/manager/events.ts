@@ -1,0 +1,19 @@
+/** What the manager reports to whoever runs it, for logs and metrics. */
+import type { Reason, Role } from '../../protocol/messages.js';
+
+export type RefusalCause =
+  'duplicateVin' | 'unknownCourse' | 'impossible' | 'platoon' | 'range' | 'full' | 'stale';
+
+export type ManagerEvent =
+  | { type: 'role'; role: Role; epoch: number }
+  | { type: 'recovering'; forS: number }
+  | { type: 'request'; vin: string; size: number; change: boolean }
+  /** `delayS` is the planned delay since the vehicle first asked. */
+  | { type: 'confirm'; vin: string; reservationId: number; slotS: number; delayS: number }
+  | { type: 'reject'; vin: string; reason: Reason }
+  | { type: 'resend'; vin: string }
+  | { type: 'released'; vin: string; why: 'declined' | 'left' | 'gone' | 'cleared' }
+  | { type: 'refused'; vin: string; cause: RefusalCause; detail: string }
+  | { type: 'policy'; policy: string }
+  | { type: 'policyFault'; policy: string; detail: string }
+  | { type: 'command'; action: string; ok: boolean; detail: string };

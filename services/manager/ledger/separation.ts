@@ -1,0 +1,94 @@
+/** The rules that keep two plans apart: area, zone and following. */
+import type { Course } from '../../../protocol/geometry/course.js';
+import type { Trajectory } from '../../../protocol/geometry/trajectory.js';
+import type { Conflicts } from './conflicts.js';
+
+export interface Motion {
+  readonly course: Course;
+  readonly trajectory: Trajectory;
+}
+
+/** Rounding, far below anything that a vehicle could notice. */
+const EPSILON = 1e-4;
+
+export class Separation {
+  constructor(readonly conflicts: Conflicts) {}
+
+  /**
+   * Whether `second` is safe behind `first`, were `first` to run `lateS` late. `exclusive` adds the
+   * zone rule. A vehicle that starts up to `forgivenM` inside its following gap need only get no closer.
+   */
+  safeAfter(first: Motion, second: Motion, lateS: number, exclusive: boolean, forgivenM = 0): boolean {
+    const { gates, partedM } = this.conflicts.between(first.course, second.course);
+    if (gates.length === 0) return true;
+    const ahead = first.course.route;
+    const behind = second.course.route;
+    const neededS = lateS + this.conflicts.junction.rules.marginS - EPSILON;
+    const leadS = (firstM: number, secondM: number): number =>
+      second.trajectory.timeAt(secondM) - first.trajectory.timeAt(firstM);
+    const shared = ahead.from === behind.from || ahead.to === behind.to;
+
+    if (exclusive && ahead.from !== behind.from && leadS(first.course.clearM, 0) < neededS) return false;
+    if (leadS(partedM, gates[0].secondM) < neededS) {
+      const startM = shared ? second.trajectory.first.positionM : -Infinity;
+      if (gates.some((gate) => gate.secondM >= startM && leadS(gate.firstM, gate.secondM) < neededS))
+        return false;
+    }
+
+    const goneS = first.trajectory.last.timeS + lateS;
+    const startS = second.trajectory.first.timeS;
+    if (ahead.from === behind.from) {
+      const partedS = ahead === behind ? goneS : first.trajectory.timeAt(partedM) + lateS;
+      if (!this.keepsGap(first, second, lateS, 0, startS, partedS, forgivenM)) return false;
+    }
+    if (ahead.to === behind.to && ahead !== behind) {
+      const joinedS = second.trajectory.timeAt(behind.zoneM);
+      const offsetM = behind.zoneM - ahead.zoneM;
+      // A vehicle that leaves the road before the other joins its lane cannot be caught.
+      return this.keepsGap(first, second, lateS, offsetM, joinedS, goneS, joinedS > startS ? 0 : forgivenM);
+    }
+    return true;
+  }
+
+  /** The following rule, checked exactly: between knots the spare gap is a parabola in time. */
+  private keepsGap(
+    first: Motion,
+    second: Motion,
+    lateS: number,
+    offsetM: number,
+    fromS: number,
+    toS: number,
+    forgivenM: number,
+  ): boolean {
+    const { standstillGapM, headwayS } = this.conflicts.junction.rules;
+    const ahead = first.trajectory;
+    const behind = second.trajectory;
+    const fixedM = offsetM - first.course.vehicleClass.lengthM - standstillGapM;
+    const spareM = (timeS: number): number =>
+      ahead.positionAt(timeS - lateS) + fixedM - behind.positionAt(timeS) - headwayS * behind.speedAt(timeS);
+
+    if (toS <= fromS) return true;
+    let startM = spareM(fromS);
+    const floorM = Math.max(-forgivenM, Math.min(0, startM)) - EPSILON;
+    if (startM < floorM) return false;
+    let i = 0;
+    let j = 0;
+    for (let startS = fromS; startS < toS;) {
+      while (i < ahead.knots.length && ahead.knots[i].timeS + lateS <= startS) i++;
+      while (j < behind.knots.length && behind.knots[j].timeS <= startS) j++;
+      const endS = Math.min(
+        toS,
+        (ahead.knots[i]?.timeS ?? Infinity) + lateS,
+        behind.knots[j]?.timeS ?? Infinity,
+      );
+      const endM = spareM(endS);
+      const bow = 2 * (startM + endM - 2 * spareM((startS + endS) / 2));
+      const slope = endM - startM - bow;
+      const dips = slope < 0 && slope + 2 * bow > 0;
+      if ((dips ? startM - slope ** 2 / (4 * bow) : endM) < floorM) return false;
+      startS = endS;
+      startM = endM;
+    }
+    return true;
+  }
+}

@@ -1,0 +1,88 @@
+/** The ground that a body covers along a stretch of its course, and where two such sweeps meet. */
+import type { Course } from '../../../protocol/geometry/course.js';
+
+/** Bodies are grown by this much, to cover tracking error and the space between samples. */
+const END_CLEARANCE_M = 0.3;
+const SIDE_CLEARANCE_M = 0.1;
+export const STEP_M = 0.25;
+
+interface Body {
+  readonly atM: number;
+  readonly x: number;
+  readonly y: number;
+  readonly cos: number;
+  readonly sin: number;
+}
+
+export interface Sweep {
+  readonly bodies: readonly Body[];
+  readonly halfLengthM: number;
+  readonly halfWidthM: number;
+  /** The furthest that the body's centre moves between samples. */
+  readonly strideM: number;
+}
+
+/** With its nose at `atM`, one body touches the other wherever that one's nose is in [fromM, toM]. */
+export interface Contact {
+  readonly atM: number;
+  readonly fromM: number;
+  readonly toM: number;
+}
+
+export function sweep(course: Course, fromM: number, toM: number, stepM = STEP_M): Sweep {
+  const bodies: Body[] = [];
+  let strideM = stepM;
+  let previous = course.bodyAt(fromM);
+  for (let atM = fromM; atM <= toM; atM += stepM) {
+    const pose = course.bodyAt(atM);
+    bodies.push({ atM, x: pose.x, y: pose.y, cos: Math.cos(pose.heading), sin: Math.sin(pose.heading) });
+    strideM = Math.max(strideM, Math.hypot(pose.x - previous.x, pose.y - previous.y));
+    previous = pose;
+  }
+  const { lengthM, widthM } = course.vehicleClass;
+  return {
+    bodies,
+    strideM,
+    halfLengthM: lengthM / 2 + END_CLEARANCE_M,
+    halfWidthM: widthM / 2 + SIDE_CLEARANCE_M,
+  };
+}
+
+function touches(a: Body, of: Sweep, b: Body, other: Sweep): boolean {
+  const dx = b.x - a.x;
+  const dy = b.y - a.y;
+  const cos = Math.abs(a.cos * b.cos + a.sin * b.sin);
+  const sin = Math.abs(a.cos * b.sin - a.sin * b.cos);
+  return (
+    Math.abs(dy * a.cos - dx * a.sin) < of.halfWidthM + other.halfLengthM * sin + other.halfWidthM * cos &&
+    Math.abs(dx * a.cos + dy * a.sin) < of.halfLengthM + other.halfLengthM * cos + other.halfWidthM * sin &&
+    Math.abs(dy * b.cos - dx * b.sin) < other.halfWidthM + of.halfLengthM * sin + of.halfWidthM * cos &&
+    Math.abs(dx * b.cos + dy * b.sin) < other.halfLengthM + of.halfLengthM * cos + of.halfWidthM * sin
+  );
+}
+
+/** Every position of `of`, up to `untilM`, at which it touches `other` somewhere, in order. */
+export function contacts(of: Sweep, other: Sweep, untilM = Infinity): Contact[] {
+  const reachM = Math.hypot(of.halfLengthM, of.halfWidthM) + Math.hypot(other.halfLengthM, other.halfWidthM);
+  const found: Contact[] = [];
+  for (let i = 0; i < of.bodies.length && of.bodies[i].atM <= untilM;) {
+    const a = of.bodies[i];
+    let fromM = Infinity;
+    let toM = -Infinity;
+    let leastSpareM = Infinity;
+    for (let j = 0; j < other.bodies.length;) {
+      const b = other.bodies[j];
+      const spareM = Math.sqrt((b.x - a.x) ** 2 + (b.y - a.y) ** 2) - reachM;
+      if (spareM < 0 && touches(a, of, b, other)) {
+        fromM = Math.min(fromM, b.atM);
+        toM = b.atM;
+      }
+      // Far apart, both loops skip as many samples as cannot close the distance; each may use half of it.
+      leastSpareM = Math.min(leastSpareM, spareM);
+      j += Math.max(1, Math.floor(spareM / 2 / other.strideM));
+    }
+    if (toM >= fromM) found.push({ atM: a.atM, fromM, toM });
+    i += Math.max(1, Math.floor(leastSpareM / 2 / of.strideM));
+  }
+  return found;
+}

@@ -1,0 +1,97 @@
+/** Operators' commands, and the status that they and viewers see. */
+import { MAX_VEHICLES } from '../../protocol/limits.js';
+import type { MessageOf, Status } from '../../protocol/messages.js';
+import type { Office } from './office.js';
+import type { PolicySlot } from './policies/slot.js';
+import { isHeard } from './traffic.js';
+
+const COMMAND_LIFE_S = 5;
+
+export interface Outcome {
+  readonly ok: boolean;
+  readonly detail: string;
+}
+
+export function statusOf({ desk, hazards, rosters }: Office, policies: PolicySlot, nowS: number): Status {
+  const { ledger, traffic } = desk;
+  const unheard = [...traffic.all()].filter((track) => !isHeard(track, nowS) && nowS - track.heardAtS > 1);
+  return {
+    policy: policies.name,
+    policies: policies.names,
+    policyFault: policies.fault,
+    held: desk.held,
+    exclusive: policies.crossings.exclusive,
+    recoveringS: Math.max(0, ledger.unknownUntilS - nowS),
+    queues: [...traffic.lanes].map(([laneId, lane]) => ({
+      laneId,
+      waiting: lane.filter((track) => track.platoon !== undefined && !track.cleared && !ledger.get(track.vin))
+        .length,
+    })),
+    reservations: [...ledger.all()].flatMap(({ vin, course, trajectory }) => {
+      const track = traffic.get(vin);
+      if (track?.cleared) return [];
+      const committed = track?.state?.committed ?? false;
+      const movementId = course.route.movement.id;
+      return {
+        vin,
+        movementId,
+        entryS: trajectory.timeAt(0),
+        exitS: trajectory.timeAt(course.clearM),
+        committed,
+      };
+    }),
+    unheard: [...unheard.map(({ vin }) => vin), ...rosters.missing()].slice(0, MAX_VEHICLES),
+    stranded: hazards.stranded.map(({ vin }) => vin),
+  };
+}
+
+function clear({ desk, rosters }: Office, vin: string, nowS: number): Outcome {
+  const track = desk.traffic.get(vin);
+  if (track && isHeard(track, nowS)) {
+    return { ok: false, detail: `${vin} is still broadcasting, so it is still there; stop it first` };
+  }
+  if (track) desk.remove(track, 'cleared', nowS);
+  else if (rosters.missing().includes(vin)) desk.traffic.noteDeparture(vin, undefined, -1, nowS);
+  else return { ok: false, detail: `no vehicle ${vin} is known` };
+  return { ok: true, detail: `${vin} is cleared` };
+}
+
+export function obey(
+  command: MessageOf<'command'>,
+  office: Office,
+  policies: PolicySlot,
+  nowS: number,
+): Outcome {
+  const { desk } = office;
+  const { action, argument } = command;
+  if (Math.abs(nowS - command.timeS) > COMMAND_LIFE_S) {
+    return {
+      ok: false,
+      detail: `the command is stale: its time is not within ${COMMAND_LIFE_S} s of the manager's`,
+    };
+  }
+  if (action !== 'status') {
+    desk.traffic.changed = true;
+    desk.scheduleBy(nowS);
+  }
+  switch (action) {
+    case 'status':
+      return { ok: true, detail: '' };
+    case 'setPolicy':
+      if (!policies.set(argument)) {
+        return {
+          ok: false,
+          detail: `unknown policy "${argument}"; the policies are ${policies.names.join(', ')}`,
+        };
+      }
+      return { ok: policies.fault === '', detail: policies.fault || `the policy is now ${argument}` };
+    case 'hold':
+      desk.held = true;
+      return { ok: true, detail: 'the junction is held; confirmed vehicles finish their crossing' };
+    case 'resume':
+      desk.held = false;
+      return { ok: true, detail: 'the junction is open' };
+    case 'clear':
+      return clear(office, argument, nowS);
+  }
+}

@@ -1,0 +1,115 @@
+/** The vehicles that could be confirmed now, lane by lane. */
+import { MAX_CLOCK_ERROR_S, TICK_S } from '../../protocol/limits.js';
+import type { Reason } from '../../protocol/messages.js';
+import type { Crossing, Crossings } from './crossings.js';
+import type { Desk } from './desk.js';
+import { Planner } from './planner.js';
+import type { Candidate } from './policies/policy.js';
+import type { Slotted } from './timetable.js';
+import { isHeard, type HeardTrack, type Track } from './traffic.js';
+
+/** Two vehicles' clocks may each be off by this share of the margin; the rest is for tracking error. */
+const CLOCK_SHARE_OF_MARGIN = 0.4;
+/** Room for a vehicle's clock error to grow between its State and its Confirm. */
+const CLOCK_ERROR_GROWTH_S = 0.01;
+
+export interface Entrant {
+  readonly track: HeardTrack;
+  readonly planner: Planner;
+  readonly crossing: Crossing;
+  /** The policy's copy. Nothing that safety rests on is read back from it. */
+  readonly candidate: Candidate & Slotted;
+  readonly padS: number;
+  /** How long before its slot it needs its Confirm. */
+  readonly noticeS: number;
+}
+
+export interface Pool {
+  readonly lanes: Entrant[][];
+  /** Those that have asked and cannot be scheduled. */
+  readonly barred: [Track, Reason][];
+}
+
+/** The clock error that a plan with no padding covers. */
+export function clockAllowanceS(desk: Desk): number {
+  return desk.junction.rules.marginS * CLOCK_SHARE_OF_MARGIN;
+}
+
+export function entrantOf(desk: Desk, crossings: Crossings, track: HeardTrack, nowS: number): Entrant {
+  const { course, state, vin } = track;
+  const { route, vehicleClass } = course;
+  const crossing = crossings.of(course);
+  const errorS = Math.min(state.clockErrorS, MAX_CLOCK_ERROR_S);
+  const pastHalt = state.positionM > crossing.rejoinM;
+  // A vehicle's clock error is half of its round trip, and so about the time that a Confirm takes.
+  const planner = new Planner(
+    course,
+    pastHalt ? course.planned : crossing.profile,
+    state,
+    nowS + TICK_S + errorS,
+  );
+  const padS = Math.max(0, errorS + CLOCK_ERROR_GROWTH_S - clockAllowanceS(desk));
+  const unhinderedS = state.timeS + crossing.profile.timeAt(0) - crossing.profile.timeAt(state.positionM);
+  track.idealS = Math.min(track.idealS, unhinderedS);
+  const slow = state.speedMps < 0.7 * route.from.speedLimitMps;
+  return {
+    track,
+    planner,
+    crossing,
+    padS,
+    noticeS: (slow ? crossing.noticeAtRestS : crossing.noticeS) + 4 * errorS,
+    candidate: {
+      vin,
+      platoon: track.platoon ?? vin,
+      lane: route.from.id,
+      arm: route.from.arm,
+      turn: route.movement.turn,
+      vehicleClass: vehicleClass.name,
+      priority: vehicleClass.priority,
+      distanceM: -state.positionM,
+      speedMps: state.speedMps,
+      idealS: track.idealS,
+      earliestS: planner.earliestS,
+      zoneS: crossing.zoneS,
+      courseIndex: course.index,
+      padS,
+    },
+  };
+}
+
+/** Why this vehicle cannot be planned for, whatever is ahead of it. */
+export function barOf(desk: Desk, track: Track, nowS: number): Reason | undefined {
+  if (!isHeard(track, nowS) || track.state.committed || track.state.phase === 'broken') return 'blocked';
+  if (track.state.clockErrorS > MAX_CLOCK_ERROR_S) return 'clock';
+  return desk.ledger.blocker(track.vin, track.course, track.state.positionM) && 'blocked';
+}
+
+export function buildPool(
+  desk: Desk,
+  crossings: Crossings,
+  isKnown: (laneId: string) => boolean,
+  nowS: number,
+): Pool {
+  const pool: Pool = { lanes: [], barred: [] };
+  for (const [laneId, lane] of desk.traffic.lanes) {
+    const entrants: Entrant[] = [];
+    let bar = desk.closedFor(nowS) ?? (isKnown(laneId) ? undefined : 'blocked');
+    let waiting = false;
+    for (const track of lane) {
+      if (desk.ledger.get(track.vin)) {
+        // Plans go front to back: those behind a vehicle that lost its plan must give theirs up first.
+        if (waiting || track.withdrawing) bar ??= 'wait';
+        entrants.length = 0;
+        continue;
+      }
+      if (track.cleared) continue;
+      waiting = true;
+      const own = bar ?? barOf(desk, track, nowS) ?? (track.platoon === undefined ? 'wait' : undefined);
+      if (own === undefined) entrants.push(entrantOf(desk, crossings, track as HeardTrack, nowS));
+      else if (track.platoon !== undefined) pool.barred.push([track, own]);
+      bar = own === 'clock' ? 'blocked' : own;
+    }
+    if (entrants.length > 0) pool.lanes.push(entrants);
+  }
+  return pool;
+}
