@@ -1,0 +1,26 @@
+/** The adapter between a vehicle's agent and its body, real or simulated. */
+
+/** In the junction's frame: metres, x east and y north. */
+export interface BodyState {
+  /** The centre of the body, taken to be midway between the axles. */
+  readonly xM: number;
+  readonly yM: number;
+  /** Counter-clockwise from +x. */
+  readonly headingRad: number;
+  readonly speedMps: number;
+}
+
+export interface DriveCommand {
+  readonly accelerationMps2: number;
+  /** Of the front wheels, positive to the left. */
+  readonly steeringRad: number;
+}
+
+export interface Body {
+  /** The vehicle may now enter its lane, at this place and at up to this speed. */
+  enter(start: BodyState): void;
+  /** Called every 0.1 s, before `drive`. */
+  read(): BodyState;
+  /** Holds a command for the coming `forS` seconds. */
+  drive(command: DriveCommand, forS: number): void;
+}
