@@ -8,6 +8,7 @@ import { registerHold } from './hold.js';
 import { registerSecrets } from './secrets.js';
 import { registerImport } from './import.js';
 import { registerPolicy } from './policy.js';
+import { registerSimulate } from './simulate.js';
 import { registerStatus } from './status.js';
 
 const program = new Command('paim')
@@ -21,6 +22,7 @@ registerStatus(program);
 registerHold(program);
 registerClear(program);
 registerSecrets(program);
+registerSimulate(program);
 registerImport(program);
 
 try {

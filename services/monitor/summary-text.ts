@@ -1,0 +1,20 @@
+/** A run summary for people to read. */
+import type { Summary } from './measures.js';
+
+export function summaryText(summary: Summary): string {
+  const seconds = (value: number): string => `${value.toFixed(2)} s`;
+  const rows = [
+    ['policy', summary.policy],
+    ['vehicles', `${summary.completed} of ${summary.offered} through`],
+    ['collisions', String(summary.collisions)],
+    [
+      'delay',
+      `mean ${seconds(summary.delayMeanS)}, standard deviation ${seconds(summary.delayStdDevS)}, longest ${seconds(summary.delayMaxS)}`,
+    ],
+    ['delay from entry', `mean ${seconds(summary.delayFromEntryMeanS)}`],
+    ['throughput', `${summary.throughputVehPerH.toFixed(0)} veh/h`],
+    ['fuel', `${summary.fuelMlPerVeh.toFixed(1)} ml a vehicle`],
+    ['messages', `${summary.messagesPerVeh.toFixed(1)} a vehicle`],
+  ];
+  return rows.map(([label, value]) => `${label.padEnd(18)}${value}\n`).join('');
+}

@@ -1,0 +1,185 @@
+/** A virtual broker and the links to it, with every fault that a real one can have. */
+import type { Message } from '../../protocol/messages.js';
+import type { Core, Port } from '../../protocol/port.js';
+import type { Random } from '../runtime/random.js';
+import { EventQueue } from './event-queue.js';
+
+/** Applied to each delivery on its own. */
+export interface NetworkFaults {
+  readonly loss: number;
+  readonly duplicate: number;
+  readonly latencyMs: number;
+  /** Up to this much more delay, uniformly. It also reorders. */
+  readonly jitterMs: number;
+}
+
+export const PERFECT_NETWORK: NetworkFaults = { loss: 0, duplicate: 0, latencyMs: 0, jitterMs: 0 };
+
+/** A process's clock against true time. */
+export interface Clock {
+  readonly offsetS: number;
+  readonly drift: number;
+}
+
+export const TRUE_CLOCK: Clock = { offsetS: 0, drift: 0 };
+
+/** The only wildcard that the cores use is `+` for the id in `paim/v1/<junction>/<group>/<id>/...`. */
+function wildcardFor(topic: string): string {
+  return topic.replace(/^((?:[^/]+\/){4})[^/]+\//, '$1+/');
+}
+
+export class Client implements Port {
+  core!: Core;
+  /** While one of these is above zero, that direction is cut. */
+  upCuts = 0;
+  downCuts = 0;
+  closed = false;
+  readonly filters = new Set<string>();
+  /** What a paused process has yet to read and to send. */
+  private held: { inbox: Message[]; outbox: [string, Message][] } | undefined;
+  private stateTopic = '';
+  private stateWildcard = '';
+
+  constructor(
+    private readonly network: Network,
+    readonly clock: Clock,
+  ) {}
+
+  get paused(): boolean {
+    return this.held !== undefined;
+  }
+
+  get nowS(): number {
+    return this.localS(this.network.nowS);
+  }
+
+  localS(trueS: number): number {
+    return trueS + this.clock.offsetS + trueS * this.clock.drift;
+  }
+
+  publish(topic: string, message: Message): void {
+    this.network.onPublish?.(topic, message, this);
+    if (this.held) this.held.outbox.push([topic, message]);
+    else this.transmit(topic, message);
+  }
+
+  subscribe(filter: string): void {
+    if (!this.filters.has(filter)) this.network.subscribe(this, filter);
+    this.filters.add(filter);
+  }
+
+  unsubscribe(filter: string): void {
+    if (this.filters.delete(filter)) this.network.unsubscribe(this, filter);
+  }
+
+  deliver(message: Message): void {
+    if (this.held) this.held.inbox.push(message);
+    else if (!this.closed) this.core.receive(message, this.nowS);
+  }
+
+  pause(): void {
+    this.held ??= { inbox: [], outbox: [] };
+  }
+
+  resume(): void {
+    const { held } = this;
+    this.held = undefined;
+    if (!held || this.closed) return;
+    for (const [topic, message] of held.outbox) this.transmit(topic, message);
+    for (const message of held.inbox) this.deliver(message);
+  }
+
+  close(): void {
+    this.closed = true;
+    for (const filter of this.filters) this.unsubscribe(filter);
+  }
+
+  private transmit(topic: string, message: Message): void {
+    if (this.upCuts > 0) return;
+    if (message.type !== 'state') {
+      // Nobody listens to a manager through a wildcard.
+      const wildcard = 'recipient' in message || message.type === 'heartbeat' ? '' : wildcardFor(topic);
+      return this.network.route(topic, wildcard, message);
+    }
+    if (topic !== this.stateTopic) [this.stateTopic, this.stateWildcard] = [topic, wildcardFor(topic)];
+    this.network.route(topic, this.stateWildcard, message);
+  }
+}
+
+export class Network {
+  nowS = 0;
+  /** While above zero, the broker is down. */
+  outages = 0;
+  onPublish: ((topic: string, message: Message, from: Client) => void) | undefined;
+  /** Sees each delivery, and may change it, or drop it by returning undefined. */
+  intercept: ((topic: string, message: Message, to: Client) => Message | undefined) | undefined;
+  readonly retained = new Map<string, Message>();
+  private readonly subscribers = new Map<string, Client[]>();
+  private readonly delayed = new EventQueue<[Client, Message]>();
+  /** Deliveries with no delay, as two lists to spare an allocation each. */
+  private readonly dueTo: Client[] = [];
+  private readonly due: Message[] = [];
+  private dueCount = 0;
+
+  constructor(
+    public faults: NetworkFaults,
+    private readonly random: Random,
+  ) {}
+
+  subscribe(client: Client, filter: string): void {
+    this.subscribers.set(filter, [...(this.subscribers.get(filter) ?? []), client]);
+    const retained = this.retained.get(filter);
+    if (retained && this.outages === 0) this.send(filter, retained, client);
+  }
+
+  unsubscribe(client: Client, filter: string): void {
+    const rest = (this.subscribers.get(filter) ?? []).filter((other) => other !== client);
+    if (rest.length > 0) this.subscribers.set(filter, rest);
+    else this.subscribers.delete(filter);
+  }
+
+  route(topic: string, wildcard: string, message: Message): void {
+    if (this.outages > 0) return;
+    if (message.type === 'map') this.retained.set(topic, message);
+    const exact = this.subscribers.get(topic);
+    if (exact) for (const client of exact) this.send(topic, message, client);
+    const wild = wildcard === topic ? undefined : this.subscribers.get(wildcard);
+    if (wild) for (const client of wild) this.send(topic, message, client);
+  }
+
+  /** Delivers all that is due up to a time, and whatever that sets off. */
+  runUntil(timeS: number): void {
+    this.drain();
+    while (this.delayed.nextS <= timeS) {
+      this.nowS = this.delayed.nextS;
+      const [client, message] = this.delayed.take();
+      client.deliver(message);
+      this.drain();
+    }
+    this.nowS = timeS;
+  }
+
+  private drain(): void {
+    for (let i = 0; i < this.dueCount; i++) this.dueTo[i].deliver(this.due[i]);
+    this.dueCount = 0;
+  }
+
+  private send(topic: string, sent: Message, to: Client): void {
+    const message = this.intercept ? this.intercept(topic, sent, to) : sent;
+    if (!message || to.downCuts > 0) return;
+    const { loss, duplicate } = this.faults;
+    if (loss > 0 && this.random() < loss) return;
+    this.post(message, to);
+    if (duplicate > 0 && this.random() < duplicate) this.post(message, to);
+  }
+
+  private post(message: Message, to: Client): void {
+    const { latencyMs, jitterMs } = this.faults;
+    if (latencyMs > 0 || jitterMs > 0) {
+      this.delayed.add(this.nowS + (latencyMs + jitterMs * this.random()) / 1000, [to, message]);
+    } else {
+      this.dueTo[this.dueCount] = to;
+      this.due[this.dueCount++] = message;
+    }
+  }
+}
