@@ -14,6 +14,10 @@ export const SLOT_TOLERANCE_S = 0.004;
 /** How much faster than its profile a vehicle may be found, and still be planned for. */
 const SPEED_TOLERANCE_MPS = 0.2;
 
+/** Clocks are large numbers and cannot resolve a shorter step. The next step takes it in. */
+const SHORTEST_S = 1e-4;
+const SHORTEST_M = 1e-3;
+
 /** Appends motion to a list of knots, staying under a profile's speeds. */
 class Builder {
   private readonly knots: Knot[];
@@ -39,7 +43,7 @@ class Builder {
 
   wait(forS: number): this {
     const { timeS, positionM } = this.last;
-    if (forS > 1e-4) this.knots.push({ timeS: timeS + forS, positionM, speedMps: 0 });
+    if (forS > SHORTEST_S) this.knots.push({ timeS: timeS + forS, positionM, speedMps: 0 });
     return this;
   }
 
@@ -55,7 +59,7 @@ class Builder {
       if (to.positionM === from.positionM && Math.abs(startM - to.positionM) < 1e-6)
         this.wait(to.timeS - from.timeS);
       const lengthM = Math.min(untilM, to.positionM) - startM;
-      if (lengthM <= 0 || to.positionM === from.positionM) continue;
+      if (lengthM < SHORTEST_M || to.positionM === from.positionM) continue;
       const slope = 2 * this.profile.accelerationAfter(i);
       const limit = to.speedMps ** 2 - slope * (to.positionM - startM);
       const own = speedMps ** 2;
@@ -66,7 +70,7 @@ class Builder {
           ? [toCapM, slope < 0 ? (cap - limit) / slope : Infinity]
           : [toLimitM, (cap - limit) / slope];
       for (const atM of bendsM) {
-        if (atM > 1e-3 && atM < lengthM - 1e-3)
+        if (atM > SHORTEST_M && atM < lengthM - SHORTEST_M)
           this.reachSquared(startM + atM, Math.min(own + rise * atM, cap, limit + slope * atM));
       }
       this.reachSquared(startM + lengthM, Math.min(own + rise * lengthM, cap, limit + slope * lengthM));
@@ -86,9 +90,7 @@ class Builder {
   private reach(positionM: number, speedMps: number): void {
     const { last } = this;
     const forS = (2 * (positionM - last.positionM)) / (last.speedMps + speedMps);
-    // Clocks are large numbers; a step shorter than they resolve is folded into the knot before it.
-    if (forS > 1e-5 && forS < Infinity) this.knots.push({ timeS: last.timeS + forS, positionM, speedMps });
-    else if (forS > 0) this.knots[this.knots.length - 1] = { timeS: last.timeS, positionM, speedMps };
+    if (forS > SHORTEST_S && forS < Infinity) this.knots.push({ timeS: last.timeS + forS, positionM, speedMps });
   }
 }
 

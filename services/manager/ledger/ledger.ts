@@ -1,5 +1,6 @@
 /** The reservations that are held. Nothing is confirmed unless `grant` accepts it. */
 import type { Obstacle } from './conflicts.js';
+import { isDrivable } from './drivable.js';
 import { horizonOf, type Horizon } from './horizon.js';
 import type { Motion, Separation } from './separation.js';
 
@@ -15,7 +16,7 @@ export interface Reservation extends Motion {
   readonly afterId: number;
 }
 
-export type Verdict = 'granted' | 'held' | 'closed' | 'horizon' | 'obstacle' | 'lane' | 'conflict';
+export type Verdict = 'granted' | 'held' | 'undrivable' | 'closed' | 'horizon' | 'obstacle' | 'lane' | 'conflict';
 
 /** A vehicle that was following on its own may start a plan this far inside the planned gap. */
 const FORGIVEN_M = 1;
@@ -65,6 +66,7 @@ export class Ledger {
         verdict = 'conflict';
       }
     }
+    if (verdict === 'granted' && !isDrivable(plan)) return 'undrivable';
     if (verdict === 'granted') this.held.set(vin, plan);
     return verdict;
   }
