@@ -1,6 +1,7 @@
 /** The flags that change a scenario's demand, shared by every command that runs traffic. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { MAX_PLATOON_SIZE } from '../../protocol/limits.js';
+import { printable } from '../scenario/files/wording.js';
 import { MAX_DURATION_S, MAX_FLOW_VEH_PER_H, MAX_SEED } from '../scenario/limits.js';
 import type { Scenario } from '../scenario/schema.js';
 import type { Setup } from '../scenario/setup.js';
@@ -51,6 +52,10 @@ export function addDemandOptions(command: Command): Command {
   return command;
 }
 
+function warn(message: string): void {
+  process.stderr.write(`paim: warning: ${printable(message, 1000)}\n`);
+}
+
 /** With `endless` and no --duration, a uniform demand never ends; intervals and listed arrivals end when they do. */
 export async function setupFromOptions(
   path: string | undefined,
@@ -59,14 +64,14 @@ export async function setupFromOptions(
 ): Promise<Setup> {
   const { resolveSetup } = await import('../scenario/resolve.js');
   const scenario: Scenario =
-    path === undefined ? { version: 1 } : (await import('../scenario/file.js')).loadScenario(path);
+    path === undefined ? { version: 1 } : (await import('../scenario/file.js')).loadScenario(path, warn);
   const arrivals =
     options.arrivals === undefined
       ? undefined
-      : await (await import('../scenario/arrivals.js')).readArrivals(options.arrivals, scenario);
+      : await (await import('../scenario/arrivals.js')).readArrivals(options.arrivals, scenario, warn);
   const { flow: flowVehPerHPerLane, duration: durationS, platoonSize, seed, policy, exclusive } = options;
   const late = arrivals?.filter(({ timeS }) => timeS > (durationS ?? Infinity)).length;
-  if (late) process.stderr.write(`paim: --duration ${durationS} leaves out ${late} later arrival(s)\n`);
+  if (late) warn(`--duration ${durationS} leaves out ${late} later arrival(s)`);
   return resolveSetup(scenario, {
     flowVehPerHPerLane,
     durationS,

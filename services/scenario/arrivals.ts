@@ -4,7 +4,7 @@ import { InputError } from '../runtime/errors.js';
 import { properClass } from './demand.js';
 import { parseNumber, sharedDecimalMark, type DecimalMark } from './files/numbers.js';
 import { keyOf, parseTables, placeOf, type Row, type Table } from './files/table.js';
-import { readBytes } from './files/text.js';
+import { GUESSED_ENCODING, readBytes } from './files/text.js';
 import { hint, quoted } from './files/wording.js';
 import { inCaseOf } from './letter-case.js';
 import { MAX_ARRIVALS, MAX_DURATION_S, MAX_FILE_BYTES } from './limits.js';
@@ -99,9 +99,10 @@ function arrivalsIn(tables: readonly Table[], scenario: Scenario): ListedArrival
   const cell = (row: Row, name: Column): string => row.cells[columns.get(name) ?? -1] ?? '';
   const isAside = (row: Row): boolean =>
     cell(row, 'time') === cell(header.row, 'time') ||
+    row.cells.every((text) => keyOf(text) === '') ||
     ((cell(row, 'approach') === '' || cell(row, 'turn') === '') &&
       (row.cells[0].startsWith('#') ||
-        row.cells.some((text) => /^(?:s|seconds|totals?|sum)$/.test(keyOf(text)))));
+        row.cells.some((text) => /^(?:s|secs?|seconds|totals?|sum)$/.test(keyOf(text)))));
   const rows = table.rows.filter((row) => row.line > header.row.line && !isAside(row));
   if (rows.length === 0) throw new InputError('has a header but no arrivals');
   if (rows.length > MAX_ARRIVALS) throw new InputError(`is over the limit of ${MAX_ARRIVALS} arrivals`);
@@ -138,10 +139,16 @@ function arrivalsIn(tables: readonly Table[], scenario: Scenario): ListedArrival
 }
 
 /** Checks each row against the scenario's junction and classes, so that a fault is named by its line. */
-export async function readArrivals(path: string, scenario: Scenario): Promise<ListedArrival[]> {
+export async function readArrivals(
+  path: string,
+  scenario: Scenario,
+  warn?: (message: string) => void,
+): Promise<ListedArrival[]> {
   const bytes = readBytes(path, MAX_FILE_BYTES);
   try {
-    return arrivalsIn((await parseTables(bytes)).tables, scenario);
+    const { tables, encodingGuessed } = await parseTables(bytes);
+    if (encodingGuessed) warn?.(`${path} ${GUESSED_ENCODING}`);
+    return arrivalsIn(tables, scenario);
   } catch (error) {
     throw placed(path, error);
   }

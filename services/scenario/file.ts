@@ -1,7 +1,7 @@
 /** Reads and writes scenario files. */
 import { InputError } from '../runtime/errors.js';
 import { parseJson } from './files/json.js';
-import { decodeText, readBytes, writeText } from './files/text.js';
+import { decodeText, GUESSED_ENCODING, readBytes, writeText } from './files/text.js';
 import { withSchemaCase } from './letter-case.js';
 import { MAX_FILE_BYTES } from './limits.js';
 import { resolveSetup } from './resolve.js';
@@ -20,11 +20,12 @@ export function checkScenario(value: unknown): Scenario {
 }
 
 /** With no path, gives the reference scenario. */
-export function loadScenario(path?: string): Scenario {
+export function loadScenario(path?: string, warn?: (message: string) => void): Scenario {
   if (path === undefined) return { version: 1 };
   const bytes = readBytes(path, MAX_FILE_BYTES);
   return inPlace(path, () => {
-    const { text } = decodeText(bytes);
+    const { text, guessed } = decodeText(bytes);
+    if (guessed) warn?.(`${path} ${GUESSED_ENCODING}`);
     if (/\.(?:csv|xml|sumocfg)$/i.test(path) && !text.trimStart().startsWith('{')) {
       throw new InputError('is not a scenario; "paim import" makes one from counts or a SUMO network');
     }

@@ -6,7 +6,8 @@ type Shape = z.core.JSONSchema.JSONSchema;
 /** The choice that `word` is, apart from its case. Failing that, `word` itself. */
 export function inCaseOf(word: string, choices: readonly string[]): string {
   if (choices.includes(word)) return word;
-  return choices.find((choice) => choice.toLowerCase() === word.toLowerCase()) ?? word;
+  const folded = (text: string): string => text.normalize('NFKC').trim().toLowerCase();
+  return choices.find((choice) => folded(choice) === folded(word)) ?? word;
 }
 
 function formsOf(shapes: readonly unknown[]): Shape[] {

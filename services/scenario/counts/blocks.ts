@@ -1,11 +1,12 @@
 /** Splits a file into blocks of counts: each a header, what the rows over it say, and the rows under it. */
 import { InputError } from '../../runtime/errors.js';
+import { isNumeric } from '../files/numbers.js';
 import { keyOf, placeOf, type Row, type Table } from '../files/table.js';
 import { parseMoment, type DateReadings } from '../files/times.js';
 import { placed } from '../validate.js';
 import { parseDirection } from '../words.js';
 import { SITE_NAME } from './fields.js';
-import { headerAt, isNumeric, type Header } from './header.js';
+import { headerAt, type Header } from './header.js';
 import { parseUserKind } from './road-users.js';
 
 /** What title rows and summary sheets say about the blocks that follow them. */

@@ -1,4 +1,5 @@
 /** Reads one site's turning counts from a file. docs/counts.md lists the layouts. */
+import { isNumeric } from '../files/numbers.js';
 import { keyOf, parseTables } from '../files/table.js';
 import { readBytes } from '../files/text.js';
 import type { DateOrder } from '../files/times.js';
@@ -7,7 +8,6 @@ import { MAX_COUNT_BYTES } from '../limits.js';
 import { placed } from '../validate.js';
 import type { Sense } from '../words.js';
 import { findBlocks, type Block } from './blocks.js';
-import { isNumeric } from './header.js';
 import { readingsOf } from './readings.js';
 import { chooseSite } from './sites.js';
 import { tally, type Tally } from './tally.js';

@@ -1,6 +1,7 @@
 /** Recognises the header of a table of counts. */
 import { InputError } from '../../runtime/errors.js';
 import { keyOf, type Row, type Table } from '../files/table.js';
+import { isNumeric } from '../files/numbers.js';
 import { parseMoment } from '../files/times.js';
 import { quoted } from '../files/wording.js';
 import { countColumns, hasClassesBelow, parseApproach, parseMovement, type CountColumn } from './columns.js';
@@ -21,21 +22,16 @@ const MAX_COLUMNS = 1000;
 const ROWS_ABOVE = 4;
 const SAMPLE_ROWS = 50;
 
-export function isNumeric(cell: string): boolean {
-  return /^[+-]?\d[\d.,]*(?:e[+-]?\d+)?$/i.test(cell);
-}
-
 function shifted(cells: readonly string[], by: number): string[] {
   return [...Array<string>(by).fill(''), ...cells];
 }
 
 /** Some exports give the date and time no heading cell, so that their header sits too far left. */
-function missingHeadings(columns: readonly CountColumn[], sample: readonly Row[]): number {
+function missingHeadings(headings: readonly string[], sample: readonly Row[]): number {
   const first = sample.find(({ cells }) => cells.some(isNumeric))?.cells ?? [];
-  const lastMoment = first.slice(0, 3).findLastIndex((cell) => !isNumeric(cell) && parseMoment(cell));
-  return columns[0].index === 0 && lastMoment >= 0 && !first.slice(0, lastMoment).some(isNumeric)
-    ? lastMoment + 1
-    : 0;
+  const lastMoment = first.slice(0, 2).findLastIndex((cell) => !isNumeric(cell) && parseMoment(cell));
+  if (lastMoment >= 0) return lastMoment + 1;
+  return first.findLastIndex(Boolean) > headings.findLastIndex(Boolean) ? 1 : 0;
 }
 
 function checkDistinct(columns: readonly CountColumn[]): void {
@@ -97,7 +93,7 @@ export function headerAt({ rows, sheet }: Table, at: number): Header | 'unplaced
   const found = countColumns(cells, above, below);
   if (found.length === 0) return longHeader(cells, sample);
 
-  const shift = missingHeadings(found, sample);
+  const shift = found[0].index === 0 ? missingHeadings(cells, sample) : 0;
   const headings = shifted(cells, shift);
   const stack = [...(hasClassesBelow(below) ? [below] : []), cells, ...above].map((row) =>
     shifted(row, shift),
@@ -121,5 +117,11 @@ export function headerAt({ rows, sheet }: Table, at: number): Header | 'unplaced
   if (fields.approach === undefined && columns.some(({ approach }) => !approach)) return 'unplaced';
   checkDistinct(columns);
   const description = describe({ fields, headings }, !parseMovement(headings[columns[0].index]));
-  return { headings, fields: { ...fields, volume: undefined }, columns, isLong: false, description };
+  return {
+    headings,
+    fields: { ...fields, time: fields.time ?? (shift > 0 ? shift - 1 : undefined), volume: undefined },
+    columns,
+    isLong: false,
+    description,
+  };
 }

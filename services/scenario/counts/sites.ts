@@ -1,9 +1,9 @@
 /** Picks one junction out of a file that may hold many. */
 import { InputError } from '../../runtime/errors.js';
+import { isNumeric } from '../files/numbers.js';
 import { keyOf, placeOf, type Row, type Table } from '../files/table.js';
 import { printable, quoted } from '../files/wording.js';
 import type { Block } from './blocks.js';
-import { isNumeric } from './header.js';
 
 export interface Site {
   /** Empty where the file names none. */
@@ -24,7 +24,8 @@ export function isSummary(label: string): boolean {
 
 /** A spreadsheet may save site 7 as 7.0. */
 function idOf(text: string): string {
-  return /^\d+(?:\.0+|(?:\.\d+)?e\+\d\d)$/i.test(text) ? String(Number(text)) : text;
+  const id = text.normalize('NFKC');
+  return /^\d+(?:\.0+|(?:\.\d+)?e\+\d\d)$/i.test(id) ? String(Number(id)) : id;
 }
 
 function isSame(cell: string, wanted: string): boolean {
@@ -34,13 +35,16 @@ function isSame(cell: string, wanted: string): boolean {
 
 /** Leaves out the rows that cannot be counts, so that a note or a total is not taken for a site. */
 function candidateRows({ rows, columns, fields }: Block): Row[] {
-  const { record, site } = fields;
+  const { record, site, date, time, end } = fields;
+  const isTotal = (cell: string): boolean => /^(?:grand |sub)?totals?:?$/i.test(cell);
   return rows.filter(({ cells }) => {
-    if (record !== undefined && !/^(?:volume|heavyvehicles)$/.test(keyOf(cells[record] ?? ''))) return false;
+    if (record !== undefined) return /^(?:volume|heavyvehicles)$/.test(keyOf(cells[record] ?? ''));
     if (site.length === 0) return true;
-    const id = cells[site[0]] ?? '';
-    if (id === '' ? cells.some(isSummary) : /^(?:grand ?)?totals?$/i.test(id)) return false;
-    return columns.some(({ index }) => isNumeric(cells[index] ?? '') || (isNumeric(id) && cells[index]));
+    if (cells[site[0]] ? cells.some(isTotal) : cells.some(isSummary)) return false;
+    const isTimed = [date, time, end].some((index) => /^\p{Nd}/u.test(cells[index ?? -1] ?? ''));
+    return columns.some(({ index }) =>
+      isTimed ? cells[index] !== undefined : isNumeric(cells[index] ?? ''),
+    );
   });
 }
 

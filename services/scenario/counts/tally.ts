@@ -72,7 +72,7 @@ function add(
   else {
     throw new InputError(
       `${placeOfRow(source)} counts ${quoted(column.heading)} for the same interval as ${placeOfRow(earlier.source)}, ` +
-        'with another number; remove one, give each its date or its class, or pick one count with --site',
+        'with another number; give each row its own time, date or class, or pick one count with --site',
     );
   }
 }

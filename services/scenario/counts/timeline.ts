@@ -1,5 +1,6 @@
 /** Places the rows of a count in time. */
 import { InputError } from '../../runtime/errors.js';
+import { isNumeric } from '../files/numbers.js';
 import { placeOf, type Row } from '../files/table.js';
 import {
   DAY_S,
@@ -11,7 +12,6 @@ import {
 } from '../files/times.js';
 import { quoted } from '../files/wording.js';
 import type { Block } from './blocks.js';
-import { isNumeric } from './header.js';
 import { parseUserKind } from './road-users.js';
 import { isSummary } from './sites.js';
 

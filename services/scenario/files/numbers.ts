@@ -18,6 +18,11 @@ function plain(text: string): string {
     .replace(/(?<=\d)[ '\u2019](?=\d{3}(?!\d))/g, '');
 }
 
+/** Whether a cell looks like a number, in any convention. */
+export function isNumeric(text: string): boolean {
+  return /^[+-]?\p{Nd}[\p{Nd}.,'\u2019\s]*(?:e[+-]?\d+)?$/iu.test(text);
+}
+
 /** The decimal mark that a number proves its file to use. 1.234 proves nothing. */
 export function decimalMarkOf(text: string): DecimalMark | undefined {
   if (!text.includes('.') && !text.includes(',')) return undefined;

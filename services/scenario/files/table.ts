@@ -80,10 +80,10 @@ function parseDelimited(text: string, delimiter: string): Row[] {
   }
   const rows: Row[] = [];
   let lastLine = 0;
-  const keep = (record: string[], line: number): null => {
+  const keep = (record: string[], endLine: number): null => {
     const cells = record.map(tidy);
-    if (cells.some((cell) => cell !== '')) rows.push({ line, cells });
-    lastLine = line;
+    if (cells.some((cell) => cell !== '')) rows.push({ line: lastLine + 1, cells });
+    lastLine = endLine;
     return null;
   };
   // csv-parse builds an Error for each row that differs in width from the first, which is slow under a title.

@@ -6,6 +6,11 @@ import { printable, quoted } from './wording.js';
 
 const CHUNK_BYTES = 2 ** 20;
 
+const UTF8_CHARACTER = /([\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})/;
+
+export const GUESSED_ENCODING =
+  'is not UTF-8, so its encoding was guessed; if names look wrong, save it as UTF-8';
+
 const CAUSES: Record<string, string> = {
   ENOENT: 'no such file or folder',
   EISDIR: 'it is a folder',
@@ -72,15 +77,27 @@ function decodeAs(bytes: Buffer, encoding: string): string {
   }
 }
 
+/** An edit in an old editor can leave a few legacy bytes in UTF-8. Gives undefined unless most of it is UTF-8. */
+function decodeMixed(bytes: Buffer): string | undefined {
+  const runs = bytes.toString('latin1').split(UTF8_CHARACTER);
+  const strays = runs.filter((run, i) => i % 2 === 0 && /[\x80-\xff]/.test(run)).length;
+  if (runs.length / 2 < 3 * strays) return undefined;
+  return runs
+    .map((run, i) => decodeAs(Buffer.from(run, 'latin1'), i % 2 ? 'utf-8' : 'windows-1252'))
+    .join('');
+}
+
 /** `fallback` is the code page of a file that is neither marked nor valid UTF-8. */
 export function decodeText(bytes: Buffer, fallback?: string): DecodedText {
   const known = markedEncoding(bytes) ?? (isUtf8(bytes) ? 'utf-8' : fallback);
-  const encoding = known ?? 'windows-1252';
-  const text = decodeAs(bytes, encoding)
-    .replace(/^\ufeff+/, '')
-    .replace(/\r\n?/g, '\n');
-  if (text.slice(0, 4096).includes('\0') || text.startsWith('%PDF'))
-    throw new InputError('is not a text file');
+  const mixed = known === undefined ? decodeMixed(bytes) : undefined;
+  const encoding = known ?? (mixed === undefined ? 'windows-1252' : 'utf-8');
+  const text = (mixed ?? decodeAs(bytes, encoding)).replace(/^\ufeff+/, '').replace(/\r\n?/g, '\n');
+  if (text.startsWith('%PDF')) throw new InputError('is a PDF; export its data as text');
+  if (text.includes('\0')) {
+    const line = text.slice(0, text.indexOf('\0')).split('\n').length;
+    throw new InputError(`is not text: line ${line} holds a zero byte`);
+  }
   if (text.trim() === '') throw new InputError('is empty');
   // A fence's lines are blanked, not removed, so that line numbers still hold.
   const unfenced = text.trimStart().startsWith('```') ? text.replace(/^ *```.*$/gm, '') : text;
