@@ -4,12 +4,16 @@ import { Command, CommanderError } from 'commander';
 import { InputError, messageOf } from '../runtime/errors.js';
 import { registerBroker } from './broker.js';
 import { registerClear } from './clear.js';
+import { registerDashboard } from './dashboard.js';
 import { registerHold } from './hold.js';
 import { registerSecrets } from './secrets.js';
 import { registerImport } from './import.js';
+import { registerMonitor } from './monitor.js';
 import { registerPolicy } from './policy.js';
 import { registerSimulate } from './simulate.js';
+import { registerReplay } from './replay.js';
 import { registerStatus } from './status.js';
+import { registerTail } from './tail.js';
 
 const program = new Command('paim')
   .description('Platoon-based intersection manager for autonomous vehicles')
@@ -17,6 +21,10 @@ const program = new Command('paim')
   .exitOverride();
 
 registerBroker(program);
+registerMonitor(program);
+registerDashboard(program);
+registerTail(program);
+registerReplay(program);
 registerPolicy(program);
 registerStatus(program);
 registerHold(program);

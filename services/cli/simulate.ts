@@ -8,6 +8,7 @@ const LONGEST_DELAY_MS = 10_000;
 
 interface SimulateFlags extends DemandOptions {
   readonly trace?: string;
+  readonly record?: string;
   readonly json?: boolean;
   readonly loss: number;
   readonly duplicate: number;
@@ -24,6 +25,10 @@ async function run(path: string | undefined, flags: SimulateFlags): Promise<void
   const { policy, policies } = await loadPolicy(setup.policy);
   const { loss, duplicate, latency: latencyMs, jitter: jitterMs } = flags;
   const trace = flags.trace === undefined ? undefined : new TraceWriter(flags.trace);
+  const recorder =
+    flags.record === undefined
+      ? undefined
+      : new (await import('../monitor/recording.js')).Recorder(flags.record);
 
   const { summary, drained, firstCollision, warnings } = simulate(
     { ...setup, policy },
@@ -31,9 +36,11 @@ async function run(path: string | undefined, flags: SimulateFlags): Promise<void
       network: { loss, duplicate, latencyMs, jitterMs },
       policies,
       onFrame: trace && ((timeS, states) => trace.write(timeS, states)),
+      onMessage: recorder && ((topic, message, timeS) => recorder.write(topic, message, timeS)),
     },
   );
   trace?.close();
+  recorder?.close();
 
   for (const warning of warnings) process.stderr.write(`warning: ${printable(warning)}\n`);
   process.stdout.write(flags.json ? `${JSON.stringify(summary)}\n` : summaryText(summary));
@@ -65,6 +72,7 @@ export function registerSimulate(program: Command): void {
     .option('--latency <ms>', 'delay of each delivery', numberFrom(0, LONGEST_DELAY_MS), 0)
     .option('--jitter <ms>', 'further delay, uniform from 0 to this', numberFrom(0, LONGEST_DELAY_MS), 0)
     .option('--trace <file>', 'write every position as CSV')
+    .option('--record <file>', 'write every message, for `paim replay`')
     .option('--json', 'print the summary as JSON')
     .action(run);
 }

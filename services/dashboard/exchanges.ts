@@ -1,0 +1,40 @@
+/** The recent messages of each vehicle, decoded. */
+import type { Message } from '../../protocol/messages.js';
+import { detailOf, isRoutine, TITLES, vehiclesOf } from './describe.js';
+import type { Exchange } from './view.js';
+
+const MAX_PER_VEHICLE = 80;
+/** When a long wait fills a vehicle's list, how it began is still worth reading. */
+const KEPT_FROM_START = 10;
+const MAX_DETAIL_CHARS = 400;
+
+export class Exchanges {
+  /** The vehicle spoken of longest ago comes first. */
+  private readonly byVin = new Map<string, Exchange[]>();
+
+  constructor(private readonly maxVehicles: number) {}
+
+  of(vin: string): readonly Exchange[] {
+    return this.byVin.get(vin) ?? [];
+  }
+
+  add(message: Message, topic: string, timeS: number): void {
+    if (isRoutine(message.type)) return;
+    const detail = detailOf(message);
+    const entry: Exchange = {
+      timeS,
+      sender: message.sender,
+      fromManager: 'recipient' in message,
+      title: `${TITLES[message.type]} #${message.seq}`,
+      detail: detail.length > MAX_DETAIL_CHARS ? `${detail.slice(0, MAX_DETAIL_CHARS)}…` : detail,
+    };
+    for (const vin of new Set(vehiclesOf(message, topic))) {
+      const entries = this.byVin.get(vin) ?? [];
+      if (entries.push(entry) > MAX_PER_VEHICLE) entries.splice(KEPT_FROM_START, 1);
+      this.byVin.delete(vin);
+      this.byVin.set(vin, entries);
+      const [oldest] = this.byVin.keys();
+      if (this.byVin.size > this.maxVehicles) this.byVin.delete(oldest);
+    }
+  }
+}

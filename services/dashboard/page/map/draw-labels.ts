@@ -1,0 +1,151 @@
+/** What is written over the map, in screen pixels. */
+import type { Junction } from '../../../../protocol/geometry/junction.js';
+import type { Point } from '../../../../protocol/junction.js';
+import type { Crash, Vehicle } from '../../view.js';
+import { platoonsOf, routeOf } from '../relations.js';
+import { ALARM_COLOUR, font, PLATOON_COLOUR, type Palette } from '../theme.js';
+import type { Camera } from './camera.js';
+import { beside, type Shapes } from './shapes.js';
+
+const TAG_HEIGHT_PX = 20;
+const MAX_TAG_CHARS = 28;
+/** The scale lies over the foot of the map. */
+const INSET_PX = { top: 20, bottom: 40, side: 20 };
+
+/** A rounded label, centred on `at` as far as the edges of the view allow. */
+function drawTag(
+  pen: CanvasRenderingContext2D,
+  camera: Camera,
+  text: string,
+  at: Point,
+  fill: string,
+  ink: string,
+): void {
+  pen.font = font(12, 600);
+  const halfPx = pen.measureText(text).width / 2 + 7;
+  const x = Math.min(Math.max(at.x, halfPx + 6), camera.widthPx - halfPx - 6);
+  pen.fillStyle = fill;
+  pen.beginPath();
+  pen.roundRect(x - halfPx, at.y - TAG_HEIGHT_PX / 2, 2 * halfPx, TAG_HEIGHT_PX, TAG_HEIGHT_PX / 2);
+  pen.fill();
+  pen.fillStyle = ink;
+  pen.textAlign = 'center';
+  pen.textBaseline = 'middle';
+  pen.fillText(text, x, at.y + 0.5);
+}
+
+function shorten(text: string): string {
+  return text.length > MAX_TAG_CHARS ? `${text.slice(0, MAX_TAG_CHARS - 1)}…` : text;
+}
+
+function inView(camera: Camera, point: Point, inset = { top: 0, bottom: 0, side: 0 }): boolean {
+  const { x, y } = camera.toScreen(point);
+  return (
+    x > inset.side && x < camera.widthPx - inset.side && y > inset.top && y < camera.heightPx - inset.bottom
+  );
+}
+
+/** Names each arm where it leaves the view, with the number of vehicles still to come into sight. */
+export function drawArmNames(
+  pen: CanvasRenderingContext2D,
+  camera: Camera,
+  junction: Junction,
+  shapes: Shapes,
+  vehicles: readonly Vehicle[],
+  palette: Palette,
+): void {
+  const kerbSide = junction.spec.leftHandTraffic ? 1 : -1;
+  for (const arm of new Set(junction.inbound.map((lane) => lane.arm))) {
+    const lanes = shapes.lanes.filter(({ lane }) => lane.inbound && lane.arm === arm);
+    const outwardM = ({ x, y }: Point): number => {
+      const { heading } = lanes[0].poses[0];
+      return kerbSide * (y * Math.cos(heading) - x * Math.sin(heading));
+    };
+    const { lane, poses } = lanes.reduce((a, b) => (outwardM(b.poses[0]) > outwardM(a.poses[0]) ? b : a));
+    const unseen = vehicles.filter(
+      (vehicle) =>
+        routeOf(junction, vehicle)?.from.arm === arm &&
+        (vehicle.trip?.positionM ?? 0) < 0 &&
+        !inView(camera, vehicle),
+    ).length;
+    const text = shorten(arm) + (unseen > 0 ? `  +${unseen}` : '');
+    pen.font = font(12, 600);
+    const halfPx = pen.measureText(`${shorten(arm)}  +00`).width / 2;
+    const spots = poses.map((pose) => {
+      const clearPx = 22 + halfPx * Math.abs(Math.sin(pose.heading));
+      return beside(pose, kerbSide * (lane.widthM / 2 + 1 + clearPx / camera.pxPerM));
+    });
+    const spot = spots.findLast((point) => inView(camera, point, INSET_PX));
+    if (spot) drawTag(pen, camera, text, camera.toScreen(spot), palette.card, palette.faint);
+  }
+}
+
+/** Each platoon's size, just ahead of its leader. */
+export function drawPlatoonSizes(
+  pen: CanvasRenderingContext2D,
+  camera: Camera,
+  vehicles: readonly Vehicle[],
+): void {
+  if (camera.pxPerM < 2.5) return;
+  pen.font = font(10, 700);
+  pen.textAlign = 'center';
+  pen.textBaseline = 'middle';
+  for (const members of platoonsOf(vehicles)) {
+    const { x, y, heading, lengthM } = members[0];
+    const aheadM = lengthM / 2 + 7 / camera.pxPerM;
+    const at = camera.toScreen({ x: x + aheadM * Math.cos(heading), y: y + aheadM * Math.sin(heading) });
+    pen.fillStyle = PLATOON_COLOUR;
+    pen.beginPath();
+    pen.arc(at.x, at.y, 7, 0, 2 * Math.PI);
+    pen.fill();
+    pen.fillStyle = '#10161f';
+    pen.fillText(String(members.length), at.x, at.y + 0.5);
+  }
+}
+
+export function drawVehicleName(
+  pen: CanvasRenderingContext2D,
+  camera: Camera,
+  vehicle: Vehicle,
+  palette: Palette,
+): void {
+  if (!inView(camera, vehicle)) return;
+  const { heading, lengthM, widthM } = vehicle;
+  const heightM = lengthM * Math.abs(Math.sin(heading)) + widthM * Math.abs(Math.cos(heading));
+  const { x, y } = camera.toScreen(vehicle);
+  const at = { x, y: y - (heightM / 2) * camera.pxPerM - 19 };
+  drawTag(pen, camera, shorten(vehicle.name), at, palette.ink, palette.card);
+}
+
+export function drawCrash(pen: CanvasRenderingContext2D, camera: Camera, crash: Crash): void {
+  if (!inView(camera, crash)) return;
+  const { x, y } = camera.toScreen(crash);
+  const radiusPx = Math.max(14, 4.5 * camera.pxPerM);
+  pen.beginPath();
+  for (let i = 0; i < 24; i++) {
+    const reachPx = i % 2 === 0 ? radiusPx * 1.25 : radiusPx;
+    pen.lineTo(x + reachPx * Math.cos((i * Math.PI) / 12), y + reachPx * Math.sin((i * Math.PI) / 12));
+  }
+  pen.closePath();
+  pen.fillStyle = `${ALARM_COLOUR}40`;
+  pen.fill();
+  pen.strokeStyle = ALARM_COLOUR;
+  pen.lineWidth = 3;
+  pen.stroke();
+  drawTag(pen, camera, 'COLLISION', { x, y: y + radiusPx * 1.25 + 14 }, '#c4121f', '#ffffff');
+}
+
+export function drawScale(pen: CanvasRenderingContext2D, camera: Camera, palette: Palette): void {
+  const roughM = 110 / camera.pxPerM;
+  const decade = 10 ** Math.floor(Math.log10(roughM));
+  const lengthM = decade * ([5, 2].find((step) => step * decade <= roughM) ?? 1);
+  const [x, y, lengthPx] = [14, camera.heightPx - 12, lengthM * camera.pxPerM];
+  pen.strokeStyle = pen.fillStyle = palette.faint;
+  pen.lineWidth = 1.5;
+  pen.stroke(new Path2D(`M${x} ${y - 5}v5h${lengthPx}v-5`));
+  pen.font = font(11);
+  pen.textAlign = 'center';
+  pen.textBaseline = 'bottom';
+  pen.fillText(`${lengthM} m`, x + lengthPx / 2, y - 3);
+  pen.fillText('↑ N', camera.widthPx - 24, y + 2);
+}

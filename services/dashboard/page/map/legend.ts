@@ -1,0 +1,52 @@
+/** The key under the map, drawn with the map's own pens. */
+import type { Look } from '../../view.js';
+import { byId, element, fill, penFor } from '../dom.js';
+import type { Palette } from '../theme.js';
+import { drawPlatoonBand, drawReservedPath } from './draw-traffic.js';
+import { drawVehicle } from './draw-vehicle.js';
+
+type Entry = Look | 'platoon' | 'reserved';
+
+const ENTRIES: Entry[] = [
+  'approaching',
+  'waiting',
+  'confirmed',
+  'crossing',
+  'leaving',
+  'unheard',
+  'broken',
+  'platoon',
+  'reserved',
+];
+const [WIDTH_PX, HEIGHT_PX, PX_PER_M] = [36, 20, 6.6];
+
+function swatch(entry: Entry, road: string): HTMLCanvasElement {
+  const canvas = element('canvas', '');
+  const pen = penFor(canvas, WIDTH_PX, HEIGHT_PX);
+  pen.fillStyle = road;
+  pen.fillRect(0, 0, WIDTH_PX, HEIGHT_PX);
+  pen.translate(WIDTH_PX / 2, HEIGHT_PX / 2);
+  if (entry === 'platoon') {
+    drawPlatoonBand(pen, new Path2D('M-9 0H9'), 14);
+  } else if (entry === 'reserved') {
+    pen.scale(PX_PER_M, PX_PER_M);
+    drawReservedPath(
+      pen,
+      [-2.4, 1].map((x) => ({ x, y: 0, heading: 0 })),
+      false,
+    );
+  } else {
+    drawVehicle(pen, { look: entry, heading: 0, lengthM: 4.5, widthM: 1.8 }, { x: 0, y: 0 }, PX_PER_M);
+  }
+  return canvas;
+}
+
+export function showLegend({ road }: Palette, hasStates: boolean): void {
+  const legend = byId('legend');
+  legend.hidden = !hasStates;
+  fill(
+    legend,
+    ENTRIES.map((entry) => ({ entry, road })),
+    ({ entry }) => element('li', '', swatch(entry, road), entry),
+  );
+}

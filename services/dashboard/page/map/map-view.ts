@@ -1,0 +1,175 @@
+/** The top-down view: its camera, the choice of a vehicle, and the order in which things are drawn. */
+import type { Junction } from '../../../../protocol/geometry/junction.js';
+import { distance } from '../../../../protocol/geometry/path.js';
+import type { Point } from '../../../../protocol/junction.js';
+import type { Crash, Vehicle } from '../../view.js';
+import { byId, element, penFor } from '../dom.js';
+import type { Selection } from '../selection.js';
+import type { Moment } from '../sources/source.js';
+import type { Palette } from '../theme.js';
+import { Camera } from './camera.js';
+import { drawArmNames, drawCrash, drawPlatoonSizes, drawScale, drawVehicleName } from './draw-labels.js';
+import { drawRoad } from './draw-road.js';
+import { drawPlatoons, drawReservations } from './draw-traffic.js';
+import { drawVehicle } from './draw-vehicle.js';
+import { listenForGestures } from './gestures.js';
+import { shapesOf, type Shapes } from './shapes.js';
+
+/** How much of each approach the opening view takes in. */
+const APPROACH_SHOWN_M = 36;
+const ZOOM_STEP = 1.4;
+const PAN_STEP_PX = 60;
+/** Vehicles are small and they move, so a click need only be near. */
+const REACH_PX = 18;
+
+export class MapView {
+  private readonly canvas = byId<HTMLCanvasElement>('map');
+  private readonly camera = new Camera();
+  /** The road, drawn again only when the view changes. */
+  private readonly backdrop = { canvas: element('canvas', ''), key: '' };
+  private map?: { junction: Junction; shapes: Shapes };
+  /** A fitted view stays fitted when the window changes size. */
+  private fitted?: 'zone' | 'all' = 'zone';
+  private vehicles: readonly Vehicle[] = [];
+  private pointer?: Point;
+
+  constructor(private readonly selection: Selection) {}
+
+  start(): void {
+    listenForGestures(this.canvas, {
+      pan: (rightPx, downPx) => this.pan(rightPx, downPx),
+      zoom: (factor, pivot) => this.zoom(factor, pivot),
+      click: (at) => this.selection.pick(this.vehicleAt(at)?.vin),
+      hover: (at) => (this.pointer = at),
+    });
+    const keys: Partial<Record<string, () => void>> = {
+      arrowleft: () => this.pan(-PAN_STEP_PX, 0),
+      arrowright: () => this.pan(PAN_STEP_PX, 0),
+      arrowup: () => this.pan(0, -PAN_STEP_PX),
+      arrowdown: () => this.pan(0, PAN_STEP_PX),
+      '+': () => this.zoom(ZOOM_STEP),
+      '=': () => this.zoom(ZOOM_STEP),
+      '-': () => this.zoom(1 / ZOOM_STEP),
+      '0': () => this.fit('zone'),
+      '1': () => this.fit('all'),
+      n: () => this.step(1),
+      p: () => this.step(-1),
+    };
+    this.canvas.addEventListener('keydown', (event) => {
+      const act = keys[event.key.toLowerCase()];
+      if (!act || event.ctrlKey || event.metaKey || event.altKey) return;
+      event.preventDefault();
+      act();
+    });
+    const buttons = { 'zoom-in': '+', 'zoom-out': '-', 'fit-zone': '0', 'fit-all': '1', 'next-vehicle': 'n' };
+    for (const [id, key] of Object.entries(buttons)) byId(id).addEventListener('click', () => keys[key]?.());
+  }
+
+  lookAt({ x, y }: Point): void {
+    this.fitted = undefined;
+    this.selection.following = false;
+    Object.assign(this.camera, { x, y, pxPerM: Math.max(this.camera.pxPerM, 8) });
+  }
+
+  draw(junction: Junction, moment: Moment, crashes: readonly Crash[], palette: Palette): void {
+    if (this.map?.junction !== junction) {
+      this.map = { junction, shapes: shapesOf(junction) };
+      this.backdrop.key = '';
+    }
+    const { camera, canvas } = this;
+    const { shapes } = this.map;
+    const { vehicles } = moment;
+    const selected = vehicles.find(({ vin }) => vin === this.selection.vin);
+    this.vehicles = vehicles;
+    this.aim(shapes, selected);
+    const hovered = this.pointer && this.vehicleAt(this.pointer);
+    canvas.classList.toggle('over-vehicle', hovered !== undefined);
+
+    const pen = penFor(canvas);
+    pen.drawImage(this.road(junction, shapes, palette), 0, 0, camera.widthPx, camera.heightPx);
+    camera.onGround(pen, () => {
+      drawReservations(pen, junction, moment);
+      drawPlatoons(pen, junction, moment, camera.pxPerM);
+    });
+    drawPlatoonSizes(pen, camera, vehicles);
+    for (const vehicle of vehicles) {
+      drawVehicle(pen, vehicle, camera.toScreen(vehicle), camera.pxPerM, vehicle === selected);
+    }
+    drawArmNames(pen, camera, junction, shapes, vehicles, palette);
+    for (const crash of crashes) drawCrash(pen, camera, crash);
+    for (const vehicle of new Set([selected, hovered]))
+      if (vehicle) drawVehicleName(pen, camera, vehicle, palette);
+    drawScale(pen, camera, palette);
+  }
+
+  private aim(shapes: Shapes, selected: Vehicle | undefined): void {
+    const { camera, canvas } = this;
+    camera.widthPx = Math.max(1, canvas.clientWidth);
+    camera.heightPx = Math.max(1, canvas.clientHeight);
+    if (selected && this.selection.following) {
+      if (this.fitted === 'all') camera.fit(shapes.mouths, APPROACH_SHOWN_M);
+      this.fitted = undefined;
+      Object.assign(camera, { x: selected.x, y: selected.y });
+    }
+    if (this.fitted === 'zone') camera.fit(shapes.mouths, APPROACH_SHOWN_M);
+    if (this.fitted === 'all') {
+      camera.fit([...shapes.mouths, ...shapes.lanes.flatMap(({ lane }) => lane.points)], 15);
+    }
+  }
+
+  private road(junction: Junction, shapes: Shapes, palette: Palette): HTMLCanvasElement {
+    const { backdrop, camera } = this;
+    const key = `${camera.key} ${palette.ground}`;
+    if (backdrop.key !== key) {
+      backdrop.key = key;
+      const pen = penFor(backdrop.canvas, camera.widthPx, camera.heightPx);
+      pen.fillStyle = palette.ground;
+      pen.fillRect(0, 0, camera.widthPx, camera.heightPx);
+      camera.onGround(pen, () =>
+        drawRoad(pen, shapes, palette, camera.pxPerM, junction.spec.leftHandTraffic),
+      );
+    }
+    return backdrop.canvas;
+  }
+
+  private pan(rightPx: number, downPx: number): void {
+    this.fitted = undefined;
+    this.selection.following = false;
+    this.camera.pan(rightPx, downPx);
+  }
+
+  private zoom(factor: number, pivot?: Point): void {
+    this.fitted = undefined;
+    this.camera.zoom(factor, pivot);
+  }
+
+  private fit(what: 'zone' | 'all'): void {
+    this.fitted = what;
+    this.selection.following = false;
+  }
+
+  /** Goes through the vehicles from the middle of the junction outwards. */
+  private step(by: number): void {
+    const middle = this.map?.shapes.mouths[0] ?? this.camera;
+    const order = this.vehicles.toSorted((a, b) => distance(a, middle) - distance(b, middle));
+    const current = order.findIndex(({ vin }) => vin === this.selection.vin);
+    const next = order.at(current < 0 ? 0 : (current + by) % order.length);
+    this.selection.pick(next?.vin);
+    const { x, y } = this.camera.toScreen(next ?? this.camera);
+    if (x < 0 || y < 0 || x > this.camera.widthPx || y > this.camera.heightPx)
+      this.selection.following = true;
+  }
+
+  private vehicleAt(at: Point): Vehicle | undefined {
+    const ground = this.camera.toGround(at);
+    const missM = ({ x, y, heading, lengthM, widthM }: Vehicle): number => {
+      const [dx, dy, cos, sin] = [ground.x - x, ground.y - y, Math.cos(heading), Math.sin(heading)];
+      const [alongM, acrossM] = [Math.abs(dx * cos + dy * sin), Math.abs(dy * cos - dx * sin)];
+      return Math.hypot(Math.max(0, alongM - lengthM / 2), Math.max(0, acrossM - widthM / 2));
+    };
+    return this.vehicles
+      .filter((vehicle) => missM(vehicle) * this.camera.pxPerM < REACH_PX)
+      .sort((a, b) => missM(a) - missM(b))
+      .at(0);
+  }
+}

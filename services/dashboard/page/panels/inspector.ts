@@ -1,0 +1,116 @@
+/** One vehicle's facts, and its exchange with the manager. */
+import type { Junction } from '../../../../protocol/geometry/junction.js';
+import type { Exchange, Vehicle } from '../../view.js';
+import { byId, element, fill, setText } from '../dom.js';
+import { clockText, numberText } from '../format.js';
+import { gapAhead, platoonsOf, routeOf } from '../relations.js';
+import type { Selection } from '../selection.js';
+import type { Moment } from '../sources/source.js';
+
+const REFRESH_MS = 500;
+
+function platoonText(vehicle: Vehicle, vehicles: readonly Vehicle[]): string {
+  const members: readonly Vehicle[] | undefined = platoonsOf(vehicles).find((platoon) =>
+    platoon.some(({ vin }) => vin === vehicle.vin),
+  );
+  if (!members) return 'alone';
+  const place = members.indexOf(vehicle) + 1;
+  return place === 1
+    ? `leads ${members.length} vehicles`
+    : `${place} of ${members.length}, led by ${members[0].name}`;
+}
+
+function factsOf(junction: Junction, vehicle: Vehicle, { vehicles, board, timeS }: Moment): string[][] {
+  const { vin, name, look, speedMps, trip } = vehicle;
+  const gap = gapAhead(junction, vehicle, vehicles);
+  const motion = [
+    ['Speed', `${numberText(speedMps, 1, 'm/s')} (${numberText(speedMps * 3.6, 0, 'km/h')})`],
+    ['Gap', gap ? `${numberText(gap.gapM, 1, 'm')} to ${gap.ahead.name}` : 'clear ahead'],
+  ];
+  const route = routeOf(junction, vehicle);
+  if (!trip || !route) return motion;
+  const booking = board?.manager?.bookings.findLast((candidate) => candidate.vin === vin);
+  const reserved = booking && `${clockText(booking.entryS, true)} to ${clockText(booking.exitS, true)}`;
+  return [
+    ...(vin === name ? [] : [['VIN', vin]]),
+    ['State', look === 'unheard' ? 'unheard; shown where last heard' : look],
+    ['Trip', `${trip.vehicleClass}, ${route.movement.turn} from ${route.from.arm}`],
+    [
+      'Position',
+      `${numberText(Math.abs(trip.positionM), 0, 'm')} ${trip.positionM < 0 ? 'before' : 'past'} the line`,
+    ],
+    ...motion,
+    ['Platoon', platoonText(vehicle, vehicles)],
+    [
+      'Reserved',
+      booking && booking.entryS > timeS
+        ? `${reserved}, in ${numberText(booking.entryS - timeS, 0, 's')}`
+        : (reserved ?? '–'),
+    ],
+  ];
+}
+
+export class Inspector {
+  private readonly follow = byId<HTMLInputElement>('follow');
+  private shown?: { vin: string; name: string; exchange: Exchange[]; fetchedMs: number };
+
+  constructor(private readonly selection: Selection) {}
+
+  start(): void {
+    this.follow.addEventListener('change', () => (this.selection.following = this.follow.checked));
+    byId('close-inspector').addEventListener('click', () => this.close());
+    document.addEventListener('keydown', ({ key }) => key === 'Escape' && this.close());
+  }
+
+  update(junction: Junction, moment: Moment): void {
+    const { vin } = this.selection;
+    byId('inspector').hidden = vin === undefined;
+    if (vin === undefined) return;
+    if (this.shown?.vin !== vin) this.shown = { vin, name: vin, exchange: [], fetchedMs: -Infinity };
+    const vehicle = moment.vehicles.find((candidate) => candidate.vin === vin);
+    this.shown.name = vehicle?.name ?? this.shown.name;
+    this.follow.checked = this.selection.following;
+    setText(byId('vehicle-name'), this.shown.name);
+    const facts = vehicle ? factsOf(junction, vehicle, moment) : [['State', 'not on the road']];
+    fill(byId('vehicle-facts'), facts, ([term, value]) => [
+      element('dt', '', term),
+      element('dd', '', value),
+    ]);
+
+    if (performance.now() - this.shown.fetchedMs > REFRESH_MS) void this.refresh(this.shown);
+    this.showExchange(
+      vin,
+      this.shown.exchange.filter(({ timeS }) => timeS <= moment.timeS),
+    );
+  }
+
+  private close(): void {
+    if (byId('inspector').contains(document.activeElement)) byId('map').focus();
+    this.selection.pick(undefined);
+  }
+
+  private async refresh(shown: NonNullable<Inspector['shown']>): Promise<void> {
+    shown.fetchedMs = Infinity;
+    try {
+      const response = await fetch(`api/exchange?vin=${encodeURIComponent(shown.vin)}`);
+      if (response.ok) shown.exchange = (await response.json()) as Exchange[];
+    } catch {
+      // The banner reports a server that is down; the messages so far stay on show.
+    }
+    shown.fetchedMs = performance.now();
+  }
+
+  private showExchange(vin: string, exchange: readonly Exchange[]): void {
+    const list = byId('exchange');
+    const atEnd = list.scrollHeight - list.scrollTop - list.clientHeight < 8;
+    fill<Exchange | undefined>(list, exchange.length > 0 ? exchange : [undefined], (entry) => {
+      if (!entry) return element('li', '', 'None heard.');
+      const { timeS, sender, fromManager, title, detail } = entry;
+      const from = fromManager ? 'manager' : sender === vin ? 'sent' : sender;
+      const stamp = element('small', '', `${from} · ${clockText(timeS, true)}`);
+      const heading = element('div', 'row', element('b', '', title), stamp);
+      return element('li', sender === vin ? 'up' : 'down', heading, detail);
+    });
+    if (atEnd) list.scrollTop = list.scrollHeight;
+  }
+}

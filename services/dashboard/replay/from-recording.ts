@@ -1,0 +1,86 @@
+/** Plays a recording's messages through the live dashboard's own model, as fast as they can be read. */
+import { z } from 'zod';
+import type { JunctionSpec } from '../../../protocol/junction.js';
+import { TICK_S } from '../../../protocol/limits.js';
+import { messageSchema } from '../../../protocol/messages.js';
+import { RECORDING_HEADER } from '../../monitor/recording.js';
+import { InputError } from '../../runtime/errors.js';
+import { Chronicle } from '../chronicle.js';
+import { Exchanges } from '../exchanges.js';
+import { MAX_REPLAY_S, Reel, tooLong, type Run } from './reel.js';
+
+const MAX_VEHICLES_WITH_MESSAGES = 100_000;
+
+const headerSchema = z.object({ format: z.literal(RECORDING_HEADER.format), version: z.unknown() });
+const recordSchema = z.object({ timeS: z.number().min(0), topic: z.string(), message: messageSchema });
+
+function jsonOf(line: string): unknown {
+  try {
+    return JSON.parse(line);
+  } catch {
+    return undefined;
+  }
+}
+
+export class RecordingReader {
+  private readonly reel = new Reel();
+  private readonly exchanges = new Exchanges(MAX_VEHICLES_WITH_MESSAGES);
+  private readonly notes: string[] = [];
+  private readonly chronicle: Chronicle;
+  private junction?: JunctionSpec;
+  private started = false;
+  private mapChanged = false;
+  /** A line that is not JSON is an error, unless it proves to be the last. */
+  private tornAt?: number;
+  private beat = 0;
+
+  constructor() {
+    this.chronicle = new Chronicle({
+      exchanges: this.exchanges,
+      onJunction: ({ spec }) => {
+        this.mapChanged = this.junction !== undefined;
+        this.junction ??= spec;
+      },
+      onFrame: (frame, news) => this.mapChanged || this.reel.add(frame, news),
+    });
+  }
+
+  read(line: string, lineNumber: number): void {
+    if (this.mapChanged) return;
+    if (!this.started) return this.readHeader(line);
+    if (this.tornAt) throw new InputError(`line ${this.tornAt}: not JSON`);
+    const value = jsonOf(line);
+    if (value === undefined) return void (this.tornAt = lineNumber);
+    const parsed = recordSchema.safeParse(value);
+    if (!parsed.success) {
+      const [{ path, message }] = parsed.error.issues;
+      throw new InputError(`line ${lineNumber}: ${path.join('.') || 'the record'}: ${message}`);
+    }
+    const { timeS, topic, message } = parsed.data;
+    if (timeS > MAX_REPLAY_S) throw tooLong();
+    while (this.beat * TICK_S < timeS) this.chronicle.tick(this.beat++ * TICK_S);
+    this.chronicle.receive(message, topic, timeS);
+  }
+
+  finish(): Run {
+    const { junction, reel, exchanges, notes } = this;
+    if (!junction) throw new InputError('holds no map of the junction');
+    this.chronicle.finish(this.beat * TICK_S);
+    if (this.tornAt) notes.push('The recording was cut short; it plays up to the cut.');
+    if (this.mapChanged)
+      notes.push("The junction's map changed during the recording; it plays up to the change.");
+    return { junction, reel, exchanges, notes };
+  }
+
+  private readHeader(line: string): void {
+    const header = headerSchema.safeParse(jsonOf(line)).data;
+    if (!header) throw new InputError('is neither a trace (--trace) nor a recording (--record)');
+    if (header.version !== RECORDING_HEADER.version) {
+      const version = JSON.stringify(header.version);
+      throw new InputError(
+        `is a recording of version ${version}; this paim reads version ${RECORDING_HEADER.version}`,
+      );
+    }
+    this.started = true;
+  }
+}

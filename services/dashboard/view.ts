@@ -1,0 +1,192 @@
+/**
+ * What the server tells the page. The two ship together, so this is no public format.
+ * Times are seconds since the dashboard, or the recording, began.
+ */
+import type { JunctionSpec } from '../../protocol/junction.js';
+
+/** How a vehicle is drawn. A trace holds no states, so its vehicles are `plain`. */
+export type Look =
+  'approaching' | 'waiting' | 'confirmed' | 'crossing' | 'leaving' | 'unheard' | 'broken' | 'plain';
+
+export interface Vehicle {
+  readonly vin: string;
+  readonly name: string;
+  readonly look: Look;
+  readonly x: number;
+  readonly y: number;
+  readonly heading: number;
+  readonly speedMps: number;
+  readonly lengthM: number;
+  readonly widthM: number;
+  /** What a trace does not hold. */
+  readonly trip?: {
+    readonly movementId: string;
+    readonly vehicleClass: string;
+    readonly positionM: number;
+    readonly leaderVin: string;
+  };
+}
+
+export interface Booking {
+  readonly vin: string;
+  readonly movementId: string;
+  readonly entryS: number;
+  readonly exitS: number;
+  readonly committed: boolean;
+}
+
+export interface Totals {
+  readonly trips: number;
+  readonly delayMeanS: number | null;
+  readonly fuelMlPerVeh: number | null;
+}
+
+/** The trips that ended under one policy and one demand. */
+export interface Spell extends Totals {
+  readonly policy: string;
+  readonly demandScale: number;
+  readonly fromS: number;
+}
+
+/** The manager as it was last heard. */
+export interface ManagerView {
+  readonly up: boolean;
+  readonly policy: string;
+  readonly policies: readonly string[];
+  readonly policyFault: string;
+  readonly held: boolean;
+  readonly recoveringS: number;
+  readonly unheard: readonly string[];
+  readonly stranded: readonly string[];
+  readonly bookings: readonly Booking[];
+}
+
+/** What changes slowly. */
+export interface Board {
+  readonly totals: Totals;
+  readonly spells: readonly Spell[];
+  /** Vehicles that are due and have no room to enter the road. */
+  readonly outside: number;
+  readonly manager?: ManagerView;
+  /** Absent when no simulated fleet is heard. */
+  readonly demandScale?: number;
+}
+
+export interface Frame {
+  readonly timeS: number;
+  readonly vehicles: readonly Vehicle[];
+  /** At least in every FRAMES_PER_BOARD-th frame, the first included. */
+  readonly board?: Board;
+}
+
+/** One point of each chart. */
+export interface Sample {
+  readonly timeS: number;
+  readonly delayS: number | null;
+  readonly throughputVehPerH: number | null;
+  readonly queue: number;
+  readonly fuelMlPerVeh: number | null;
+}
+
+export interface Mark {
+  readonly timeS: number;
+  readonly kind: 'policy' | 'other';
+  readonly label: string;
+}
+
+export interface Crash {
+  readonly timeS: number;
+  /** Counts from 1. Only the latest few are kept. */
+  readonly number: number;
+  readonly names: readonly string[];
+  readonly x: number;
+  readonly y: number;
+}
+
+export interface History {
+  readonly samples: Sample[];
+  readonly marks: Mark[];
+  readonly crashes: Crash[];
+}
+
+/** One message to or from a vehicle. */
+export interface Exchange {
+  readonly timeS: number;
+  readonly sender: string;
+  readonly fromManager: boolean;
+  readonly title: string;
+  readonly detail: string;
+}
+
+export interface Health {
+  /** Why the broker cannot be heard; absent when it can. */
+  readonly brokerProblem?: string;
+  readonly managerUp: boolean;
+}
+
+export interface LiveSession {
+  readonly mode: 'live';
+  readonly junctionId: string;
+  readonly needsSignIn: boolean;
+}
+
+export interface ReplaySession {
+  readonly mode: 'replay';
+  readonly fileName: string;
+  readonly junction: JunctionSpec;
+  readonly startS: number;
+  readonly frames: number;
+  /** False for a trace, which holds positions alone. */
+  readonly hasStates: boolean;
+  readonly history: History;
+  /** What the viewer should know about the file. */
+  readonly notes: readonly string[];
+}
+
+export type Session = LiveSession | ReplaySession;
+
+/** What comes down the live WebSocket. */
+export type Push =
+  | { readonly type: 'health'; readonly health: Health }
+  /** Replaces all that came before. */
+  | { readonly type: 'start'; readonly junction: JunctionSpec; readonly history: History }
+  | { readonly type: 'frame'; readonly frame: Frame; readonly news: History };
+
+export type Order =
+  | { readonly action: 'status' | 'hold' | 'resume' }
+  | { readonly action: 'setPolicy' | 'clear'; readonly argument: string }
+  | { readonly action: 'demand'; readonly scale: number };
+
+export interface Login {
+  readonly username: string;
+  readonly password: string;
+}
+
+export interface Outcome {
+  readonly ok: boolean;
+  readonly detail: string;
+}
+
+export const FRAMES_PER_BOARD = 5;
+export const FRAMES_PER_CHUNK = 100;
+/** How far back the timeline of reservations looks. */
+export const TIMELINE_PAST_S = 12;
+/** The trips that one point of a chart averages ended within this time before it. */
+export const AVERAGE_OVER_S = 30;
+/** How much of each kind a live history keeps. */
+export const LIVE_HISTORY = { samples: 600, marks: 100, crashes: 50 } as const;
+
+/** Appends `news`, and drops the oldest entries past the limits of a live history. */
+export function extendLive(history: History, news: History): void {
+  const append = <T>(list: T[], more: T[], limit: number): void => {
+    list.push(...more);
+    list.splice(0, list.length - limit);
+  };
+  append(history.samples, news.samples, LIVE_HISTORY.samples);
+  append(history.marks, news.marks, LIVE_HISTORY.marks);
+  append(history.crashes, news.crashes, LIVE_HISTORY.crashes);
+}
+
+export function emptyHistory(): History {
+  return { samples: [], marks: [], crashes: [] };
+}
