@@ -12,7 +12,7 @@ import { MAX_REPLAY_S, Reel, tooLong, type Run } from './reel.js';
 const MAX_VEHICLES_WITH_MESSAGES = 100_000;
 
 const headerSchema = z.object({ format: z.literal(RECORDING_HEADER.format), version: z.unknown() });
-const recordSchema = z.object({ timeS: z.number().min(0), topic: z.string(), message: messageSchema });
+const recordSchema = z.object({ timeS: z.number(), topic: z.string(), message: messageSchema });
 
 function jsonOf(line: string): unknown {
   try {
@@ -58,6 +58,7 @@ export class RecordingReader {
     }
     const { timeS, topic, message } = parsed.data;
     if (timeS > MAX_REPLAY_S) throw tooLong();
+    // A simulation warms up before time 0. Frames start there.
     while (this.beat * TICK_S < timeS) this.chronicle.tick(this.beat++ * TICK_S);
     this.chronicle.receive(message, topic, timeS);
   }
