@@ -1,0 +1,99 @@
+/** The reference junction under `paim simulate` and under SUMO's signals: delay, wall time and memory. */
+import { Command } from 'commander';
+import { TICK_S } from '../protocol/limits.js';
+import { numberFrom } from '../services/cli/scenario-options.js';
+import { referenceJunction } from '../services/scenario/reference.js';
+import { resolveSetup } from '../services/scenario/resolve.js';
+import {
+  benchmark,
+  meanDelayS,
+  printTable,
+  simulate,
+  sumo,
+  sumoVersion,
+  type OurRun,
+} from './sumo/programs.js';
+import { SIGNAL_PLANS, writeNetwork, writeRoutes } from './sumo/reference-files.js';
+
+const flowOf = numberFrom(1, 3000);
+const options = new Command('sumo-reference')
+  .option(
+    '--flows <list>',
+    'veh/h/lane, with commas',
+    (list) => list.split(',').map(flowOf),
+    [500, 600, 700, 800],
+  )
+  .option('--duration <s>', 'seconds of demand', numberFrom(60, 36_000), 3600)
+  .option('--seed <n>', 'seed of the arrivals', numberFrom(0, 1e9, 'whole number'), 1)
+  .option('--policy <name>', 'our policy', 'horizon')
+  .option('--no-long', 'skip the run that is ten times as long')
+  .parse()
+  .opts<{ flows: number[]; duration: number; seed: number; policy: string; long: boolean }>();
+const { flows, duration, seed, policy } = options;
+
+function ours(flow: number, durationS: number): OurRun {
+  console.error(`paim, ${flow} veh/h/lane for ${durationS} s`);
+  return simulate(['--policy', policy, '--flow', flow, '--duration', durationS, '--seed', seed].map(String));
+}
+
+await benchmark(async (folder) => {
+  const version = sumoVersion();
+  const plans = Object.entries(SIGNAL_PLANS).map(([name, signals]) => ({
+    name,
+    net: writeNetwork(folder, referenceJunction(), name, signals),
+  }));
+  const names = plans.map(({ name }) => `SUMO ${name}`);
+  const delays = [['Flow', 'Vehicles', 'Through', 'Collisions', policy, ...names]];
+  const costs = [
+    ['Flow', 'paim, s', ...names.map((name) => `${name}, s`), 'Fastest SUMO / paim', 'paim peak, MB'],
+  ];
+  const runs: OurRun[] = [];
+  for (const flow of flows) {
+    const routes = writeRoutes(
+      folder,
+      resolveSetup({ version: 1 }, { flowVehPerHPerLane: flow, durationS: duration, seed }),
+    );
+    const our = ours(flow, duration);
+    if (our.offered !== routes.vehicles) throw new Error('the two simulators were given different arrivals');
+    runs.push(our);
+    const theirs = [];
+    for (const { name, net } of plans) {
+      console.error(`SUMO ${name}, ${flow} veh/h/lane`);
+      const args = ['-n', net, '-r', routes.path, '--step-length', String(TICK_S)];
+      theirs.push(await sumo(folder, args));
+    }
+    delays.push([
+      ...[flow, our.offered, our.completed, our.collisions].map(String),
+      our.delayMeanS.toFixed(2),
+      ...theirs.map(({ trips }) => {
+        const stuck = routes.vehicles - trips.length;
+        return meanDelayS(trips).toFixed(1) + (stuck > 0 ? ` (${stuck} unfinished)` : '');
+      }),
+    ]);
+    const wallsS = theirs.map(({ wallS }) => wallS);
+    const figures = [our.wallS, ...wallsS, Math.min(...wallsS) / our.wallS].map((figure) =>
+      figure.toFixed(2),
+    );
+    costs.push([String(flow), ...figures, our.peakMb.toFixed(0)]);
+  }
+  console.log(`${version}; ${duration} s of demand, seed ${seed}; flows in veh/h/lane\n\nMean delay, s\n`);
+  printTable(delays);
+  console.log('Wall time of the whole process\n');
+  printTable(costs);
+  if (!options.long) return;
+
+  const [flow, short] = [flows[flows.length - 1], runs[runs.length - 1]];
+  const long = ours(flow, 10 * duration);
+  console.log(
+    `Ten times the demand period at ${flow}: ${(long.wallS / short.wallS).toFixed(1)} times the wall time\n`,
+  );
+  printTable([
+    ['Demand, s', 'Vehicles', 'Through', 'Collisions', 'Wall time, s', 'Peak, MB'],
+    ...[short, long].map(({ offered, completed, collisions, wallS, peakMb }, i) => [
+      duration * 10 ** i,
+      ...[offered, completed, collisions],
+      wallS.toFixed(2),
+      peakMb.toFixed(0),
+    ]),
+  ]);
+});
