@@ -5,15 +5,18 @@ import { InputError, messageOf } from '../runtime/errors.js';
 import { registerBroker } from './broker.js';
 import { registerClear } from './clear.js';
 import { registerDashboard } from './dashboard.js';
+import { registerFleet } from './fleet.js';
 import { registerHold } from './hold.js';
-import { registerSecrets } from './secrets.js';
 import { registerImport } from './import.js';
+import { registerManager } from './manager.js';
 import { registerMonitor } from './monitor.js';
 import { registerPolicy } from './policy.js';
-import { registerSimulate } from './simulate.js';
 import { registerReplay } from './replay.js';
+import { registerSecrets } from './secrets.js';
+import { registerSimulate } from './simulate.js';
 import { registerStatus } from './status.js';
 import { registerTail } from './tail.js';
+import { registerVehicle } from './vehicle.js';
 
 const program = new Command('paim')
   .description('Platoon-based intersection manager for autonomous vehicles')
@@ -21,6 +24,9 @@ const program = new Command('paim')
   .exitOverride();
 
 registerBroker(program);
+registerManager(program);
+registerVehicle(program);
+registerFleet(program);
 registerMonitor(program);
 registerDashboard(program);
 registerTail(program);

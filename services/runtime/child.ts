@@ -4,10 +4,12 @@ import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 
-const MAIN = fileURLToPath(new URL('../cli/main.js', import.meta.url));
+const MAIN = new URL('../cli/main.js', import.meta.url);
 const LIFELINE = new URL('lifeline.js', import.meta.url).href;
 
 export interface ChildOptions {
+  /** Runs in place of the `paim` command. */
+  readonly script?: URL;
   /** Added to the environment, from which our own PAIM_* settings are removed. Secrets go here, not in flags. */
   readonly env?: Record<string, string | undefined>;
   readonly onStdout?: (line: string) => void;
@@ -24,13 +26,17 @@ export interface Child {
 
 export function startChild(args: readonly string[], options: ChildOptions = {}): Child {
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('PAIM_'));
-  const child = spawn(process.execPath, ['--import', LIFELINE, MAIN, ...args], {
-    env: { ...Object.fromEntries(inherited), ...options.env },
-    stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
-    // Out of the terminal's process group: Ctrl-C reaches the parent alone, which stops its children in order.
-    detached: true,
-    windowsHide: true,
-  });
+  const child = spawn(
+    process.execPath,
+    ['--import', LIFELINE, fileURLToPath(options.script ?? MAIN), ...args],
+    {
+      env: { ...Object.fromEntries(inherited), ...options.env },
+      stdio: ['ignore', 'pipe', 'pipe', 'ipc'],
+      // Out of the terminal's process group: Ctrl-C reaches the parent alone, which stops its children in order.
+      detached: true,
+      windowsHide: true,
+    },
+  );
   const read = (input: Readable | null, onLine?: (line: string) => void): void => {
     if (input) createInterface({ input }).on('line', (line) => onLine?.(line));
   };

@@ -17,17 +17,21 @@ export class Ticker {
   private nextBeat = Infinity;
   private timer: NodeJS.Timeout | undefined;
 
-  constructor(private readonly onBeat: (beatS: number) => void) {}
+  /** `phaseS` shifts every beat. */
+  constructor(
+    private readonly onBeat: (beatS: number) => void,
+    private readonly phaseS = 0,
+  ) {}
 
   start(): void {
-    this.nextBeat = Math.floor(nowS() * BEATS_PER_S) + 1;
+    this.nextBeat = Math.floor((nowS() - this.phaseS) * BEATS_PER_S) + 1;
     this.schedule();
   }
 
   /** Runs the beats that are due, and returns the time. Call it before handing a core a message. */
   catchUp(): number {
     const timeS = nowS();
-    while (this.nextBeat / BEATS_PER_S <= timeS) this.onBeat(this.nextBeat++ / BEATS_PER_S);
+    while (this.timeOf(this.nextBeat) <= timeS) this.onBeat(this.timeOf(this.nextBeat++));
     return timeS;
   }
 
@@ -36,8 +40,12 @@ export class Ticker {
     clearTimeout(this.timer);
   }
 
+  private timeOf(beat: number): number {
+    return beat / BEATS_PER_S + this.phaseS;
+  }
+
   private schedule(): void {
-    const waitMs = Math.ceil((this.nextBeat / BEATS_PER_S - nowS()) * 1000);
+    const waitMs = Math.ceil((this.timeOf(this.nextBeat) - nowS()) * 1000);
     this.timer = setTimeout(
       () => {
         this.catchUp();

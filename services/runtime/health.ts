@@ -24,7 +24,7 @@ export interface HealthServer {
 
 type Answer = [status: number, body: string, contentType?: string];
 
-async function answer({ method, url = '' }: IncomingMessage, probes: Probes): Promise<Answer> {
+export async function healthAnswer({ method, url = '' }: IncomingMessage, probes: Probes): Promise<Answer> {
   if (method !== 'GET' && method !== 'HEAD') return [405, 'only GET and HEAD\n'];
   const [path] = url.split('?');
   if (path === '/healthz') return [200, 'ok\n'];
@@ -41,7 +41,7 @@ async function answer({ method, url = '' }: IncomingMessage, probes: Probes): Pr
 export async function serveHealth(address: HealthAddress, probes: Probes): Promise<HealthServer | undefined> {
   if (address.httpPort === undefined) return undefined;
   const server = createServer({ requestTimeout: 10_000 }, (request, response) => {
-    void answer(request, probes)
+    void healthAnswer(request, probes)
       .catch((): Answer => [500, 'failed\n'])
       .then(([status, body, contentType = 'text/plain; charset=utf-8']) => {
         response.writeHead(status, { 'content-type': contentType }).end(body);

@@ -1,0 +1,60 @@
+/** `paim manager`: the intersection manager as a daemon. */
+import { Option, type Command } from 'commander';
+import { DEFAULT_POLICY, POLICY_NAMES } from '../manager/policies/names.js';
+import { shutdownSignal } from '../runtime/shutdown.js';
+import { MAX_FLOW_VEH_PER_H } from '../scenario/limits.js';
+import {
+  addBrokerOptions,
+  addServiceOptions,
+  addSwitch,
+  brokerFromOptions,
+  envOption,
+  type BrokerOptions,
+  type ServiceOptions,
+} from './broker-options.js';
+import { numberFrom, setupFromOptions, type DemandOptions } from './scenario-options.js';
+
+interface Options extends BrokerOptions, ServiceOptions, DemandOptions {
+  readonly stateDir?: string;
+  readonly fresh?: boolean;
+}
+
+export function addPolicyOptions(command: Command): Command {
+  const choices = `${POLICY_NAMES.join(', ')} or a .js file (default: the scenario's, or ${DEFAULT_POLICY})`;
+  command.addOption(envOption('--policy <name>', choices));
+  return addSwitch(command, '--exclusive', 'keep conflicting movements out of the zone together');
+}
+
+export function registerManager(program: Command): void {
+  const command = program
+    .command('manager')
+    .description('run the intersection manager')
+    .argument('[scenario]', 'a scenario file (default: the reference junction)');
+  addPolicyOptions(command)
+    .addOption(envOption('--state-dir <dir>', 'keep reservations here, to grant at once after a restart'))
+    .addOption(
+      envOption(
+        '--flow <veh/h/lane>',
+        "the flow that `signal` is timed for (default: the scenario's)",
+      ).argParser(numberFrom(0, MAX_FLOW_VEH_PER_H)),
+    )
+    // For the demo, which passes its demand on so that `signal` is timed as in `simulate`.
+    .addOption(new Option('--arrivals <file>').hideHelp())
+    .addOption(new Option('--duration <s>').argParser(Number).hideHelp())
+    // Skips the wait for unknown reservations, which is safe only on a broker started in the same breath.
+    .addOption(new Option('--fresh').hideHelp());
+  addServiceOptions(addBrokerOptions(command)).action(runManager);
+}
+
+async function runManager(scenario: string | undefined, options: Options): Promise<void> {
+  const signal = shutdownSignal();
+  const access = brokerFromOptions(options);
+  const setup = await setupFromOptions(scenario, options, { endless: true });
+  const { loadPolicy } = await import('../manager/policies/load.js');
+  const choice = await loadPolicy(setup.policy);
+  const { Daemon } = await import('../manager/daemon.js');
+  const { createLog } = await import('../runtime/log.js');
+  const { stateDir, fresh } = options;
+  const log = createLog('manager', options.logLevel);
+  await new Daemon({ ...access, setup, choice, stateDir, fresh, health: options, log }).serve(signal);
+}
