@@ -5,6 +5,7 @@ import { InputError, messageOf } from '../runtime/errors.js';
 import { registerBroker } from './broker.js';
 import { registerClear } from './clear.js';
 import { registerDashboard } from './dashboard.js';
+import { registerDemo } from './demo.js';
 import { registerFleet } from './fleet.js';
 import { registerHold } from './hold.js';
 import { registerImport } from './import.js';
@@ -23,6 +24,7 @@ const program = new Command('paim')
   .showHelpAfterError('(add --help for usage)')
   .exitOverride();
 
+registerDemo(program);
 registerBroker(program);
 registerManager(program);
 registerVehicle(program);
