@@ -7,6 +7,7 @@ import { registerClear } from './clear.js';
 import { registerDashboard } from './dashboard.js';
 import { registerDemo } from './demo.js';
 import { registerFleet } from './fleet.js';
+import { registerFaults } from './faults.js';
 import { registerHold } from './hold.js';
 import { registerImport } from './import.js';
 import { registerManager } from './manager.js';
@@ -39,6 +40,7 @@ registerHold(program);
 registerClear(program);
 registerSecrets(program);
 registerSimulate(program);
+registerFaults(program);
 registerImport(program);
 
 try {

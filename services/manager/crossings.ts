@@ -1,12 +1,9 @@
 /** Crossings reduced to numbers: how soon one may follow another, under one policy's way of crossing. */
 import type { Course } from '../../protocol/geometry/course.js';
-import { fastestTrip } from '../../protocol/geometry/fastest.js';
 import type { Trajectory } from '../../protocol/geometry/trajectory.js';
 import type { Separation } from './ledger/separation.js';
-import { fromRest, slotOf, SLOT_TOLERANCE_S } from './planner.js';
+import { fromRest, HALT_BEFORE_LINE_M, haltingProfile, slotOf, SLOT_TOLERANCE_S } from './planner.js';
 
-const HALT_BEFORE_LINE_M = 0.5;
-const HALT_S = 0.5;
 /** A Confirm is sent this long before the vehicle would have to brake without one. */
 const CONFIRM_EARLY_S = 2;
 const LONGEST_LAG_S = 120;
@@ -58,13 +55,12 @@ export class Crossings {
     const waitLineM = this.separation.conflicts.waitLineM(route.from.id);
     const rejoinM = waitLineM - (this.halts ? HALT_BEFORE_LINE_M : 0);
     const profile = this.halts
-      ? fastestTrip(route, planLimits, { atM: rejoinM, forS: HALT_S })
+      ? haltingProfile(course, waitLineM)
       : course.planned;
     const holdM = waitLineM - course.runUpM;
     const brakeM = holdM - route.from.speedLimitMps ** 2 / (2 * planLimits.brakingMps2);
     const noticeS = profile.timeAt(0) - profile.timeAt(brakeM) + CONFIRM_EARLY_S;
-    const haltLossS = profile.last.timeS - course.planned.last.timeS;
-    const atRestS = slotOf(fromRest(course, holdM), profile) + haltLossS + 1;
+    const atRestS = slotOf(fromRest(course, holdM, profile), profile) + 1;
     const zoneS = profile.timeAt(course.clearM) - profile.timeAt(0);
     return { profile, rejoinM, zoneS, noticeS, noticeAtRestS: Math.max(noticeS, atRestS) };
   }

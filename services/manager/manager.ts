@@ -10,7 +10,6 @@ import { InputError } from '../runtime/errors.js';
 import { Desk } from './desk.js';
 import { Election } from './election.js';
 import type { ManagerEvent } from './events.js';
-import { Conflicts } from './ledger/conflicts.js';
 import { Separation } from './ledger/separation.js';
 import { Office } from './office.js';
 import { obey, statusOf, type Outcome } from './operator.js';
@@ -66,7 +65,7 @@ export class Manager implements Core {
   constructor(private readonly options: ManagerOptions) {
     this.report = (event) => options.onEvent?.(event);
     this.election = new Election(options.id);
-    this.separation = new Separation(new Conflicts(options.junction));
+    this.separation = Separation.of(options.junction);
     this.policies = new PolicySlot(this.separation, options, this.report);
     this.outbox = new Outbox(options.id, options.topics, this.report);
     this.junctionHash = hashOf(options.junction);
@@ -99,7 +98,6 @@ export class Manager implements Core {
     if (!this.policies.set(policy)) {
       throw new InputError(`unknown policy "${policy}"; the policies are ${this.policies.names.join(', ')}`);
     }
-    this.separation.conflicts.survey();
     this.election.noteEpoch(store?.load()?.epoch ?? 0);
     const { map, heartbeat, status, command } = topics;
     for (const filter of [

@@ -4,9 +4,12 @@
  * what lets a timetable treat a crossing as one number, its slot.
  */
 import type { Course } from '../../protocol/geometry/course.js';
+import { fastestTrip } from '../../protocol/geometry/fastest.js';
 import { Trajectory } from '../../protocol/geometry/trajectory.js';
 import type { Knot, State } from '../../protocol/messages.js';
 
+export const HALT_BEFORE_LINE_M = 0.5;
+const HALT_S = 0.5;
 /** Below this a vehicle stops and waits instead of creeping. */
 const LEAST_CRUISE_MPS = 0.5;
 /** A plan may be this much later than its slot. */
@@ -94,8 +97,13 @@ class Builder {
   }
 }
 
-export function fromRest(course: Course, positionM: number): Trajectory {
-  return new Builder(course, course.planned, [{ timeS: 0, positionM, speedMps: 0 }]).finish();
+/** The profile of a vehicle that comes to a halt at its wait line. */
+export function haltingProfile(course: Course, waitLineM: number): Trajectory {
+  return fastestTrip(course.route, course.planLimits, { atM: waitLineM - HALT_BEFORE_LINE_M, forS: HALT_S });
+}
+
+export function fromRest(course: Course, positionM: number, profile = course.planned): Trajectory {
+  return new Builder(course, profile, [{ timeS: 0, positionM, speedMps: 0 }]).finish();
 }
 
 /** The time at which a profile that ends with this trajectory would cross the stop line. */

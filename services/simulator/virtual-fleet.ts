@@ -31,6 +31,7 @@ export interface VirtualFleetOptions {
 }
 
 export class VirtualFleet {
+  readonly id: string;
   readonly fleet: Fleet;
   readonly client: Client;
   vehicles: VirtualVehicle[] = [];
@@ -38,6 +39,7 @@ export class VirtualFleet {
   /** Arrival times are true times. */
   constructor(private readonly options: VirtualFleetOptions) {
     const { network } = options;
+    this.id = options.id;
     this.client = new Client(network, TRUE_CLOCK);
     this.fleet = new Fleet({
       ...options,

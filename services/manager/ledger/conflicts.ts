@@ -37,10 +37,8 @@ export class Conflicts {
   private readonly pairs = new Map<number, Conflict>();
   private readonly waitLines = new Map<string, number>();
 
-  constructor(readonly junction: Junction) {}
-
-  /** Works out the wait lines, and refuses a junction whose lanes touch where no reservation guards them. */
-  survey(): void {
+  /** Refuses a junction whose lanes touch where no reservation guards them. */
+  constructor(readonly junction: Junction) {
     for (const lane of this.junction.inbound) {
       if (this.waitLineM(lane.id) < -REACH_M) {
         throw new InputError(`lane "${lane.id}" is too close to another for the junction's vehicles to pass`);

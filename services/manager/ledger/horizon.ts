@@ -1,11 +1,11 @@
 /** How far ahead a reservation may reach, which is also how long a manager with no state must wait. */
 import type { Course } from '../../../protocol/geometry/course.js';
-import { fromRest } from '../planner.js';
+import { fromRest, haltingProfile } from '../planner.js';
 import type { Conflicts } from './conflicts.js';
 
 const LEAST_HORIZON_S = 15;
 /** What the slowest vehicle may spend waiting, on top of its run from a standstill. */
-const WAIT_ALLOWANCE_S = 5;
+const WAIT_ALLOWANCE_S = 1.5;
 
 export interface Horizon {
   /** A reservation's tail must leave the zone within this long of its Confirm. */
@@ -16,8 +16,11 @@ export interface Horizon {
 
 export function horizonOf(conflicts: Conflicts): Horizon {
   const { courses, rules } = conflicts.junction;
-  const crossingS = (course: Course): number =>
-    fromRest(course, conflicts.waitLineM(course.route.from.id) - course.runUpM).timeAt(course.clearM);
+  // The slowest way through: from rest at the hold point, with a second halt at the line.
+  const crossingS = (course: Course): number => {
+    const lineM = conflicts.waitLineM(course.route.from.id);
+    return fromRest(course, lineM - course.runUpM - 1, haltingProfile(course, lineM)).timeAt(course.clearM);
+  };
   const lossS = (course: Course): number => {
     const { endM, zoneM, to } = course.route;
     return fromRest(course, zoneM).last.timeS - (endM - zoneM) / to.speedLimitMps;

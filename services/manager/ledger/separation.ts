@@ -1,7 +1,8 @@
 /** The rules that keep two plans apart: area, zone and following. */
 import type { Course } from '../../../protocol/geometry/course.js';
+import type { Junction } from '../../../protocol/geometry/junction.js';
 import type { Trajectory } from '../../../protocol/geometry/trajectory.js';
-import type { Conflicts } from './conflicts.js';
+import { Conflicts } from './conflicts.js';
 
 export interface Motion {
   readonly course: Course;
@@ -11,8 +12,17 @@ export interface Motion {
 /** Rounding, far below anything that a vehicle could notice. */
 const EPSILON = 1e-4;
 
+const byJunction = new WeakMap<Junction, Separation>();
+
 export class Separation {
-  constructor(readonly conflicts: Conflicts) {}
+  /** Geometry is slow to work out and never changes, so all managers of a junction in one process share it. */
+  static of(junction: Junction): Separation {
+    const separation = byJunction.get(junction) ?? new Separation(new Conflicts(junction));
+    byJunction.set(junction, separation);
+    return separation;
+  }
+
+  private constructor(readonly conflicts: Conflicts) {}
 
   /**
    * Whether `second` is safe behind `first`, were `first` to run `lateS` late. `exclusive` adds the

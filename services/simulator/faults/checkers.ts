@@ -1,0 +1,143 @@
+/**
+ * Watches a world from outside, through the wire and the vehicles' true positions. It knows nothing of
+ * the ledger, so that a bug there cannot hide itself.
+ */
+import type { Course } from '../../../protocol/geometry/course.js';
+import { Trajectory } from '../../../protocol/geometry/trajectory.js';
+import { TICK_S } from '../../../protocol/limits.js';
+import type { Message, Plan, State } from '../../../protocol/messages.js';
+import { overlap, type Rectangle } from '../../monitor/collisions.js';
+import type { Client } from '../network.js';
+import type { World } from '../world.js';
+
+export interface Violation {
+  readonly kind:
+    'collision' | 'ungranted entry' | 'conflicting reservations' | 'two managers' | 'limits' | 'stuck';
+  readonly timeS: number;
+  readonly detail: string;
+}
+
+/** Rounding in the physics. */
+const SLACK = 0.02;
+
+/** A plan as bodies on the ground, one for each step of true time. */
+interface Footprint {
+  readonly plan: Plan;
+  readonly firstStep: number;
+  readonly bodies: readonly Rectangle[];
+}
+
+function footprintOf(plan: Plan, course: Course, manager: Client): Footprint {
+  const trajectory = new Trajectory(plan.knots);
+  const { offsetS, drift } = manager.clock;
+  const firstStep = Math.ceil((trajectory.first.timeS - offsetS) / (1 + drift) / TICK_S);
+  const { lengthM, widthM } = course.vehicleClass;
+  const bodies: Rectangle[] = [];
+  for (let step = firstStep; manager.localS(step * TICK_S) <= trajectory.last.timeS; step++) {
+    const { x, y, heading } = course.bodyAt(trajectory.positionAt(manager.localS(step * TICK_S)));
+    bodies.push({ xM: x, yM: y, headingRad: heading, lengthM, widthM });
+  }
+  return { plan, firstStep, bodies };
+}
+
+/** Whether two plans are ever on the same ground less than `marginSteps` apart. */
+function clash(a: Footprint, b: Footprint, marginSteps: number): boolean {
+  return a.bodies.some((body, i) => {
+    const at = i + a.firstStep - b.firstStep;
+    for (let j = Math.max(0, at - marginSteps + 1); j < Math.min(b.bodies.length, at + marginSteps); j++) {
+      const other = b.bodies[j];
+      const near = Math.abs(other.xM - body.xM) + Math.abs(other.yM - body.yM) < body.lengthM + other.lengthM;
+      if (near && overlap(body, other)) return true;
+    }
+    return false;
+  });
+}
+
+export class Checkers {
+  readonly violations: Violation[] = [];
+  /** The newest plan on the wire for each vehicle, and every plan that it was ever sent. */
+  private readonly footprints = new Map<string, Footprint>();
+  private readonly granted = new Set<string>();
+  private last = new Map<string, State>();
+
+  constructor(private readonly world: World) {
+    world.network.onPublish = (_topic, message, from) => this.overhear(message, from);
+    world.measures.onCollision = ({ vins }) => this.report('collision', vins.join(' and '));
+  }
+
+  report(kind: Violation['kind'], detail: string): void {
+    this.violations.push({ kind, timeS: this.world.nowS, detail });
+  }
+
+  /** Call after each step. */
+  inspect(): void {
+    const { frame, managers } = this.world;
+    if (managers.filter(({ manager, client }) => manager.holdsLease(client.nowS)).length > 1) {
+      this.report('two managers', 'both hold a lease');
+    }
+    for (const state of frame) {
+      const before = this.last.get(state.sender);
+      if (!before) continue;
+      this.checkLimits(before, state);
+      const entering = before.positionM <= 0 && state.positionM > 0;
+      if (
+        entering &&
+        !this.granted.has(`${state.sender}/${Math.max(state.reservationId, state.declinedId)}`)
+      ) {
+        this.report('ungranted entry', state.sender);
+      }
+    }
+    this.last = new Map(frame.map((state) => [state.sender, state]));
+  }
+
+  private checkLimits(before: State, state: State): void {
+    const { junction } = this.world;
+    const { route, vehicleClass } = junction.course(state.movementId, state.vehicleClass) as Course;
+    const accelerationMps2 = (state.speedMps - before.speedMps) / TICK_S;
+    const turnRad = Math.abs(Math.asin(Math.sin(state.headingRad - before.headingRad)));
+    const excesses = {
+      speed:
+        state.speedMps -
+        Math.max(route.from.speedLimitMps, route.movement.speedLimitMps, route.to.speedLimitMps),
+      acceleration: accelerationMps2 - vehicleClass.accelerationMps2,
+      braking: -accelerationMps2 - junction.rules.emergencyBrakingMps2,
+      cornering: (((before.speedMps + state.speedMps) / 2) * turnRad) / TICK_S - junction.rules.lateralMps2,
+    };
+    for (const [limit, excess] of Object.entries(excesses)) {
+      if (excess > SLACK)
+        this.report('limits', `${state.sender} is ${excess.toFixed(2)} over the ${limit} limit`);
+    }
+  }
+
+  private overhear(message: Message, from: Client): void {
+    if (message.type !== 'confirm') return;
+    const { junction } = this.world;
+    for (const plan of message.plans) {
+      const state = this.world.vehicle(plan.vin)?.agent.state;
+      const known = this.footprints.get(plan.vin)?.plan;
+      if (
+        !state ||
+        (known?.reservationId === plan.reservationId && known.knots[0].timeS === plan.knots[0].timeS)
+      )
+        continue;
+      // A resend can cross its holder's refusal on the way.
+      if (state.declinedId >= plan.reservationId) continue;
+      const footprint = footprintOf(
+        plan,
+        junction.course(state.movementId, state.vehicleClass) as Course,
+        from,
+      );
+      this.footprints.delete(plan.vin);
+      for (const [vin, other] of this.footprints) {
+        const holder = this.world.vehicle(vin);
+        if (!holder?.onRoad || (holder.agent.state as State).declinedId >= other.plan.reservationId)
+          this.footprints.delete(vin);
+        else if (clash(footprint, other, Math.round(junction.rules.marginS / TICK_S))) {
+          this.report('conflicting reservations', `${plan.vin} and ${vin}`);
+        }
+      }
+      this.footprints.set(plan.vin, footprint);
+      this.granted.add(`${plan.vin}/${plan.reservationId}`);
+    }
+  }
+}
