@@ -111,8 +111,9 @@ async function createAedes(refusals: Refusals): Promise<Aedes> {
   for (const event of ['clientError', 'connectionError'] as const) {
     aedes.on(event, (client, error) => {
       const reason = error.message === 'drain timeout' ? 'it stopped reading' : error.message;
-      // The guard reports refused logins itself.
-      if (!('returnCode' in error)) refusals.note('connection', { client: client.id, reason });
+      // The guard reports refused logins itself, and a client that left during a delivery was not refused.
+      if ('returnCode' in error || error.message === 'connection closed') return;
+      refusals.note('connection', { client: client.id, reason });
     });
   }
   return aedes;
