@@ -8,6 +8,8 @@ import { registerDashboard } from './dashboard.js';
 import { registerDemo } from './demo.js';
 import { registerFleet } from './fleet.js';
 import { registerFaults } from './faults.js';
+import { registerCompare } from './compare.js';
+import { registerExperiment } from './experiment.js';
 import { registerHold } from './hold.js';
 import { registerImport } from './import.js';
 import { registerManager } from './manager.js';
@@ -41,6 +43,8 @@ registerClear(program);
 registerSecrets(program);
 registerSimulate(program);
 registerFaults(program);
+registerExperiment(program);
+registerCompare(program);
 registerImport(program);
 
 try {

@@ -1,0 +1,53 @@
+import { basename } from 'node:path';
+import type { Command } from 'commander';
+import { printable } from '../runtime/printable.js';
+import { addDemandOptions, type DemandOptions } from './scenario-options.js';
+import { addStudyOptions, seedsFrom, type StudyOptions } from './study-options.js';
+
+function warn(message: string): void {
+  process.stderr.write(`paim: warning: ${printable(message)}\n`);
+}
+
+async function run(path: string | undefined, flags: DemandOptions & StudyOptions): Promise<void> {
+  const { readArrivals } = await import('../scenario/arrivals.js');
+  const { loadScenario } = await import('../scenario/file.js');
+  const { resolveSetup } = await import('../scenario/resolve.js');
+  const { policiesOf } = await import('../simulator/study/plan.js');
+  const scenario = loadScenario(path, warn);
+  const policies = await policiesOf(flags.policies);
+  const arrivals = flags.arrivals === undefined ? undefined : await readArrivals(flags.arrivals, scenario, warn);
+  const overrides = { arrivals, durationS: flags.duration, exclusive: flags.exclusive };
+  const setup = resolveSetup(scenario, { ...overrides, flowVehPerHPerLane: flags.flow });
+
+  const { demand = {} } = scenario;
+  const listed = arrivals ?? ('arrivals' in demand ? demand.arrivals : undefined);
+  const late = listed?.filter(({ timeS }) => timeS > setup.durationS).length;
+  if (late) warn(`--duration ${setup.durationS} leaves out ${late} later arrival(s)`);
+  // Repeats of the same traffic would give intervals that claim a certainty which is not there.
+  if (listed && (flags.seeds ?? 1) > 1) {
+    warn('listed arrivals are the same for every seed, so each policy runs once');
+  }
+
+  const { conduct } = await import('../simulator/study/conduct.js');
+  await conduct(
+    {
+      kind: 'compare',
+      subject: scenario.name || (path === undefined ? 'the reference junction' : basename(path)),
+      scenario,
+      overrides,
+      policies,
+      flows: [flags.flow],
+      platoonSizes: [flags.platoonSize ?? setup.platoonSize],
+      seeds: seedsFrom(flags.seed ?? setup.seed, listed ? 1 : flags.seeds),
+    },
+    flags,
+  );
+}
+
+export function registerCompare(program: Command): void {
+  const command = program
+    .command('compare')
+    .description("run the policies on a scenario's traffic, and write a report")
+    .argument('[scenario]', 'scenario file (default: the reference junction)');
+  addStudyOptions(addDemandOptions(command)).action(run);
+}

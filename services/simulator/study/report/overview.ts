@@ -1,0 +1,148 @@
+/** The parts that every report has: what was run, what failed, the main table and the method. */
+import {
+  estimateText,
+  figureText,
+  intervalNote,
+  METRIC_NAMES,
+  metricTitle,
+  type Metric,
+} from '../metrics.js';
+import { jobText } from '../plan.js';
+import type { Results, Slice } from '../results.js';
+import { hasFailed, problemText } from '../run.js';
+import type { Estimate } from '../statistics.js';
+import type { Chart } from './charts.js';
+import { html, table, type Content, type Markup } from './html.js';
+
+const BASELINE = 'signal';
+const FAILURES_LISTED = 50;
+const SHORT_DEMAND_S = 900;
+
+function percent(ratio: Estimate | undefined): string {
+  if (!ratio) return 'n/a';
+  const change = (ratio.mean - 1) * 100;
+  const interval = ratio.ci95 === undefined ? '' : ` ± ${(ratio.ci95 * 100).toFixed(1)}`;
+  return `${change < 0 ? '−' : '+'}${Math.abs(change).toFixed(1)}${interval}`;
+}
+
+/** `content`, marked if a failed run went into it. */
+export function marked(results: Results, slice: Slice, content: Content): Content {
+  return results.totals(slice).failedRuns > 0 ? html`<span class="bad">${content} †</span>` : content;
+}
+
+/** Throughput means little without the demand beside it. */
+export function guideFor(results: Results, metric: Metric): Chart<never>['guide'] {
+  const value = metric === 'throughputVehPerH' ? results.demandVehPerH() : undefined;
+  return value === undefined ? undefined : { label: 'demand', value };
+}
+
+export function settings(results: Results): Markup {
+  const { study, setup } = results;
+  const { flows, platoonSizes, seeds } = study;
+  const demand = results.demandVehPerH();
+  const entries = {
+    Policies: study.policies.map(({ name, file }) => (file ? `${name} (from ${file})` : name)).join(', '),
+    ...(flows[0] !== undefined && { Flows: `${flows.join(', ')} veh/h/lane` }),
+    Demand: `${setup.durationS} s${demand === undefined ? '' : `, at a mean of ${demand.toFixed(0)} veh/h in all`}`,
+    'Platoon sizes': `up to ${platoonSizes.join(', ')}`,
+    Seeds: seeds.length > 2 ? `${seeds[0]} to ${seeds.at(-1)}` : seeds.join(' and '),
+    Separation: setup.exclusive ? 'the zone rule for every policy (--exclusive)' : "each policy's own rule",
+  };
+  return html`<dl>
+    ${Object.entries(entries).map(
+      ([name, value]) =>
+        html`<dt>${name}</dt>
+          <dd>${value}</dd>`,
+    )}
+  </dl>`;
+}
+
+export function verdict({ runs }: Results): Markup {
+  const failed = runs.filter(hasFailed);
+  if (failed.length === 0) {
+    const which = runs.length === 1 ? 'the one run' : `all ${runs.length} runs`;
+    return html`<p class="passed">No collision, and every vehicle got through, in ${which}.</p>`;
+  }
+  // Collisions come first, so that the limit on the list cannot hide one.
+  const listed = failed
+    .toSorted((a, b) => (b.summary?.collisions ?? 0) - (a.summary?.collisions ?? 0))
+    .slice(0, FAILURES_LISTED);
+  return html`<div class="failed">
+    <p>
+      <strong class="bad">${failed.length} of ${runs.length} runs failed.</strong> Figures marked † include
+      failed runs. They count only the trips that ended, so they can flatter a policy.
+    </p>
+    <ul>
+      ${listed.map((run) => html`<li>${jobText(run.job)}: ${problemText(run)}</li>`)}
+      ${failed.length > listed.length && html`<li>and ${failed.length - listed.length} more, in runs.csv</li>`}
+    </ul>
+  </div>`;
+}
+
+function gains(results: Results): Content {
+  const others = results.policies.filter((policy) => policy !== BASELINE);
+  if (others.length === 0 || others.length === results.policies.length) return false;
+  const factors = ['delayMeanS', 'delayFromEntryMeanS', 'delayStdDevS'] as const;
+  const head = [
+    'Policy',
+    'Mean delay (times lower)',
+    'Delay from entry (times lower)',
+    'Delay std dev (times lower)',
+  ];
+  const rows = others.map((policy) => [
+    marked(results, { policy }, policy),
+    ...factors.map((metric) => estimateText(results.ratio(BASELINE, policy, metric))),
+    percent(results.ratio(policy, BASELINE, 'throughputVehPerH')),
+    percent(results.ratio(policy, BASELINE, 'fuelMlPerVeh')),
+  ]);
+  return [
+    table('Against the fixed-time signal', [...head, 'Throughput (%)', 'Fuel (%)'], rows),
+    html`<p class="note">A factor below 1 is worse than the signal.</p>`,
+  ];
+}
+
+export function overview(results: Results): Markup {
+  const rows = results.policies.map((policy) => {
+    const { offered, completed, collisions, delayMaxS } = results.totals({ policy });
+    const flagged = (count: number): Content => (count > 0 ? html`<span class="bad">${count}</span>` : 0);
+    return [
+      marked(results, { policy }, policy),
+      ...METRIC_NAMES.map((metric) => estimateText(results.estimate({ policy }, metric))),
+      completed > 0 ? figureText(delayMaxS) : 'n/a',
+      flagged(collisions),
+      flagged(offered - completed),
+    ];
+  });
+  const head = ['Policy', ...METRIC_NAMES.map(metricTitle), 'Longest delay (s)', 'Collisions', 'Not through'];
+  const isShort = results.setup.durationS < SHORT_DEMAND_S;
+  return html`<h2>Results</h2>
+    ${table('All runs', head, rows)}
+    <p class="note">
+      ${intervalNote(results.study.seeds.length)}
+      ${isShort && 'The demand is short, so a policy that cannot keep up looks better than it would over an hour.'}
+    </p>
+    ${gains(results)}`;
+}
+
+export const METHOD = html`<h2>Method</h2>
+  <dl>
+    <dt>Arrivals</dt>
+    <dd>For one demand and seed, every policy meets the same vehicles at the same times.</dd>
+    <dt>Delay</dt>
+    <dd>
+      The end of a trip, less the time that the vehicle wanted to enter, less the fastest trip of a lone
+      vehicle. A wait outside a full approach counts, and a run goes on until the road is empty. Where
+      throughput stays below demand, delay grows with the length of the run.
+    </dd>
+    <dt>From entry</dt>
+    <dd>The delay without the wait outside.</dd>
+    <dt>Std dev</dt>
+    <dd>The standard deviation of delay among the vehicles of one run, averaged over runs.</dd>
+    <dt>Throughput</dt>
+    <dd>Trips ended per hour, from one sixth of the demand period to its end.</dd>
+    <dt>Intervals</dt>
+    <dd>
+      Each seed's runs are averaged with equal weight. Bars and ± give the 95% interval of the mean across
+      seeds, by Student's t. A bar that would pass the low end of its axis is cut off there.
+    </dd>
+  </dl>`;

@@ -1,0 +1,30 @@
+import { Markup } from './html.js';
+
+export const STYLE = new Markup(`<style>
+:root { color-scheme: light dark; --page: #fff; --ink: #1b1f24; --faint: #565f6b; --rule: #d7dce2; --bad: #b3261e; --good: #1a7338; }
+@media screen and (prefers-color-scheme: dark) {
+  :root { --page: #14171b; --ink: #e6e9ed; --faint: #a3adb9; --rule: #39414b; --bad: #ff8a80; --good: #6fd08c; }
+}
+body { max-width: 68rem; margin: 0 auto; padding: 1.5rem 1rem 4rem; background: var(--page); color: var(--ink); font: 15px/1.5 system-ui, sans-serif; overflow-wrap: anywhere; }
+h1 { font-size: 1.7rem; line-height: 1.2; }
+h2 { margin: 2.5rem 0 0.5rem; padding-top: 1rem; border-top: 1px solid var(--rule); font-size: 1.2rem; break-after: avoid; }
+p, li, dd { max-width: 50rem; }
+dl { display: grid; grid-template-columns: max-content 1fr; gap: 0.2rem 1.2rem; }
+dt, small, .note { color: var(--faint); }
+dd { margin: 0; }
+.passed, .failed { max-width: none; margin: 1rem 0; padding: 0.5rem 1rem; border-left: 5px solid var(--good); background: #8881; }
+.failed { border: 3px solid var(--bad); }
+.bad { color: var(--bad); font-weight: 700; }
+.table { margin: 1.2rem 0; overflow-x: auto; }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; overflow-wrap: normal; }
+caption, figcaption { padding-bottom: 0.3rem; font-weight: 600; text-align: left; }
+th, td { padding: 0.3rem 0.7rem; border-bottom: 1px solid var(--rule); font-weight: 400; text-align: right; }
+td { white-space: nowrap; }
+th:first-child { padding-left: 0; text-align: left; }
+thead th { color: var(--faint); font-size: 0.85rem; vertical-align: bottom; }
+.figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(28rem, 100%), 1fr)); gap: 1.5rem 2.5rem; }
+figure { margin: 0; break-inside: avoid; }
+figure > svg { width: 100%; overflow: visible; }
+.legend { display: flex; flex-wrap: wrap; gap: 0 0.9rem; font-size: 0.85rem; }
+.legend span { display: inline-flex; align-items: center; gap: 0.2rem; }
+</style>`);
