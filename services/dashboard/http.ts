@@ -4,7 +4,7 @@ import { createServer, type IncomingMessage, type OutgoingHttpHeaders } from 'no
 import { extname } from 'node:path';
 import type { Duplex } from 'node:stream';
 import { messageOf, RunError } from '../runtime/errors.js';
-import type { Probes } from '../runtime/health.js';
+import { healthAnswer, type Probes } from '../runtime/health.js';
 import { listen } from '../runtime/listen.js';
 import { hostnameOf, refusalOf } from './guard.js';
 
@@ -81,9 +81,10 @@ export async function serveSite(address: Address, site: Site): Promise<WebServer
   const answer = async (request: IncomingMessage): Promise<Answer> => {
     const { pathname, searchParams } = new URL(request.url ?? '/', 'http://localhost');
     // An orchestrator probes these by whatever address the container has.
-    if (pathname === '/healthz') return plain(200, 'ok\n');
-    if (pathname === '/readyz')
-      return plain(site.probes.notReady() ? 503 : 200, `${site.probes.notReady() ?? 'ready'}\n`);
+    if (pathname === '/healthz' || pathname === '/readyz') {
+      const [status, body] = await healthAnswer(request, site.probes);
+      return plain(status, body);
+    }
     const refusal = refusalOf(request.headers, allowedHosts);
     if (refusal) return plain(403, `${refusal}\n`);
     const route = routes.get(`${request.method === 'HEAD' ? 'GET' : request.method} ${pathname}`);

@@ -170,7 +170,7 @@ export interface Outcome {
 export const FRAMES_PER_BOARD = 5;
 export const FRAMES_PER_CHUNK = 100;
 /** How far back the timeline of reservations looks. */
-export const TIMELINE_PAST_S = 12;
+export const TIMELINE_PAST_S = 8;
 /** The trips that one point of a chart averages ended within this time before it. */
 export const AVERAGE_OVER_S = 30;
 /** How much of each kind a live history keeps. */

@@ -70,7 +70,7 @@ describe('the chronicle', () => {
       })),
     );
     expect(boardAt(4).manager!.bookings).toHaveLength(2);
-    expect(boardAt(12).manager!.bookings).toMatchObject([{ vin: 'used', entryS: 3, exitS: 5 }]);
+    expect(boardAt(11).manager!.bookings).toMatchObject([{ vin: 'used', entryS: 3, exitS: 5 }]);
     expect(boardAt(20).manager!.bookings).toEqual([]);
   });
 

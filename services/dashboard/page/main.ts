@@ -4,6 +4,7 @@ import { byId, setText } from './dom.js';
 import { clockText } from './format.js';
 import { showLegend } from './map/legend.js';
 import { MapView } from './map/map-view.js';
+import { Approaches } from './panels/approaches.js';
 import { showBanners } from './panels/banners.js';
 import { Charts } from './panels/charts.js';
 import { Controls } from './panels/controls.js';
@@ -18,7 +19,7 @@ import type { Moment } from './sources/source.js';
 import { Theme } from './theme.js';
 
 /** Text that changed at every frame could not be read. */
-const TEXT_EVERY_MS = 150;
+const TEXT_EVERY_MS = 200;
 const MAX_STEP_S = 1;
 
 async function fetchSession(): Promise<Session> {
@@ -36,15 +37,18 @@ theme.start();
 const session = await fetchSession();
 const source = session.mode === 'live' ? new LiveSource() : new ReplaySource(session);
 const replay = source instanceof ReplaySource ? source : undefined;
+const hasStates = session.mode === 'live' || session.hasStates;
 const selection = new Selection();
 const map = new MapView(selection);
+const approaches = new Approaches(selection);
 const timeline = new Timeline(selection);
 const inspector = new Inspector(selection);
 const charts = new Charts(source, replay && ((timeS) => replay.seek(timeS)));
 const player = replay && new Player(replay);
 const controls = new Controls();
 
-for (const part of [map, timeline, inspector, player]) part?.start();
+for (const part of [map, approaches, timeline, inspector, player]) part?.start();
+byId('lanes').hidden = !hasStates;
 if (source instanceof LiveSource) source.start();
 if (session.mode === 'live') controls.start(session.needsSignIn);
 
@@ -69,9 +73,7 @@ function showText(moment: Moment | undefined): void {
     session.mode === 'live' ? `Live · ${clockText(moment?.timeS ?? 0)}` : `Replay · ${session.fileName}`,
   );
   showBanners(source, moment?.board?.manager, crash, showCrash);
-  const hasStates = !replay || replay.hasStates;
   showLegend(theme.palette, hasStates);
-  byId('timeline-card').hidden = !hasStates;
   charts.update(moment?.timeS ?? 0, theme.palette);
   if (!replay) controls.update(moment?.board);
   if (!junction || !moment) return;
@@ -79,24 +81,36 @@ function showText(moment: Moment | undefined): void {
   inspector.update(junction, moment);
 }
 
-let drawnMs = 0;
-let writtenMs = -Infinity;
+function showPictures(moment: Moment): void {
+  const { junction, history } = source;
+  player?.update();
+  if (!junction) return;
+  const crashes = history.crashes.filter(({ timeS }) => timeS <= moment.timeS + 1e-3);
+  map.draw(junction, moment, crashes, theme.palette);
+  if (!hasStates) return;
+  approaches.draw(junction, moment, theme.palette);
+  timeline.draw(junction, moment, theme.palette);
+}
+
+const last = { frameMs: 0, textMs: -Infinity, inputMs: -Infinity, timeS: 0 };
+for (const type of ['pointermove', 'wheel', 'keydown', 'click', 'resize']) {
+  addEventListener(type, () => (last.inputMs = performance.now()), { passive: true });
+}
 
 function draw(nowMs: number): void {
   requestAnimationFrame(draw);
-  const moment = source.advance(Math.min(MAX_STEP_S, (nowMs - (drawnMs || nowMs)) / 1000));
-  drawnMs = nowMs;
-  if (nowMs - writtenMs > TEXT_EVERY_MS) {
-    writtenMs = nowMs;
+  const moment = source.advance(Math.min(MAX_STEP_S, (nowMs - (last.frameMs || nowMs)) / 1000));
+  const shown = moment ?? { timeS: 0, vehicles: [] };
+  const textDue = nowMs - last.textMs > TEXT_EVERY_MS;
+  if (textDue) {
+    last.textMs = nowMs;
     showText(moment);
   }
-  player?.update();
-  const { junction, history } = source;
-  if (!junction) return;
-  const shown = moment ?? { timeS: 0, vehicles: [] };
-  const crashes = history.crashes.filter(({ timeS }) => timeS <= shown.timeS + 1e-3);
-  map.draw(junction, shown, crashes, theme.palette);
-  timeline.draw(junction, shown, theme.palette);
+  // The page often shares a machine with the traffic, so a still picture is drawn no more often than the text.
+  const moving = shown.timeS !== last.timeS && shown.vehicles.length > 0;
+  if (moving || textDue || nowMs - last.inputMs < TEXT_EVERY_MS) showPictures(shown);
+  last.frameMs = nowMs;
+  last.timeS = shown.timeS;
 }
 requestAnimationFrame(draw);
 // A tab in the background is not drawn, but its title must still tell of a collision.

@@ -97,8 +97,7 @@ export class MapView {
     }
     drawArmNames(pen, camera, junction, shapes, vehicles, palette);
     for (const crash of crashes) drawCrash(pen, camera, crash);
-    for (const vehicle of new Set([selected, hovered]))
-      if (vehicle) drawVehicleName(pen, camera, vehicle, palette);
+    if (hovered) drawVehicleName(pen, camera, hovered, palette);
     drawScale(pen, camera, palette);
   }
 

@@ -1,5 +1,6 @@
 /** One vehicle's facts, and its exchange with the manager. */
 import type { Junction } from '../../../../protocol/geometry/junction.js';
+import { MAX_VEHICLES } from '../../../../protocol/limits.js';
 import type { Exchange, Vehicle } from '../../view.js';
 import { byId, element, fill, setText } from '../dom.js';
 import { clockText, numberText } from '../format.js';
@@ -44,15 +45,23 @@ function factsOf(junction: Junction, vehicle: Vehicle, { vehicles, board, timeS 
     [
       'Reserved',
       booking && booking.entryS > timeS
-        ? `${reserved}, in ${numberText(booking.entryS - timeS, 0, 's')}`
+        ? `${reserved}, in ${numberText(booking.entryS - timeS, 1, 's')}`
         : (reserved ?? '–'),
     ],
   ];
 }
 
+interface Shown {
+  readonly vin: string;
+  /** By VIN, for the vehicles that its messages may speak of. They are remembered after they leave. */
+  readonly names: Map<string, string>;
+  exchange: Exchange[];
+  fetchedMs: number;
+}
+
 export class Inspector {
   private readonly follow = byId<HTMLInputElement>('follow');
-  private shown?: { vin: string; name: string; exchange: Exchange[]; fetchedMs: number };
+  private shown?: Shown;
 
   constructor(private readonly selection: Selection) {}
 
@@ -66,11 +75,13 @@ export class Inspector {
     const { vin } = this.selection;
     byId('inspector').hidden = vin === undefined;
     if (vin === undefined) return;
-    if (this.shown?.vin !== vin) this.shown = { vin, name: vin, exchange: [], fetchedMs: -Infinity };
+    if (this.shown?.vin !== vin) this.shown = { vin, names: new Map(), exchange: [], fetchedMs: -Infinity };
+    const { names } = this.shown;
     const vehicle = moment.vehicles.find((candidate) => candidate.vin === vin);
-    this.shown.name = vehicle?.name ?? this.shown.name;
+    if (vehicle && names.size < MAX_VEHICLES)
+      for (const other of moment.vehicles) names.set(other.vin, other.name);
     this.follow.checked = this.selection.following;
-    setText(byId('vehicle-name'), this.shown.name);
+    setText(byId('vehicle-name'), names.get(vin) ?? vin);
     const facts = vehicle ? factsOf(junction, vehicle, moment) : [['State', 'not on the road']];
     fill(byId('vehicle-facts'), facts, ([term, value]) => [
       element('dt', '', term),
@@ -78,10 +89,7 @@ export class Inspector {
     ]);
 
     if (performance.now() - this.shown.fetchedMs > REFRESH_MS) void this.refresh(this.shown);
-    this.showExchange(
-      vin,
-      this.shown.exchange.filter(({ timeS }) => timeS <= moment.timeS),
-    );
+    this.showExchange(this.shown, moment.timeS);
   }
 
   private close(): void {
@@ -89,7 +97,7 @@ export class Inspector {
     this.selection.pick(undefined);
   }
 
-  private async refresh(shown: NonNullable<Inspector['shown']>): Promise<void> {
+  private async refresh(shown: Shown): Promise<void> {
     shown.fetchedMs = Infinity;
     try {
       const response = await fetch(`api/exchange?vin=${encodeURIComponent(shown.vin)}`);
@@ -100,16 +108,20 @@ export class Inspector {
     shown.fetchedMs = performance.now();
   }
 
-  private showExchange(vin: string, exchange: readonly Exchange[]): void {
+  private showExchange({ vin, names, exchange: all }: Shown, nowS: number): void {
+    const exchange = all.filter(({ timeS }) => timeS <= nowS);
+    // Messages go by VIN, and the map by name.
+    const named = (text: string): string =>
+      text.replaceAll('; ', '\n').replace(/(?<=^|behind )\S+/gm, (word) => names.get(word) ?? word);
     const list = byId('exchange');
     const atEnd = list.scrollHeight - list.scrollTop - list.clientHeight < 8;
     fill<Exchange | undefined>(list, exchange.length > 0 ? exchange : [undefined], (entry) => {
       if (!entry) return element('li', '', 'None heard.');
       const { timeS, sender, fromManager, title, detail } = entry;
-      const from = fromManager ? 'manager' : sender === vin ? 'sent' : sender;
+      const from = fromManager ? 'manager' : sender === vin ? 'sent' : named(sender);
       const stamp = element('small', '', `${from} · ${clockText(timeS, true)}`);
       const heading = element('div', 'row', element('b', '', title), stamp);
-      return element('li', sender === vin ? 'up' : 'down', heading, detail);
+      return element('li', sender === vin ? 'up' : 'down', heading, named(detail));
     });
     if (atEnd) list.scrollTop = list.scrollHeight;
   }

@@ -12,7 +12,6 @@ export class ReplaySource implements Source {
   readonly history: History;
   readonly notes: readonly string[];
   readonly spanS: readonly [number, number];
-  readonly hasStates: boolean;
   connected = true;
   health?: Health;
   playing = true;
@@ -26,7 +25,6 @@ export class ReplaySource implements Source {
     this.junction = new Junction(session.junction);
     this.history = session.history;
     this.notes = session.notes;
-    this.hasStates = session.hasStates;
     this.spanS = [session.startS, session.startS + (session.frames - 1) * TICK_S];
     this.timeS = session.startS;
   }

@@ -1,0 +1,53 @@
+/** Real Chromium, for the tests of the page. */
+import { chromium, type Browser, type BrowserContextOptions, type Page } from 'playwright-core';
+import { until } from '../support/processes.js';
+import { findProgram } from '../support/requires.js';
+
+export const CHROMIUM =
+  process.env.CHROMIUM_PATH ?? findProgram('chromium', 'chromium-browser', 'google-chrome');
+
+export function launch() {
+  return chromium.launch({ executablePath: CHROMIUM, args: ['--disable-gpu', '--disable-quic'] });
+}
+
+/** `faults` gathers script errors, breaches of the page's content policy, and requests to any other server. */
+export async function open(browser: Browser, url: string, options: BrowserContextOptions = {}) {
+  const page = await browser.newPage({ viewport: { width: 900, height: 640 }, ...options });
+  const faults: string[] = [];
+  page.setDefaultTimeout(60_000);
+  page.on('pageerror', (error) => faults.push(error.message));
+  page.on('console', (line) => /Content Security Policy/.test(line.text()) && faults.push(line.text()));
+  page.on('request', (request) => request.url().startsWith(url) || faults.push(request.url()));
+  // With no GPU, 60 frames a second in several pages would starve the traffic that they show.
+  await page.addInitScript(
+    'requestAnimationFrame = (draw) => setTimeout(() => draw(performance.now()), 200)',
+  );
+  await page.goto(url);
+  return { page, faults };
+}
+
+/** Waits until an element's text matches, and returns the match. */
+export async function reads(page: Page, selector: string, pattern: RegExp) {
+  let text = '';
+  const what = () => `${selector} to match ${pattern}; it reads "${text}"`;
+  return until(what, async () => pattern.exec((text = (await page.textContent(selector)) ?? '')), 60_000);
+}
+
+/** The middle of the pixels of one colour on the map, if there are enough of them to be a vehicle. */
+export function spotOf(page: Page, rgb: number[]) {
+  return page.$eval(
+    '#map',
+    (canvas: HTMLCanvasElement, [red, green, blue]) => {
+      const { data, width } = canvas.getContext('2d')!.getImageData(0, 0, canvas.width, canvas.height);
+      let [x, y, count] = [0, 0, 0];
+      for (let i = 0; i < data.length; i += 4) {
+        if (data[i] !== red || data[i + 1] !== green || data[i + 2] !== blue) continue;
+        x += (i / 4) % width;
+        y += Math.floor(i / 4 / width);
+        count++;
+      }
+      return count >= 10 ? { x: x / count, y: y / count } : undefined;
+    },
+    rgb,
+  );
+}

@@ -1,0 +1,202 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Browser } from 'playwright-core';
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { startBroker } from '../../services/broker/broker.js';
+import { envOf, loginOf, makeSecrets } from '../support/brokers.js';
+import { Processes, runPaim, until } from '../support/processes.js';
+import { describeWith } from '../support/requires.js';
+import { CHROMIUM, launch, open, reads, spotOf } from './browser.js';
+
+const CROSSING_BLUE = [0x62, 0xb6, 0xff];
+const PLAIN_WHITE = [0xf4, 0xf6, 0xfa];
+const MARKUP = '<img src=x onerror="document.title=1">';
+
+function writeScenario(processes: Processes, more: object = {}) {
+  const path = join(processes.tempDir(), 'scenario.json');
+  const junction = { approachM: 100, exitM: 40 };
+  writeFileSync(path, JSON.stringify({ version: 1, name: MARKUP, junction, policy: 'fcfs', ...more }));
+  return path;
+}
+
+async function serve(processes: Processes, args: string[], env?: Record<string, string>) {
+  const server = processes.start(args.includes('--http-port') ? args : [...args, '--http-port', '0'], {
+    env,
+  });
+  const [url, port] = await server.waitFor(/http:\/\/127\.0\.0\.1:(\d+)\//);
+  return { server, url, port };
+}
+
+describeWith('Chromium', CHROMIUM, 'the page', () => {
+  let browser: Browser;
+  beforeAll(async () => void (browser = await launch()));
+  afterAll(() => browser.close());
+
+  it.concurrent(
+    'shows live traffic, controls it, and reports a manager that stops',
+    async ({ onTestFinished }) => {
+      const processes = new Processes(onTestFinished);
+      const broker = await startBroker();
+      onTestFinished(() => broker.stop());
+      const on = ['--broker', broker.url];
+      // One lane, spaced so that a single vehicle is in the zone at a time.
+      const arrivals = Array.from({ length: 60 }, (_, i) => ({
+        id: `${MARKUP}${i}`,
+        timeS: 5 * i,
+        approach: 'west',
+        turn: 'straight',
+      }));
+      const scenario = writeScenario(processes, { demand: { arrivals } });
+      const manager = processes.start(['manager', scenario, ...on, '--fresh']);
+      processes.start(['fleet', scenario, ...on]);
+      const { page, faults } = await open(browser, (await serve(processes, ['dashboard', ...on])).url);
+      onTestFinished(() => page.close());
+
+      await page.getByRole('button', { name: 'pvm' }).press('Enter');
+      await reads(page, '#outcome', /✓ the policy is now pvm/);
+      await reads(page, '#policy-now', /^pvm$/);
+      expect((await runPaim(['policy', 'get', ...on])).stdout).toBe('pvm\n');
+
+      let last: { x: number } | undefined;
+      await until('a vehicle to drive east across the zone', async () => {
+        const before = last;
+        last = await spotOf(page, CROSSING_BLUE);
+        return before && last && last.x > before.x + 2;
+      });
+      await page.locator('#map').press('n');
+      await reads(page, '#exchange', /Request.*Confirm.*enters in/);
+      await reads(page, '#vehicle-facts', /Speed[\d.]+ m\/s.*Gap.*Platoon/);
+      expect(await page.textContent('#vehicle-name')).toContain(MARKUP);
+      expect(await page.textContent('#junction-name')).toBe(MARKUP);
+      expect(await page.locator('img').count()).toBe(0);
+      await reads(page, '#trips', /^[1-9]/);
+
+      await page.getByLabel('Demand').press('ArrowRight');
+      await reads(page, '#outcome', /✓ demand is now 1\.25×/);
+      await reads(page, '#spells', /pvm at 1\.25×/);
+      await page.getByRole('button', { name: 'Hold' }).click();
+      await reads(page, '#banners', /The junction is held/);
+      await page.getByRole('button', { name: 'Resume' }).click();
+      await reads(page, '#banners', /^$/);
+
+      await manager.stop();
+      await reads(page, '#banners', /The manager is down/);
+      expect(await page.textContent('#collisions')).toBe('0');
+      expect(faults).toEqual([]);
+    },
+  );
+
+  it.concurrent(
+    'takes orders only from an operator, and recovers from outages with no reload',
+    async ({ onTestFinished }) => {
+      const processes = new Processes(onTestFinished);
+      const secrets = await makeSecrets(processes.tempDir());
+      let broker = await startBroker({ secrets: secrets.folder });
+      onTestFinished(() => broker.stop());
+      const on = ['--broker', broker.url];
+      processes.start(['manager', writeScenario(processes), ...on, '--fresh'], {
+        env: await envOf(secrets, 'manager'),
+      });
+      const viewer = await envOf(secrets, 'viewer');
+      const { server, url, port } = await serve(processes, ['dashboard', ...on], viewer);
+      const { page, faults } = await open(browser, url, {
+        viewport: { width: 360, height: 640 },
+        colorScheme: 'dark',
+      });
+      onTestFinished(() => page.close());
+      const signIn = async ({ username, password }: { username: string; password: string }) => {
+        await page.getByLabel('User name').fill(username);
+        await page.getByLabel('Password').fill(password);
+        await page.getByLabel('Password').press('Enter');
+      };
+
+      await reads(page, '#policy-now', /fcfs/);
+      expect(await page.getByRole('button', { name: 'Hold' }).isDisabled()).toBe(true);
+      await signIn({ username: 'operator', password: 'guess' });
+      await reads(page, '#outcome', /Refused: .*wrong user name or password/);
+      await signIn(await loginOf(secrets, 'viewer'));
+      await reads(page, '#outcome', /Refused: .*needs the operator role/);
+      await signIn(await loginOf(secrets, 'operator'));
+      await page.getByRole('button', { name: 'stop' }).click();
+      await reads(page, '#policy-now', /stop/);
+      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+      expect(await page.getAttribute('html', 'data-theme')).toBe('dark');
+
+      await broker.stop();
+      await reads(page, '#banners', /The broker is down/);
+      broker = await startBroker({ secrets: secrets.folder, port: broker.port });
+      await reads(page, '#banners', /^(?!.*is down)/);
+      await server.stop();
+      await reads(page, '#banners', /The dashboard server is not answering/);
+      await serve(processes, ['dashboard', ...on, '--http-port', port], viewer);
+      await reads(page, '#banners', /^(?!.*(is down|not answering))/);
+      await page.getByRole('button', { name: 'pdm' }).click();
+      await reads(page, '#policy-now', /pdm/);
+      expect(faults).toEqual([]);
+    },
+  );
+
+  it.concurrent(
+    "replays a simulation's recording, with pause, speed and scrubbing",
+    async ({ onTestFinished }) => {
+      const processes = new Processes(onTestFinished);
+      const file = join(processes.tempDir(), 'run.jsonl.gz');
+      const run = await runPaim([
+        'simulate',
+        writeScenario(processes),
+        '--duration',
+        '40',
+        '--record',
+        file,
+        '--json',
+      ]);
+      const { page, faults } = await open(browser, (await serve(processes, ['replay', file])).url);
+      onTestFinished(() => page.close());
+
+      await page.getByRole('button', { name: 'Pause' }).click();
+      await page.getByLabel('Time', { exact: true }).fill('25');
+      await reads(page, '#playhead', /^0:25\.0/);
+      await reads(page, '#trips', /^[1-9]/);
+      await page.getByRole('button', { name: 'Pick a vehicle' }).click();
+      await reads(page, '#exchange', /Confirm/);
+      expect(await page.textContent('#playhead')).toMatch(/^0:25\.0/);
+      expect(await page.getAttribute('#timeline', 'aria-label')).toMatch(/^[1-9]\d* reservations/);
+
+      await page.getByLabel('Speed').selectOption('30');
+      await page.getByRole('button', { name: 'Play' }).click();
+      const { completed, delayMeanS } = JSON.parse(run.stdout);
+      await reads(page, '#trips', new RegExp(`^${completed}$`));
+      expect(Math.abs(parseFloat((await page.textContent('#delay'))!) - delayMeanS)).toBeLessThan(0.1);
+      expect(faults).toEqual([]);
+      await page.close();
+    },
+  );
+
+  it.concurrent(
+    'makes a collision in a trace unmissable, and lets a vehicle be clicked',
+    async ({ onTestFinished }) => {
+      const processes = new Processes(onTestFinished);
+      const file = join(processes.tempDir(), 'trace.csv');
+      const rows = Array.from({ length: 60 }, (_, i) => [
+        `${i / 10},parked,0,-1.75,0,0,4.5,1.8`,
+        ...(i > 20 ? [`${i / 10},blind,${i - 55},-1.75,0,10,4.5,1.8`] : []),
+      ]);
+      writeFileSync(file, ['time,id,x,y,heading,speed,length,width', ...rows.flat()].join('\n'));
+      const { page, faults } = await open(browser, (await serve(processes, ['replay', file])).url);
+      onTestFinished(() => page.close());
+
+      await reads(page, '#banners', /COLLISION parked and blind at 0:05\.1/);
+      expect(await page.title()).toMatch(/COLLISION/);
+      await page.getByRole('button', { name: 'Show' }).click();
+      await reads(page, '#playhead', /^0:05\.1/);
+      await until('the mark on the map', () => spotOf(page, [0xff, 0x2d, 0x3d]));
+
+      await page.getByLabel('Time', { exact: true }).fill('1');
+      await reads(page, '#on-road', /^1$/);
+      await page.click('#map', { position: await until('the vehicle', () => spotOf(page, PLAIN_WHITE)) });
+      await reads(page, '#vehicle-name', /^parked$/);
+      expect(faults).toEqual([]);
+      await page.close();
+    },
+  );
+});
