@@ -59,7 +59,7 @@ function lookOf(index: number): { fill: string; symbol: (typeof SYMBOLS)[number]
 
 function svg(options: Plot.PlotOptions): Markup {
   const { document } = parseHTML('<html></html>');
-  return new Markup(Plot.plot({ document, style: 'font-size: 12px', ...options }).outerHTML);
+  return new Markup(Plot.plot({ document, ...options }).outerHTML);
 }
 
 function legend(policies: readonly string[]): Markup {

@@ -24,7 +24,7 @@ th:first-child { padding-left: 0; text-align: left; }
 thead th { color: var(--faint); font-size: 0.85rem; vertical-align: bottom; }
 .figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(28rem, 100%), 1fr)); gap: 1.5rem 2.5rem; }
 figure { margin: 0; break-inside: avoid; }
-figure > svg { width: 100%; overflow: visible; }
+figure > svg { width: 100%; font-size: 12px; overflow: visible; }
 .legend { display: flex; flex-wrap: wrap; gap: 0 0.9rem; font-size: 0.85rem; }
 .legend span { display: inline-flex; align-items: center; gap: 0.2rem; }
 </style>`);
