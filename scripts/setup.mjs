@@ -57,15 +57,10 @@ function fingerprint() {
   return hash.digest('hex');
 }
 
-function requireNode() {
-  const [major, minor] = process.versions.node.split('.').map(Number);
-  const [, oldestMajor, oldestMinor] = /(\d+)\.(\d+)/.exec(readJson('package.json').engines.node).map(Number);
-  if (major > oldestMajor || (major === oldestMajor && minor >= oldestMinor)) return;
-  console.error(`paim: needs Node.js ${oldestMajor}.${oldestMinor} or later; this is ${process.version}`);
+if (parseInt(process.versions.node, 10) < 20) {
+  console.error(`paim: needs Node.js 20 or later; this is ${process.version}`);
   process.exit(1);
 }
-
-requireNode();
 if (!isInstalled()) install();
 const inputs = fingerprint();
 const built = existsSync(BUILD_STAMP) && readFileSync(BUILD_STAMP, 'utf8') === inputs;
