@@ -18,7 +18,7 @@ const LONGEST_PAUSE_S = 1;
 /** Slots that are nearly due are confirmed with those that are, to save a round. */
 const NEARLY_DUE_S = 0.3;
 /** A member whose slot trails the one ahead by more than this, beyond what it must, splits off. */
-const SPLIT_SLACK_S = 1.5;
+const SPLIT_SLACK_S = 0.5;
 /** A leader hears of its expected slot when that moves by this much, or a fifth of the wait. */
 const ADVICE_STEP_S = 1.5;
 /** A slow starter needs a wider gap than the timetable shows. After this long, its rivals wait for it. */

@@ -185,7 +185,8 @@ export class VehicleAgent implements Core {
     platoon.regroup(following.heard, following.tailM - positionM, speedMps, nowS);
     const waitS =
       this.negotiator.expectedEntryS === 0 ? 0 : this.negotiator.expectedEntryS - nowS - clock.offsetS;
-    return driver.approach(platoon.leads ? undefined : platoon.leader, waitS);
+    const leader = platoon.leads ? undefined : platoon.leader;
+    return driver.approach(leader, leader ? leader.followers.indexOf(this.options.vin) + 1 : 0, waitS);
   }
 
   private join(life: Extract<Life, { stage: 'joining' }>, nowS: number): void {

@@ -38,7 +38,8 @@ export class ClockSync {
   hear(managerS: number, nowS: number, pingSentS = -Infinity): void {
     const driftS = DRIFT * Math.max(0, nowS - this.atS);
     const lowS = managerS - nowS;
-    const highS = managerS - pingSentS;
+    // The manager's clock may have gained on this one since the ping.
+    const highS = managerS - pingSentS + DRIFT * (nowS - pingSentS);
     this.atS = nowS;
     this.lowS = Math.max(this.lowS - driftS, lowS);
     this.highS = Math.min(this.highS + driftS, highS);

@@ -47,7 +47,7 @@ export class Driver {
   }
 
   /** With no plan: follow, absorb the expected wait, and hold back from the line. `waitS` is until the expected slot. */
-  approach(leader: State | undefined, waitS: number): number {
+  approach(leader: State | undefined, place: number, waitS: number): number {
     const { following, course, positionM, speedMps } = this;
     const { accelerationMps2, brakingMps2 } = course.planLimits;
     const limitMps = course.planned.speedAtPosition(positionM + speedMps * TICK_S);
@@ -60,7 +60,7 @@ export class Driver {
     );
     if (this.follows && following.heard) {
       const closingMps2 = stoppingCap(positionM, speedMps, following.plannedLimitM(brakingMps2), brakingMps2);
-      wantedMps2 = Math.min(wantedMps2, closingMps2, following.control(positionM, speedMps, leader));
+      wantedMps2 = Math.min(wantedMps2, closingMps2, following.control(positionM, speedMps, leader, place));
     }
     const appliedMps2 = this.guard(Math.max(-brakingMps2, wantedMps2));
     following.applied(appliedMps2);

@@ -44,6 +44,7 @@ export class Following {
   private heardAtS = 0;
   private errorM = 0;
   private wantedMps2 = 0;
+  private readonly leaderWave: number[] = [];
   private readonly pid = new Pid(GAINS);
 
   constructor(private readonly rules: Rules) {
@@ -87,9 +88,10 @@ export class Following {
     return this.tailM - positionM - this.rules.standstillGapM - EXTRA_GAP_M - this.headwayS * speedMps;
   }
 
-  /** PID on the spacing error, with the predecessor's and the leader's accelerations fed forward. */
-  control(positionM: number, speedMps: number, leader: State | undefined): number {
-    const leaderMps2 = leader?.accelerationMps2 ?? this.accelerationMps2;
+  /** PID on the spacing error, with the predecessor's and the leader's accelerations fed forward. The first follower's `place` is 1. */
+  control(positionM: number, speedMps: number, leader: State | undefined, place: number): number {
+    const leaderMps2 = leader ? this.asItArrives(leader.accelerationMps2, place) : this.accelerationMps2;
+    if (!leader) this.leaderWave.length = 0;
     const forwardMps2 = (1 - LEADER_SHARE) * this.accelerationMps2 + LEADER_SHARE * leaderMps2;
     this.errorM = this.spacingErrorM(positionM, speedMps);
     // The error's rate is Δv - headway x acceleration, so the output stands on both sides; this solves for it.
@@ -98,6 +100,19 @@ export class Following {
     // Behind a standing vehicle, stop instead of creeping over the last centimetres.
     const settled = this.speedMps < 0.01 && this.accelerationMps2 <= 0 && speedMps < 0.3 && this.errorM < 0.6;
     return settled ? Math.min(this.wantedMps2, -0.5) : this.wantedMps2;
+  }
+
+  /**
+   * The leader's acceleration as it should reach this place in the platoon: one lag of a headway for
+   * each gap. Taken raw, it would be earlier the further back it went, and errors would grow.
+   */
+  private asItArrives(leaderMps2: number, place: number): number {
+    let waveMps2 = leaderMps2;
+    for (let gap = 0; gap < place; gap++) {
+      const lastMps2 = this.leaderWave[gap] ?? this.accelerationMps2;
+      waveMps2 = this.leaderWave[gap] = lastMps2 + ((waveMps2 - lastMps2) * TICK_S) / this.headwayS;
+    }
+    return waveMps2;
   }
 
   /** Tells the PID what the vehicle really did with its output. */

@@ -12,8 +12,8 @@ import { Checkers, type Violation } from './checkers.js';
 import { FAULTS, Injector } from './injector.js';
 import { FAULT_SCENARIOS } from './junctions.js';
 
-const DEMAND_S = 70;
-const FAULTY_UNTIL_S = 100;
+const DEMAND_S = 90;
+const FAULTY_UNTIL_S = 80;
 /** Once healed, a trip must end at least this often until the road is empty. It exceeds a signal's cycle. */
 const STUCK_AFTER_S = 180;
 

@@ -108,10 +108,10 @@ export class Injector {
     switch (fault) {
       case 'weather':
         network.faults = {
-          loss: this.pick([0, 0.05, 0.2, 0.35, 0.5]),
+          loss: this.pick([0, 0.05, 0.2, 0.3, 0.4, 0.5]),
           duplicate: this.pick([0, 0.1, 0.3]),
-          latencyMs: this.pick([0, 20, 100, 250, 600]),
-          jitterMs: this.pick([0, 50, 150, 400]),
+          latencyMs: this.pick([0, 0, 20, 20, 50, 100, 100, 250, 600]),
+          jitterMs: this.pick([0, 0, 50, 50, 150, 400]),
         };
         return JSON.stringify(network.faults);
       case 'burst':
@@ -151,7 +151,8 @@ export class Injector {
       case 'vehiclePause':
         return vehicle && this.pause(vehicle.client, vehicle.vin, forS);
       case 'fleetCrash':
-        if (!fleet) return undefined;
+        // A crash empties the road, so too many of them would leave nothing for other faults to hit.
+        if (!fleet || this.random() < 0.6) return undefined;
         world.killFleet(fleet);
         this.after(forS, () =>
           world.startFleet(

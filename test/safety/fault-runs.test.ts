@@ -1,0 +1,123 @@
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { Election } from '../../services/manager/election.js';
+import { Ledger } from '../../services/manager/ledger/ledger.js';
+import { Negotiation } from '../../services/manager/negotiation.js';
+import { Office } from '../../services/manager/office.js';
+import { describeFailure, faultRun } from '../../services/simulator/faults/fault-run.js';
+import { Driver } from '../../services/vehicle/driver.js';
+import { Following } from '../../services/vehicle/following.js';
+
+/** Seeds that once found a bug. */
+const KEPT_SEEDS = [15, 131];
+const QUICK_SEEDS = Array.from({ length: 24 }, (_, i) => 1001 + i);
+
+/** Replaces a method for one test. A spy would record millions of calls. */
+function plant<Target, Key extends keyof Target>(
+  target: Target,
+  key: Key,
+  bug: (original: Target[Key]) => Target[Key],
+) {
+  const original = target[key];
+  target[key] = bug(original);
+  onTestFinished(() => void (target[key] = original));
+}
+
+function firstFailure(kind: string) {
+  for (const seed of QUICK_SEEDS) {
+    const run = faultRun(seed);
+    if (run.violations.some((violation) => violation.kind === kind)) return describeFailure(run);
+  }
+  return 'nothing was caught';
+}
+
+describe('fault runs', () => {
+  it.each([...KEPT_SEEDS, ...QUICK_SEEDS])('stay safe and drain with seed %i', (seed) => {
+    const run = faultRun(seed);
+    expect(run.violations.length > 0 ? describeFailure(run) : 'safe').toBe('safe');
+    expect(run.completed).toBeGreaterThan(0);
+  });
+
+  it('replay exactly from their seed', () => {
+    const positions = () => {
+      let sum = 0;
+      const { log } = faultRun(1003, {
+        onFrame: (_timeS, states) => states.forEach(({ xM }) => (sum += xM)),
+      });
+      return { sum, log };
+    };
+    expect(positions()).toEqual(positions());
+  });
+});
+
+describe('the checkers catch a planted bug', () => {
+  const REPLAY = /Replay it: paim faults --seed \d+/;
+
+  it('that frees a reservation on a missing Acknowledge', () => {
+    plant(
+      Office.prototype,
+      'tick',
+      (tick) =>
+        function (this: Office, nowS, leased) {
+          const { ledger, outbox } = this.desk;
+          for (const { vin, trajectory } of ledger.all()) {
+            if (outbox.pendingFor(vin)?.type === 'confirm' && nowS > trajectory.first.timeS + 0.3)
+              ledger.release(vin);
+          }
+          tick.call(this, nowS, leased);
+        },
+    );
+    expect(firstFailure('conflicting reservations')).toMatch(REPLAY);
+  });
+
+  it('that grants at once after losing its state', () => {
+    plant(
+      Office.prototype,
+      'tick',
+      (original) =>
+        function (this: Office, nowS, leased) {
+          this.desk.ledger.unknownUntilS = -Infinity;
+          original.call(this, nowS, leased);
+        },
+    );
+    plant(Ledger.prototype, 'blocker', () => () => undefined);
+    expect(firstFailure('conflicting reservations')).toMatch(REPLAY);
+  });
+
+  it('that takes a silent predecessor to be driving on', () => {
+    plant(Driver.prototype, 'predecessorCap', () => () => Infinity);
+    plant(
+      Following.prototype,
+      'estimate',
+      () =>
+        function (this: Following, _nowS, managerNowS) {
+          const { heard } = this;
+          if (!heard) return;
+          this.speedMps = heard.speedMps;
+          this.tailM = heard.positionM - heard.lengthM + heard.speedMps * (managerNowS - heard.timeS);
+        },
+    );
+    expect(firstFailure('collision')).toMatch(REPLAY);
+  });
+
+  it('that rolls over the line without a plan', () => {
+    plant(Driver.prototype, 'approach', () => () => 0);
+    expect(firstFailure('ungranted entry')).toMatch(REPLAY);
+  });
+
+  it('that keeps its lease for ever', () => {
+    plant(
+      Election.prototype,
+      'holdsLease',
+      () =>
+        function (this: Election) {
+          return this.role === 'active';
+        },
+    );
+    expect(firstFailure('two managers')).toMatch(REPLAY);
+  });
+
+  it('that never frees a declined plan', () => {
+    plant(Negotiation.prototype, 'heard', () => () => undefined);
+    expect(firstFailure('stuck')).toMatch(REPLAY);
+  });
+});
