@@ -1,18 +1,29 @@
-/** Hosts agents in this process. They share a timer; each has its own MQTT connection and its own state. */
+/** Hosts agents in this process, each with its own MQTT connection, its own beat and its own state. */
+import { TICK_S } from '../../protocol/limits.js';
 import type { Message } from '../../protocol/messages.js';
-import { nowS, type Ticker } from '../runtime/clock.js';
+import { nowS, Ticker } from '../runtime/clock.js';
 import { Link, type LinkOptions } from '../runtime/link.js';
 import type { Run } from '../runtime/run.js';
 import { VehicleAgent } from '../vehicle/agent.js';
 import type { Launch } from './fleet.js';
 import type { Host, HostContext } from './live-host.js';
 
+/** Steps of the golden ratio spread any run of vehicles evenly over the beat. */
+const PHASE_STEP = 0.618034;
+
+interface Hosted {
+  readonly agent: VehicleAgent;
+  readonly link: Link;
+  readonly ticker: Ticker;
+}
+
 export class LiveAgents implements Host {
-  private readonly vehicles = new Map<string, { agent: VehicleAgent; link: Link }>();
+  private readonly vehicles = new Map<string, Hosted>();
+  private phase = Math.random();
 
   constructor(
     private readonly context: HostContext,
-    private readonly shared: { run: Run; ticker: Ticker; onRefusal: LinkOptions['onRefusal'] },
+    private readonly owner: { run: Run; onRefusal: LinkOptions['onRefusal'] },
   ) {}
 
   get size(): number {
@@ -21,9 +32,16 @@ export class LiveAgents implements Host {
 
   launch(order: Launch): void {
     const { broker, topics, junction, platoonSize } = this.context;
-    const { run, ticker, onRefusal } = this.shared;
+    const { run, onRefusal } = this.owner;
+    const { vin } = order;
     const onMessage = run.guard((message: Message) => agent.receive(message, ticker.catchUp()));
-    const link = new Link({ broker, name: order.vin, onMessage, onRefusal });
+    const onBeat = run.guard((beatS: number) => {
+      agent.tick(beatS);
+      if (agent.finished) void this.retire(vin);
+    });
+    this.phase = (this.phase + PHASE_STEP) % 1;
+    const ticker: Ticker = new Ticker(onBeat, this.phase * TICK_S);
+    const link = new Link({ broker, name: vin, onMessage, onRefusal });
     const agent: VehicleAgent = new VehicleAgent({
       ...order,
       // A fleet never uses a VIN twice.
@@ -32,21 +50,12 @@ export class LiveAgents implements Host {
       junction,
       platoonSize,
       port: link,
-      onEvent: (event) => this.context.onEvent(order.vin, event),
+      onEvent: (event) => this.context.onEvent(vin, event),
     });
-    this.vehicles.set(order.vin, { agent, link });
+    this.vehicles.set(vin, { agent, link, ticker });
     agent.start();
     link.start();
-  }
-
-  tick(beatS: number): void {
-    for (const [vin, { agent, link }] of this.vehicles) {
-      agent.tick(beatS);
-      if (!agent.finished) continue;
-      this.vehicles.delete(vin);
-      void link.stop();
-      this.context.onGone(vin, agent.refusal && `the manager turned it away (${agent.refusal})`);
-    }
+    ticker.start();
   }
 
   recall(): void {
@@ -54,6 +63,14 @@ export class LiveAgents implements Host {
   }
 
   async close(): Promise<void> {
-    await Promise.all([...this.vehicles.values()].map(({ link }) => link.stop()));
+    await Promise.all([...this.vehicles.keys()].map((vin) => this.retire(vin)));
+  }
+
+  private retire(vin: string): Promise<void> {
+    const { agent, link, ticker } = this.vehicles.get(vin) as Hosted;
+    this.vehicles.delete(vin);
+    ticker.stop();
+    this.context.onGone(vin, agent.refusal && `the manager turned it away (${agent.refusal})`);
+    return link.stop();
   }
 }

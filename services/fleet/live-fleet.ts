@@ -4,7 +4,7 @@ import type { Junction } from '../../protocol/geometry/junction.js';
 import type { Message } from '../../protocol/messages.js';
 import type { Topics } from '../../protocol/topics.js';
 import type { BrokerAccess } from '../runtime/broker-access.js';
-import { nowS, Ticker } from '../runtime/clock.js';
+import { nowS, randomPhaseS, Ticker } from '../runtime/clock.js';
 import { RunError } from '../runtime/errors.js';
 import { serveHealth, type HealthAddress } from '../runtime/health.js';
 import { Link } from '../runtime/link.js';
@@ -68,7 +68,10 @@ export class LiveFleet {
     this.link = new Link({ broker, name: id, log, onMessage, onConnect: () => this.identity.connected() });
     this.watch = new ManagerWatch(this.link, topics);
     this.identity = new LiveIdentity(this.link, topics);
-    this.ticker = new Ticker(this.run.guard((beatS) => this.tick(beatS)));
+    this.ticker = new Ticker(
+      this.run.guard((beatS) => this.tick(beatS)),
+      randomPhaseS(),
+    );
     this.warnings = new ThrottledLog(log);
 
     const registers = [this.registry];
@@ -148,7 +151,6 @@ export class LiveFleet {
     if (processPerVehicle) return new LiveProcesses(context);
     return new LiveAgents(context, {
       run: this.run,
-      ticker: this.ticker,
       onRefusal: (refusal, topic, detail) =>
         this.warnings.warn(refusal, { refusal, topic, detail }, 'a vehicle refused a message'),
     });
@@ -171,7 +173,6 @@ export class LiveFleet {
       );
     }
     if (this.stopByS === undefined) fleet.tick(beatS);
-    host.tick(beatS);
     const isOver = this.stopByS === undefined ? fleet.drained : host.size === 0 || beatS >= this.stopByS;
     if (!isOver) return;
     fleet.publishRoster(beatS);

@@ -19,7 +19,6 @@ export interface Host {
   /** Vehicles launched and not yet gone. */
   readonly size: number;
   launch(order: Launch): void;
-  tick(beatS: number): void;
   /** Has every vehicle leave the road and say so. */
   recall(): void;
   /** Ends whatever still runs. */

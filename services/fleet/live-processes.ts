@@ -51,9 +51,6 @@ export class LiveProcesses implements Host {
     });
   }
 
-  /** Each process has its own timer. */
-  tick(): void {}
-
   recall(): void {
     this.isRecalled = true;
     for (const child of this.children) void child.stop(2 * FAREWELL_S);

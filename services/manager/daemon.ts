@@ -1,11 +1,10 @@
 /** Runs the manager in real time: MQTT in and out, the beat, the state file and the metrics. */
 import { randomBytes } from 'node:crypto';
 import { Junction } from '../../protocol/geometry/junction.js';
-import { TICK_S } from '../../protocol/limits.js';
 import type { Message } from '../../protocol/messages.js';
 import type { Topics } from '../../protocol/topics.js';
 import type { BrokerAccess } from '../runtime/broker-access.js';
-import { nowS, Ticker } from '../runtime/clock.js';
+import { nowS, randomPhaseS, Ticker } from '../runtime/clock.js';
 import { serveHealth, type HealthAddress } from '../runtime/health.js';
 import { Link } from '../runtime/link.js';
 import type { Logger } from '../runtime/log.js';
@@ -86,10 +85,9 @@ export class Daemon {
       holdsLease: () => this.manager.holdsLease(nowS()),
       isConnected: () => link.connected,
     });
-    // Half a beat after our vehicles', it plans from fresher States and is idle when their Requests come.
     this.ticker = new Ticker(
       this.run.guard((beatS) => this.tick(beatS)),
-      TICK_S / 2,
+      randomPhaseS(),
     );
   }
 

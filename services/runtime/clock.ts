@@ -9,6 +9,10 @@ export function nowS(): number {
   return (ORIGIN_MS + performance.now()) / 1000;
 }
 
+export function randomPhaseS(): number {
+  return Math.random() * TICK_S;
+}
+
 /**
  * Calls back once for every multiple of TICK_S on the steady clock, with that beat's own time. A late timer
  * loses no beat, because physics advances in fixed steps.
@@ -17,7 +21,7 @@ export class Ticker {
   private nextBeat = Infinity;
   private timer: NodeJS.Timeout | undefined;
 
-  /** `phaseS` shifts every beat. */
+  /** `phaseS` shifts every beat. Senders that share a phase make bursts, which every answer then queues behind. */
   constructor(
     private readonly onBeat: (beatS: number) => void,
     private readonly phaseS = 0,

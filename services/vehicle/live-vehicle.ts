@@ -4,7 +4,7 @@ import type { Junction } from '../../protocol/geometry/junction.js';
 import type { Message } from '../../protocol/messages.js';
 import type { Topics } from '../../protocol/topics.js';
 import type { BrokerAccess } from '../runtime/broker-access.js';
-import { nowS, Ticker } from '../runtime/clock.js';
+import { nowS, randomPhaseS, Ticker } from '../runtime/clock.js';
 import { RunError } from '../runtime/errors.js';
 import { Link, type LinkOptions } from '../runtime/link.js';
 import { ManagerWatch } from '../runtime/manager-watch.js';
@@ -60,7 +60,10 @@ export class LiveVehicle {
       onMessage: this.run.guard((message) => this.receive(message)),
     });
     this.watch = new ManagerWatch(this.link, topics);
-    this.ticker = new Ticker(this.run.guard((beatS) => this.tick(beatS)));
+    this.ticker = new Ticker(
+      this.run.guard((beatS) => this.tick(beatS)),
+      randomPhaseS(),
+    );
   }
 
   async drive(): Promise<TripResult> {
