@@ -15,7 +15,8 @@ async function run(path: string | undefined, flags: DemandOptions & StudyOptions
   const { policiesOf } = await import('../simulator/study/plan.js');
   const scenario = loadScenario(path, warn);
   const policies = await policiesOf(flags.policies);
-  const arrivals = flags.arrivals === undefined ? undefined : await readArrivals(flags.arrivals, scenario, warn);
+  const arrivals =
+    flags.arrivals === undefined ? undefined : await readArrivals(flags.arrivals, scenario, warn);
   const overrides = { arrivals, durationS: flags.duration, exclusive: flags.exclusive };
   const setup = resolveSetup(scenario, { ...overrides, flowVehPerHPerLane: flags.flow });
 

@@ -8,7 +8,6 @@ import { StudyFolder } from './folder.js';
 import { jobsOf, jobText, setupOf, type Study } from './plan.js';
 import { runJobs } from './pool.js';
 import { Progress } from './progress.js';
-import { reportHtml } from './report/report.js';
 import { Results } from './results.js';
 import { hasFailed, problemText, type Run } from './run.js';
 import {
@@ -39,6 +38,8 @@ export async function conduct(study: Study, options: ConductOptions): Promise<vo
   if (setup.flows.length === 0) throw new InputError('there is no traffic to compare the policies on');
   const header = csvHeader(runRow({ job: jobs[0], turns: [], problems: [] }, setup));
   const folder = new StudyFolder(options.output, study.kind, header);
+  // The chart library is slow to load, so bad input is refused first.
+  const { reportHtml } = await import('./report/report.js');
   const threads = Math.min(jobs.length, options.jobs ?? availableParallelism());
   const progress = new Progress(jobs, threads, process.stderr);
   const signal = shutdownSignal();

@@ -18,7 +18,8 @@ export function metricTitle(metric: Metric): string {
 }
 
 /** About three significant figures, since policies differ by orders of magnitude. */
-export function figureText(value: number, like = value): string {
+export function figureText(value: number | undefined, like = value ?? 0): string {
+  if (value === undefined) return 'n/a';
   const size = Math.abs(like);
   return value.toFixed(size >= 100 ? 0 : size >= 10 ? 1 : 2).replace(/^-(?=[0.]+$)/, '');
 }

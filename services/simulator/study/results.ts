@@ -7,7 +7,7 @@ import { sum } from '../../scenario/poisson.js';
 import type { Setup } from '../../scenario/setup.js';
 import type { Metric } from './metrics.js';
 import type { Study } from './plan.js';
-import { hasFailed, type Run } from './run.js';
+import { figureOf, hasFailed, type Run } from './run.js';
 import { estimate, estimateRatio, meanOf, type Estimate } from './statistics.js';
 
 /** Some of a policy's runs. What is left out is averaged over. */
@@ -29,13 +29,7 @@ export interface Totals {
   readonly offered: number;
   readonly completed: number;
   readonly collisions: number;
-  readonly delayMaxS: number;
-}
-
-function valueOf({ summary }: Run, metric: Metric): number {
-  // A mean over no trips is missing, and must not pass for a delay of zero.
-  if (!summary || (summary.completed === 0 && metric !== 'throughputVehPerH')) return NaN;
-  return summary[metric];
+  readonly delayMaxS: number | undefined;
 }
 
 export class Results {
@@ -66,6 +60,7 @@ export class Results {
 
   totals(slice: Slice): Totals {
     const runs = this.runsOf(slice);
+    const longest = runs.flatMap((run) => figureOf(run, 'delayMaxS') ?? []);
     const summaries = runs.flatMap(({ summary }) => summary ?? []);
     return {
       runs: runs.length,
@@ -73,7 +68,7 @@ export class Results {
       offered: sum(summaries.map(({ offered }) => offered)),
       completed: sum(summaries.map(({ completed }) => completed)),
       collisions: sum(summaries.map(({ collisions }) => collisions)),
-      delayMaxS: summaries.reduce((longestS, { delayMaxS }) => Math.max(longestS, delayMaxS), 0),
+      delayMaxS: longest.sort((a, b) => a - b).at(-1),
     };
   }
 
@@ -119,7 +114,7 @@ export class Results {
   /** One for each seed. NaN where a run has no value, because the rest would be a different mix of flows. */
   private samples(slice: Slice, metric: Metric): number[] {
     const bySeed = new Map(this.study.seeds.map((seed) => [seed, [] as number[]]));
-    for (const run of this.runsOf(slice)) bySeed.get(run.job.seed)?.push(valueOf(run, metric));
+    for (const run of this.runsOf(slice)) bySeed.get(run.job.seed)?.push(figureOf(run, metric) ?? NaN);
     return [...bySeed.values()].map(meanOf);
   }
 }

@@ -25,6 +25,12 @@ export interface Run {
   readonly problems: readonly Problem[];
 }
 
+/** A figure over no trips is missing, and must not pass for a delay of zero. */
+export function figureOf({ summary }: Run, name: Exclude<keyof Summary, 'policy'>): number | undefined {
+  const isPerTrip = name.startsWith('delay') || name === 'fuelMlPerVeh';
+  return isPerTrip && summary?.completed === 0 ? undefined : summary?.[name];
+}
+
 export function hasFailed(run: Run): boolean {
   return run.problems.length > 0;
 }

@@ -2,7 +2,7 @@
 import { csvCell } from '../../runtime/csv.js';
 import { estimateText, figureText, intervalNote, METRIC_NAMES, METRICS } from './metrics.js';
 import type { Results, Slice } from './results.js';
-import { problemText, type Run } from './run.js';
+import { figureOf, problemText, type Run } from './run.js';
 import type { Estimate } from './statistics.js';
 
 const FORMAT_VERSION = 1;
@@ -31,7 +31,7 @@ function estimateColumns(name: string, estimate: Estimate | undefined): Row {
 }
 
 export function runRow(run: Run, { durationS, exclusive }: Results['setup']): Row {
-  const { job, summary, problems } = run;
+  const { job, problems } = run;
   return {
     policy: job.policy.name,
     flowVehPerHPerLane: job.flow,
@@ -40,7 +40,7 @@ export function runRow(run: Run, { durationS, exclusive }: Results['setup']): Ro
     durationS,
     exclusive,
     status: problems.map(({ kind }) => kind).join(' ') || 'ok',
-    ...Object.fromEntries(RUN_FIGURES.map((name) => [name, summary?.[name]])),
+    ...Object.fromEntries(RUN_FIGURES.map((name) => [name, figureOf(run, name)])),
     problem: problemText(run),
   };
 }
@@ -106,9 +106,9 @@ export function summaryTable(results: Results): string {
     ['Policy', ...shown.map((metric) => METRICS[metric].label), 'Longest', 'Failed'],
     ['', ...shown.map((metric) => METRICS[metric].unit), 's', 'runs'],
     ...results.policies.map((policy) => {
-      const { completed, delayMaxS, failedRuns, runs } = results.totals({ policy });
+      const { delayMaxS, failedRuns, runs } = results.totals({ policy });
       const figures = shown.map((metric) => estimateText(results.estimate({ policy }, metric)));
-      return [policy, ...figures, completed > 0 ? figureText(delayMaxS) : 'n/a', `${failedRuns} of ${runs}`];
+      return [policy, ...figures, figureText(delayMaxS), `${failedRuns} of ${runs}`];
     }),
   ];
   const widths = rows[0].map((_, i) => Math.max(...rows.map((row) => row[i].length)));

@@ -7,7 +7,7 @@ import type { Estimate } from '../statistics.js';
 import { html, Markup } from './html.js';
 
 /** The first six are Okabe and Ito's, which colour-blind readers can tell apart. */
-const COLOURS = ['#0072b2', '#d55e00', '#e69f00', '#009e73', '#cc79a7', '#56b4e9', '#8c6d31', '#888888'];
+const COLOURS = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#8c6d31', '#888888'];
 const SYMBOLS = ['circle', 'square', 'triangle', 'diamond', 'cross', 'star', 'wye'] as const;
 /** Past this ratio of largest to smallest, a linear axis would flatten the better policies. */
 const LOGARITHMIC_FROM = 15;
@@ -25,6 +25,8 @@ export interface Chart<At> {
   readonly unit: string;
   /** Every policy of the study, so that each looks the same in all the charts. */
   readonly policies: readonly string[];
+  /** Those that had a failed run. */
+  readonly failed: readonly string[];
   readonly points: readonly Point<At>[];
   /** A level to mark with a dashed line. */
   readonly guide?: { readonly label: string; readonly value: number };
@@ -62,12 +64,19 @@ function svg(options: Plot.PlotOptions): Markup {
   return new Markup(Plot.plot({ document, ...options }).outerHTML);
 }
 
-function legend(policies: readonly string[]): Markup {
+function nameIn({ failed }: Chart<unknown>, policy: string): string {
+  return failed.includes(policy) ? `${policy} †` : policy;
+}
+
+function legend(chart: Chart<unknown>): Markup {
+  const { policies, guide } = chart;
   const entries = policies.map((policy, i) => {
     const marks = [Plot.dot([0], { ...lookOf(i), frameAnchor: 'middle', x: null, y: null })];
-    return html`<span>${svg({ width: 16, height: 16, margin: 0, marks })}${policy}</span>`;
+    return html`<span>${svg({ width: 16, height: 16, margin: 0, marks })}${nameIn(chart, policy)}</span>`;
   });
-  return html`<div class="legend">${entries}</div>`;
+  return html`<div class="legend">
+    ${entries}${guide !== undefined && html`<span>- - ${guide.label}</span>`}
+  </div>`;
 }
 
 interface Mark<At> {
@@ -108,7 +117,7 @@ function figure(title: string, key: Markup | false, options: Plot.PlotOptions): 
 
 /** A line for each policy, against a setting of the study. */
 export function lineChart(chart: Chart<number>, settingLabel: string): Markup {
-  const { title, policies, points, guide } = chart;
+  const { title, points, guide } = chart;
   const { scale, series } = laidOut(chart);
   const marks = series.map((data, i) => {
     // Set a little apart, so that one policy's interval does not hide another's.
@@ -120,14 +129,11 @@ export function lineChart(chart: Chart<number>, settingLabel: string): Markup {
       Plot.dot(data, { ...common, y: 'mean', title: 'tip', ...lookOf(i) }),
     ];
   });
-  const guides = guide && [
-    Plot.ruleY([guide.value], { strokeDasharray: '4 4' }),
-    Plot.text([guide], { y: 'value', text: 'label', frameAnchor: 'left', dx: 4, dy: -8 }),
-  ];
+  const guides = guide && Plot.ruleY([guide.value], { strokeDasharray: '4 4' });
   const ticks = [...new Set(points.map(({ at }) => at))];
-  return figure(title, legend(policies), {
+  return figure(title, legend(chart), {
     height: 320,
-    marginTop: 28,
+    marginTop: 32,
     marginLeft: 50,
     x: {
       label: settingLabel,
@@ -144,7 +150,7 @@ export function lineChart(chart: Chart<number>, settingLabel: string): Markup {
 
 /** A row for each label. Where the labels are not the policies themselves, each row has every policy. */
 export function rowChart(chart: Chart<string>): Markup {
-  const { title, policies, points, guide } = chart;
+  const { title, points, guide } = chart;
   const { scale, series } = laidOut(chart);
   const rows = [...new Set(points.map(({ at }) => at))];
   const isShared = rows.length < points.length;
@@ -161,15 +167,17 @@ export function rowChart(chart: Chart<string>): Markup {
     Plot.text([guide], { x: 'value', text: 'label', frameAnchor: 'top', dy: -14 }),
   ];
   const shortened = (label: string): string => {
-    const characters = [...printable(label)];
+    const characters = [...printable(isShared ? label : nameIn(chart, label))];
     return characters.slice(0, LONGEST_LABEL).join('') + (characters.length > LONGEST_LABEL ? '…' : '');
   };
-  return figure(title, isShared && legend(policies), {
-    height: 60 + rows.length * (24 + apartPx * series.length),
+  const rowPx = 24 + apartPx * series.length;
+  const dividers = Plot.ruleY(rows.slice(1), { dy: -rowPx / 2, strokeOpacity: 0.2 });
+  return figure(title, isShared && legend(chart), {
+    height: 60 + rows.length * rowPx,
     marginTop: 18,
     marginLeft: 20 + 7 * Math.max(0, ...rows.map((row) => shortened(row).length)),
     x: { ...scale, labelAnchor: 'center' },
-    y: { type: 'point', domain: rows, label: null, tickFormat: shortened, tickSize: 0, grid: true },
-    marks: [guides, marks],
+    y: { type: 'point', domain: rows, label: null, tickFormat: shortened, tickSize: 0 },
+    marks: [dividers, guides, marks],
   });
 }

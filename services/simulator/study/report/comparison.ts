@@ -1,19 +1,19 @@
 /** The sections of `paim compare`: each measure by policy, and delay by approach and turn. */
-import { estimateText, METRIC_NAMES, METRICS, type Metric } from '../metrics.js';
+import { estimateText, METRIC_NAMES, type Metric } from '../metrics.js';
 import type { Results, Stream } from '../results.js';
 import { rowChart } from './charts.js';
 import { html, table, type Content, type Markup } from './html.js';
-import { guideFor, marked } from './overview.js';
+import { chartOf, guideFor, marked } from './overview.js';
 
 function metricChart(results: Results, metric: Metric): Markup {
   const { policies } = results;
-  const { label: title, unit } = METRICS[metric];
+
   const points = policies.map((policy) => ({
     policy,
     at: policy,
     estimate: results.estimate({ policy }, metric),
   }));
-  return rowChart({ title, unit, policies, points, guide: guideFor(results, metric) });
+  return rowChart({ ...chartOf(results, metric), points, guide: guideFor(results, metric) });
 }
 
 function streamChart(results: Results, streams: readonly Stream[], by: keyof Stream): Markup {
@@ -23,7 +23,7 @@ function streamChart(results: Results, streams: readonly Stream[], by: keyof Str
     if (at === undefined || (stream.approach !== undefined && stream.turn !== undefined)) return [];
     return policies.map((policy) => ({ policy, at, estimate: results.streamDelay(policy, stream).delayS }));
   });
-  return rowChart({ title: `Mean delay by ${by}`, unit: 's', policies, points });
+  return rowChart({ ...chartOf(results, 'delayMeanS'), title: `Mean delay by ${by}`, points });
 }
 
 function byStream(results: Results): Content {

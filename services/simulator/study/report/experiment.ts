@@ -1,18 +1,19 @@
 /** The sections of `paim experiment`: the paper's figures, the same by flow, and its published table. */
-import { estimateText, METRICS, metricTitle, type Metric } from '../metrics.js';
+import { estimateText, metricTitle, type Metric } from '../metrics.js';
 import { PAPER_FIGURES, PAPER_GRID } from '../paper.js';
 import type { Results, Slice } from '../results.js';
 import { lineChart } from './charts.js';
 import { html, table, type Content, type Markup } from './html.js';
-import { guideFor, marked } from './overview.js';
+import { chartOf, guideFor, marked } from './overview.js';
 
-/** The paper's four figures in its order, and then the delay that is nearer to its measure. */
+/** The paper's four figures come first, in its order. */
 const CHARTED = [
   'delayMeanS',
   'delayStdDevS',
   'throughputVehPerH',
   'fuelMlPerVeh',
   'delayFromEntryMeanS',
+  'messagesPerVeh',
 ] as const;
 const SETTINGS = { platoonSize: 'Maximum platoon size', flow: 'Flow (veh/h/lane)' };
 
@@ -20,13 +21,12 @@ const SETTINGS = { platoonSize: 'Maximum platoon size', flow: 'Flow (veh/h/lane)
 function against(results: Results, setting: keyof typeof SETTINGS, levels: readonly number[]): Markup {
   const { policies } = results;
   const sliceOf = (policy: string, level: number): Slice => ({ policy, [setting]: level });
-  const chartOf = (metric: Metric): Markup => {
-    const { label: title, unit } = METRICS[metric];
+  const figureOf = (metric: Metric): Markup => {
     const points = policies.flatMap((policy) =>
       levels.map((at) => ({ policy, at, estimate: results.estimate(sliceOf(policy, at), metric) })),
     );
     const guide = setting === 'flow' ? undefined : guideFor(results, metric);
-    return lineChart({ title, unit, policies, points, guide }, SETTINGS[setting]);
+    return lineChart({ ...chartOf(results, metric), points, guide }, SETTINGS[setting]);
   };
   const tableOf = (metric: Metric): Markup => {
     const cell = (slice: Slice): Content =>
@@ -35,7 +35,7 @@ function against(results: Results, setting: keyof typeof SETTINGS, levels: reado
     return table(metricTitle(metric), [SETTINGS[setting], ...policies], rows);
   };
   const [delay, ...others] = CHARTED.map(tableOf);
-  return html`<div class="figures">${CHARTED.map(chartOf)}</div>
+  return html`<div class="figures">${CHARTED.map(figureOf)}</div>
     ${delay}
     <details>
       <summary>The other measures as tables</summary>
@@ -87,7 +87,9 @@ function besidePaper(results: Results): Content {
 export function experimentSections(results: Results): Markup {
   const flows = results.study.flows.filter((flow) => flow !== undefined);
   return html`<h2>By platoon size</h2>
-    <p>The paper's four figures, and delay from entry. Each point is the mean over the flows.</p>
+    <p>
+      The paper's four figures, then delay from entry and messages. Each point is the mean over the flows.
+    </p>
     ${against(results, 'platoonSize', results.study.platoonSizes)}
     <h2>By flow</h2>
     <p>Each point is the mean over the platoon sizes. The junction has four inbound lanes.</p>

@@ -4,6 +4,7 @@ import {
   figureText,
   intervalNote,
   METRIC_NAMES,
+  METRICS,
   metricTitle,
   type Metric,
 } from '../metrics.js';
@@ -27,7 +28,14 @@ function percent(ratio: Estimate | undefined): string {
 
 /** `content`, marked if a failed run went into it. */
 export function marked(results: Results, slice: Slice, content: Content): Content {
-  return results.totals(slice).failedRuns > 0 ? html`<span class="bad">${content} †</span>` : content;
+  return results.totals(slice).failedRuns > 0 ? html`<span class="bad">${content}&nbsp;†</span>` : content;
+}
+
+/** What the charts of one measure have in common. */
+export function chartOf(results: Results, metric: Metric): Omit<Chart<never>, 'points'> {
+  const { policies } = results;
+  const failed = policies.filter((policy) => results.totals({ policy }).failedRuns > 0);
+  return { title: METRICS[metric].label, unit: METRICS[metric].unit, policies, failed };
 }
 
 /** Throughput means little without the demand beside it. */
@@ -44,7 +52,7 @@ export function settings(results: Results): Markup {
     Policies: study.policies.map(({ name, file }) => (file ? `${name} (from ${file})` : name)).join(', '),
     ...(flows[0] !== undefined && { Flows: `${flows.join(', ')} veh/h/lane` }),
     Demand: `${setup.durationS} s${demand === undefined ? '' : `, at a mean of ${demand.toFixed(0)} veh/h in all`}`,
-    'Platoon sizes': `up to ${platoonSizes.join(', ')}`,
+    'Largest platoon': platoonSizes.join(', '),
     Seeds: seeds.length > 2 ? `${seeds[0]} to ${seeds.at(-1)}` : seeds.join(' and '),
     Separation: setup.exclusive ? 'the zone rule for every policy (--exclusive)' : "each policy's own rule",
   };
@@ -70,7 +78,8 @@ export function verdict({ runs }: Results): Markup {
   return html`<div class="failed">
     <p>
       <strong class="bad">${failed.length} of ${runs.length} runs failed.</strong> Figures marked † include
-      failed runs. They count only the trips that ended, so they can flatter a policy.
+      failed runs, and can flatter a policy: trips that never ended are not in them, and those under a
+      fallback are.
     </p>
     <ul>
       ${listed.map((run) => html`<li>${jobText(run.job)}: ${problemText(run)}</li>`)}
@@ -97,18 +106,21 @@ function gains(results: Results): Content {
   ]);
   return [
     table('Against the fixed-time signal', [...head, 'Throughput (%)', 'Fuel (%)'], rows),
-    html`<p class="note">A factor below 1 is worse than the signal.</p>`,
+    html`<p class="note">
+      A factor below 1 is worse than ${marked(results, { policy: BASELINE }, 'the signal')}.
+    </p>`,
   ];
 }
 
 export function overview(results: Results): Markup {
   const rows = results.policies.map((policy) => {
-    const { offered, completed, collisions, delayMaxS } = results.totals({ policy });
-    const flagged = (count: number): Content => (count > 0 ? html`<span class="bad">${count}</span>` : 0);
+    const { offered, completed, collisions, delayMaxS, failedRuns } = results.totals({ policy });
+    const none = offered === 0 && failedRuns > 0 ? 'n/a' : 0;
+    const flagged = (count: number): Content => (count > 0 ? html`<span class="bad">${count}</span>` : none);
     return [
       marked(results, { policy }, policy),
       ...METRIC_NAMES.map((metric) => estimateText(results.estimate({ policy }, metric))),
-      completed > 0 ? figureText(delayMaxS) : 'n/a',
+      figureText(delayMaxS),
       flagged(collisions),
       flagged(offered - completed),
     ];
