@@ -7,8 +7,8 @@ import { MAX_DURATION_S } from './limits.js';
 import { poissonArrivals, sum, type MixedFlow, type Period } from './poisson.js';
 import type { ClassMix, IntervalDemand, ListedDemand, UniformDemand } from './schema.js';
 import type { Arrival, Setup, TurnFlow } from './setup.js';
-import type { Trips } from './trips.js';
-import { inPlace } from './validate.js';
+import type { Trip, Trips } from './trips.js';
+import { inPlace, placed } from './validate.js';
 
 const DEFAULT_FLOW_VEH_PER_H = 600;
 const DEFAULT_DURATION_S = 3600;
@@ -153,38 +153,68 @@ export function intervalDemand(demand: IntervalDemand, context: DemandContext): 
   return randomDemand(periods, scaleFor(meanFlows(whole), context), context.seed);
 }
 
+interface CheckedArrival {
+  readonly id?: string;
+  readonly timeS: number;
+  readonly trip: Trip;
+  readonly vehicleClass: string;
+}
+
+function checkedArrivals(
+  { arrivals, durationS = Infinity }: ListedDemand,
+  context: DemandContext,
+): CheckedArrival[] {
+  const ids = new Set<string>();
+  return arrivals.map((arrival, i) => {
+    const { id, timeS } = arrival;
+    try {
+      if (timeS > durationS) throw new InputError('comes after demand.durationS');
+      if (id !== undefined && ids.has(id)) throw new InputError(`the id ${quoted(id)} is used twice`);
+      if (id !== undefined) ids.add(id);
+      const vehicleClass = properClass(arrival.class ?? 'car', context.classNames);
+      return { id, timeS, trip: context.trips.proper(arrival), vehicleClass };
+    } catch (error) {
+      throw placed(`demand.arrivals[${i}]`, error);
+    }
+  });
+}
+
+/** An arrival with no id is numbered on its arm, passing over the ids that others have. */
+function named(arrivals: readonly CheckedArrival[]): Arrival[] {
+  const taken = new Set(arrivals.map(({ id }) => id));
+  const serials = new Map<string, number>();
+  const freeId = (approach: string): string => {
+    let serial = serials.get(approach) ?? 0;
+    while (taken.has(`${approach}-${++serial}`));
+    serials.set(approach, serial);
+    return `${approach}-${serial}`;
+  };
+  return arrivals.map(({ id, timeS, trip: { approach, turn, exit }, vehicleClass }) => ({
+    id: id ?? freeId(approach),
+    timeS,
+    approach,
+    turn,
+    exit,
+    vehicleClass,
+  }));
+}
+
 export function listedDemand(demand: ListedDemand, context: DemandContext): Demand {
   if (context.flowVehPerHPerLane !== undefined) {
     throw new InputError('--flow cannot change a list of arrivals, which fixes every vehicle; leave it out');
   }
-  const ids = new Set<string>();
-  const checked = demand.arrivals.map((arrival, i) =>
-    inPlace(`demand.arrivals[${i}]`, () => {
-      const { id, timeS } = arrival;
-      if (timeS > (demand.durationS ?? Infinity)) throw new InputError('comes after demand.durationS');
-      if (id !== undefined && ids.has(id)) throw new InputError(`the id ${quoted(id)} is used twice`);
-      if (id !== undefined) ids.add(id);
-      const vehicleClass = properClass(arrival.class ?? 'car', context.classNames);
-      return { id, timeS, ...context.trips.proper(arrival), vehicleClass };
-    }),
-  );
-  const serials = new Map<string, number>();
-  const freeId = (approach: string): string => {
-    let serial = serials.get(approach) ?? 0;
-    while (ids.has(`${approach}-${++serial}`));
-    serials.set(approach, serial);
-    return `${approach}-${serial}`;
-  };
-  const sorted = checked.sort((a, b) => a.timeS - b.timeS);
+  const checked = checkedArrivals(demand, context).sort((a, b) => a.timeS - b.timeS);
   const durationS =
-    context.durationS ?? demand.durationS ?? Math.max(1, Math.ceil(sorted.at(-1)?.timeS ?? 0));
-  const arrivals = sorted
-    .filter(({ timeS }) => timeS <= durationS)
-    .map((arrival): Arrival => ({ ...arrival, id: arrival.id ?? freeId(arrival.approach) }));
+    context.durationS ?? demand.durationS ?? Math.max(1, Math.ceil(checked.at(-1)?.timeS ?? 0));
+  let arrivals: Arrival[] | undefined;
+  const kept = checked.filter(({ timeS }) => timeS <= durationS);
+  const counts = new Map<Trip, number>();
+  for (const { trip } of kept) counts.set(trip, (counts.get(trip) ?? 0) + 1);
   return {
-    arrivals: () => arrivals,
-    flows: addedUp(arrivals.map((arrival) => ({ ...arrival, vehPerH: 3600 / durationS }))),
+    // Loading a scenario resolves it once just to check it, and never asks for these.
+    arrivals: () => (arrivals ??= named(kept)),
+    flows: addedUp([...counts].map(([trip, count]) => ({ ...trip, vehPerH: (count * 3600) / durationS }))),
     durationS,
-    classesUsed: new Set(sorted.map((arrival) => arrival.vehicleClass)),
+    classesUsed: new Set(checked.map(({ vehicleClass }) => vehicleClass)),
   };
 }

@@ -14,6 +14,7 @@ export class Trips {
   /** The number of inbound lanes that lead somewhere, by arm. */
   readonly lanes = new Map<string, number>();
   private readonly exits = new Map<string, Map<Turn, Set<string>>>();
+  private readonly known = new Map<string, Trip>();
 
   constructor({ lanes, movements }: Pick<JunctionSpec, 'lanes' | 'movements'>) {
     const armOf = new Map(lanes.map((lane) => [lane.id, lane.arm]));
@@ -51,8 +52,15 @@ export class Trips {
     return approach;
   }
 
-  /** A trip in the junction's own letter case. Throws unless it has a route. */
+  /** A trip in the junction's own letter case, the same object each time. Throws unless it has a route. */
   proper(trip: Trip): Trip {
+    const key = `${trip.turn}\n${trip.approach}\n${trip.exit ?? ''}`;
+    let found = this.known.get(key);
+    if (!found) this.known.set(key, (found = this.find(trip)));
+    return found;
+  }
+
+  private find(trip: Trip): Trip {
     const { turn } = trip;
     const approach = this.properArm(trip.approach);
     const exits = this.exitsFor(approach, turn);

@@ -6,7 +6,7 @@ import { parseMoment, type DateReadings } from '../files/times.js';
 import { placed } from '../validate.js';
 import { parseDirection } from '../words.js';
 import { SITE_NAME } from './fields.js';
-import { headerAt, type Header } from './header.js';
+import { headerAt, mayBeHeader, type Header } from './header.js';
 import { parseUserKind } from './road-users.js';
 
 /** What title rows and summary sheets say about the blocks that follow them. */
@@ -25,6 +25,8 @@ export interface Block extends Header, Details {
 }
 
 const MAX_TITLE_ROWS = 40;
+/** Between headers. It lets a large file of some other kind be refused quickly. */
+const MAX_TEXT_ROWS = 5000;
 const PART_OF_ONE_COUNT =
   /total|peak|summary|^(?:am|pm|md|midday|morning|evening|(?:mon|tues|wednes|thurs|fri|satur|sun)day)$/;
 
@@ -66,9 +68,14 @@ interface Found extends Block {
 
 function blocksOf(table: Table, fileDetails: Details, unplaced: string[]): Found[] {
   const { rows, sheet } = table;
+  let textRows = 0;
   const headers = rows.flatMap((row, at) => {
+    if (!mayBeHeader(row)) return [];
     try {
       const header = headerAt(table, at);
+      textRows = header ? 0 : textRows + 1;
+      if (textRows > MAX_TEXT_ROWS)
+        throw new InputError(`${MAX_TEXT_ROWS} rows of text and no header of counts`);
       if (header === 'unplaced') unplaced.push(placeOf(table, row));
       return header ? [{ at, header }] : [];
     } catch (error) {

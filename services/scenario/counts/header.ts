@@ -71,18 +71,18 @@ function describe({ fields, headings }: Pick<Header, 'fields' | 'headings'>, isT
   return isTwoRow ? 'a header of approaches over turns' : 'a column for each movement';
 }
 
+/** A quick test that spares most rows of data from `headerAt`, even those with no counts in them. */
+export function mayBeHeader({ cells }: Row): boolean {
+  if (cells.some(isNumeric) || cells.length > MAX_COLUMNS || cells.filter(Boolean).length < 2) return false;
+  const hasMoment = cells.some((cell) => /^\d{1,4}[:/-]\d/.test(cell));
+  return (
+    !hasMoment || cells.filter((cell) => /^(?:[nsew]b.?)?(?:[ltr]|[lr]t|left|right)$/i.test(cell)).length > 1
+  );
+}
+
 /** The header whose row of turns, or only row, is `table.rows[at]`. `'unplaced'` has turns but no approaches. */
 export function headerAt({ rows, sheet }: Table, at: number): Header | 'unplaced' | undefined {
   const { cells } = rows[at];
-  if (cells.some(isNumeric) || cells.length > MAX_COLUMNS || cells.filter(Boolean).length < 2)
-    return undefined;
-  // A row of data with no counts in it, which is common enough to be worth a quick way out.
-  if (
-    cells.some((cell) => /^\d{1,4}[:/-]\d/.test(cell)) &&
-    !cells.some((cell) => /^(?:l|left|nbl)$/i.test(cell))
-  ) {
-    return undefined;
-  }
   const nearby = rows.slice(Math.max(0, at - ROWS_ABOVE), at).reverse();
   const dataAbove = nearby.findIndex((row) => row.cells.filter(isNumeric).length > 2);
   const above = nearby

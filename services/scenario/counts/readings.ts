@@ -86,7 +86,10 @@ function blockReader(block: Block, sense: Sense | undefined): (source: TimedRow)
   const markOf = markFor(block);
   const movementOf = movementReader(block, sense);
   const [bareKey, kindOf] = [memoised(keyOf), memoised(guessUserKind)];
-  const width = Math.max(block.headings.length, ...rows.slice(0, 5).map(({ cells }) => cells.length));
+  const width = Math.max(
+    block.headings.length,
+    Math.min(...rows.slice(0, 5).map(({ cells }) => cells.length)),
+  );
   const volumes = rows.find(({ cells }) => keyOf(cells[fields.record ?? -1] ?? '') === 'volume');
   const numberAt = (cells: readonly string[], { index, heading }: CountColumn): number | undefined => {
     try {
@@ -100,9 +103,9 @@ function blockReader(block: Block, sense: Sense | undefined): (source: TimedRow)
     const text = (index: number | undefined): string => cells[index ?? -1] ?? '';
     if (cells.slice(width).some((cell) => /^\d+$/.test(cell)))
       throw new InputError('has more cells than the header');
-    const rowClass = text(fields.userClass);
+    const rowClass = fields.userClass === undefined ? undefined : text(fields.userClass) || 'unclassified';
     // A crosswalk's row has no turn to read.
-    if (kindOf(rowClass) === 'excluded' && !parseTurns(text(fields.turn)) && block.isLong) return [];
+    if (kindOf(rowClass ?? '') === 'excluded' && !parseTurns(text(fields.turn)) && block.isLong) return [];
     const movement = movementOf([fields.approach, fields.turn, fields.exit].map(text).join('\0'));
     if (movement === 'not traffic') return [];
     const isShare = isHeavyShare(source);
@@ -112,7 +115,7 @@ function blockReader(block: Block, sense: Sense | undefined): (source: TimedRow)
       const about = { source, column, approach, arm, turn: bareKey(column.turn ?? movement.turn ?? '') };
       const vehicles = numberAt(cells, column);
       if (!isShare)
-        return [{ ...about, vehicles, userClass: column.userClass ?? (rowClass || (block.userClass ?? '')) }];
+        return [{ ...about, vehicles, userClass: column.userClass ?? rowClass ?? block.userClass ?? '' }];
       const volume = volumes && numberAt(volumes.cells, column);
       if (!volume || !vehicles) return [];
       return [{ ...about, vehicles: (volume * Math.min(100, vehicles)) / 100, userClass: 'HeavyVehicles' }];

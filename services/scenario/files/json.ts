@@ -1,6 +1,7 @@
 /** JSON as people edit it: comments and trailing commas pass, and a fault is named by line and column. */
 import { parse, printParseErrorCode, visit } from 'jsonc-parser';
 import { InputError } from '../../runtime/errors.js';
+import { occurrences } from './text.js';
 import { quoted } from './wording.js';
 
 const MAX_DEPTH = 32;
@@ -42,7 +43,31 @@ function checkSyntax(text: string): void {
   visit(text, { ...visitor, onObjectProperty, onError }, OPTIONS);
 }
 
+/** The colons that a value has when written out: one for each key, and those inside its text. */
+function colonsIn(value: unknown, depth = 0): number {
+  if (typeof value === 'string') return occurrences(value, ':');
+  if (typeof value !== 'object' || value === null) return 0;
+  if (depth >= MAX_DEPTH || Object.hasOwn(value, '__proto__')) return NaN;
+  if (Array.isArray(value))
+    return value.reduce<number>((count, item) => count + colonsIn(item, depth + 1), 0);
+  let count = 0;
+  for (const [key, field] of Object.entries(value)) count += 1 + colonsIn(key) + colonsIn(field, depth + 1);
+  return count;
+}
+
+/** JSON.parse is many times faster, but drops a repeated key in silence. A colon left over gives that away. */
+function parseStrict(text: string): unknown {
+  try {
+    const value: unknown = JSON.parse(text);
+    return colonsIn(value) === occurrences(text, ':') ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 export function parseJson(text: string): unknown {
+  const strict = parseStrict(text);
+  if (strict !== undefined) return strict;
   // Text pasted from a web page or a word processor is often indented with no-break spaces.
   const spaced = text.replace(/"(?:[^"\\\n]|\\.){0,20000}"|\u00a0/g, (found) =>
     found.length === 1 ? ' ' : found,

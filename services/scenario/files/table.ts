@@ -2,7 +2,7 @@
 import { CsvError, parse } from 'csv-parse/sync';
 import { InputError } from '../../runtime/errors.js';
 import { MAX_CELLS, MAX_ROWS } from '../limits.js';
-import { decodeText } from './text.js';
+import { decodeText, occurrences } from './text.js';
 import { quoted } from './wording.js';
 
 export interface Row {
@@ -59,13 +59,6 @@ function delimiterOf(text: string): string {
       .flatMap((line) => line.split(delimiter))
       .filter((cell) => /^(?:[^,;\t|]*|-?[\d. ]+,\d+)$/.test(cell.trim())).length;
   return declared ?? [...DELIMITERS.keys()].map((d) => ({ d, n: score(d) })).sort((a, b) => b.n - a.n)[0].d;
-}
-
-function occurrences(text: string, character: string, most: number): number {
-  let count = 0;
-  for (let at = text.indexOf(character); at >= 0 && count <= most; at = text.indexOf(character, at + 1))
-    count++;
-  return count;
 }
 
 /** `="0015"` is how an export stops Excel from dropping leading zeros. */

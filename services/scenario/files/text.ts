@@ -104,6 +104,14 @@ export function decodeText(bytes: Buffer, fallback?: string): DecodedText {
   return { text: unfenced, encoding, guessed: known === undefined };
 }
 
+/** Stops counting once it is past `most`. */
+export function occurrences(text: string, character: string, most = Infinity): number {
+  let count = 0;
+  for (let at = text.indexOf(character); at >= 0 && count <= most; at = text.indexOf(character, at + 1))
+    count++;
+  return count;
+}
+
 /** A failure leaves any file already at `path` as it was. */
 export function writeText(path: string, text: string): void {
   let draft: string | undefined;

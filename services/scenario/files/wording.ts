@@ -1,8 +1,9 @@
 /** Putting users' own text into messages. */
+import { printable as escaped } from '../../runtime/printable.js';
 
-/** Text that is safe on a terminal: one line, with no control characters. */
+/** Text that is safe on a terminal, as one line of bounded length. */
 export function printable(text: string, maxLength = 200): string {
-  const clean = text.replace(/\s*[\r\n\t]\s*/g, ' ').replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, '?');
+  const clean = escaped(text.slice(0, maxLength + 1).replace(/[\r\n\t]+/g, ' '));
   return clean.length > maxLength ? `${clean.slice(0, maxLength - 3)}...` : clean;
 }
 
