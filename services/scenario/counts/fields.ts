@@ -64,7 +64,10 @@ export function findFields(headings: readonly (readonly string[])[], sample: rea
     holding(approaches, (cell) => parseDirection(cell)?.sense) ?? holding(approaches, parseDirection);
   const others = keys.map((_, i) => i).filter((i) => i !== date && i !== end);
   const time =
-    holding(named(HEADINGS.time), hasTime) ??
+    holding(
+      named(HEADINGS.time).filter((i) => i !== date),
+      hasTime,
+    ) ??
     (end === undefined ? holding(others, (cell) => /:|[ap]m$/i.test(cell) && hasTime(cell)) : undefined) ??
     // With no readable time the column is still taken, so that its first cell gets the blame.
     (end === undefined ? named(/^(?:start)?time$/)[0] : undefined);

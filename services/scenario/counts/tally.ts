@@ -44,10 +44,12 @@ interface Cell {
 
 const placeOfRow = ({ block, row }: TimedRow): string => placeOf(block.table, row);
 
-/** Clocks go back in the small hours of a Sunday in autumn, of either hemisphere. */
+/** Clocks go back in the small hours of the last Sunday of October, or the first of November or April. */
 function mayBeRepeatedHour({ startS }: TimedRow): boolean {
   const date = new Date(startS * 1000);
-  return date.getUTCDay() === 0 && date.getUTCHours() < 4 && [2, 3, 9, 10].includes(date.getUTCMonth());
+  const [month, day] = [date.getUTCMonth() + 1, date.getUTCDate()];
+  const isChangeWeek = month === 10 ? day >= 25 : (month === 11 || month === 4) && day <= 7;
+  return isChangeWeek && date.getUTCDay() === 0 && date.getUTCHours() < 4;
 }
 
 function add(

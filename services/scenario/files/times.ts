@@ -18,6 +18,7 @@ export interface Moment {
 const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
 /** Spreadsheets count days from the end of 1899. */
 const SERIAL_OF_1970 = 25_569;
+const FIRST_REAL_DAY = Date.UTC(1971, 0, 1) / 1000 / DAY_S;
 
 const WEEKDAY = /\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\b\.?,? ?/;
 const ZONE =
@@ -94,7 +95,9 @@ export function parseMoment(cell: string): Moment | undefined {
   if (date.mdy === undefined && date.dmy === undefined) return undefined;
   const rest = text.slice(match[0].length).replace(ZONE, '');
   const times = rest === '' ? {} : timesOf(rest);
-  return times && { date, ...times };
+  // A database or a spreadsheet gives a bare time the first date of its calendar.
+  const isPlaceholder = rest !== '' && (date.mdy ?? date.dmy ?? 0) < FIRST_REAL_DAY;
+  return isPlaceholder ? times : times && { date, ...times };
 }
 
 /** As 2024-06-19T16:00, or 16:00 where the file has no dates. */
