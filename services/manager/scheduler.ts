@@ -14,7 +14,7 @@ import { schedule, type Slot } from './schedule.js';
 import { lagBetween, SlotTable, type Booking } from './timetable.js';
 import type { HeardTrack, Track } from './traffic.js';
 
-const LONGEST_PAUSE_S = 1;
+const LONGEST_PAUSE_S = 2;
 /** Slots that are nearly due are confirmed with those that are, to save a round. */
 const NEARLY_DUE_S = 0.3;
 /** A member whose slot trails the one ahead by more than this, beyond what it must, splits off. */

@@ -28,6 +28,18 @@ function wildcardFor(topic: string): string {
   return topic.replace(/^((?:[^/]+\/){4})[^/]+\//, '$1+/');
 }
 
+/** The subscribers of one filter. It lasts while it has any, or a publisher holds it. */
+interface Channel {
+  readonly filter: string;
+  readonly clients: Client[];
+  holders: number;
+}
+
+interface Route {
+  readonly topic: string;
+  readonly channels: readonly Channel[];
+}
+
 export class Client implements Port {
   core!: Core;
   /** While one of these is above zero, that direction is cut. */
@@ -37,8 +49,9 @@ export class Client implements Port {
   readonly filters = new Set<string>();
   /** What a paused process has yet to read and to send. */
   private held: { inbox: Message[]; outbox: [string, Message][] } | undefined;
-  private stateTopic = '';
-  private stateWildcard = '';
+  /** The topics that it has published on, each looked up once. */
+  private readonly routes = new Map<string, Route>();
+  private lastRoute: Route | undefined;
 
   constructor(
     private readonly network: Network,
@@ -92,17 +105,19 @@ export class Client implements Port {
   close(): void {
     this.closed = true;
     for (const filter of this.filters) this.unsubscribe(filter);
+    for (const route of this.routes.values()) this.network.closeRoute(route);
+    this.routes.clear();
   }
 
   private transmit(topic: string, message: Message): void {
     if (this.upCuts > 0) return;
-    if (message.type !== 'state') {
-      // Nobody listens to a manager through a wildcard.
-      const wildcard = 'recipient' in message || message.type === 'heartbeat' ? '' : wildcardFor(topic);
-      return this.network.route(topic, wildcard, message);
+    // Nobody listens to a manager's mail through a wildcard, and its topics come and go with the vehicles.
+    if (topic !== this.lastRoute?.topic && 'recipient' in message) return this.network.routeOnce(topic, message);
+    if (topic !== this.lastRoute?.topic) {
+      this.lastRoute = this.routes.get(topic) ?? this.network.openRoute(topic);
+      this.routes.set(topic, this.lastRoute);
     }
-    if (topic !== this.stateTopic) [this.stateTopic, this.stateWildcard] = [topic, wildcardFor(topic)];
-    this.network.route(topic, this.stateWildcard, message);
+    this.network.route(this.lastRoute, message);
   }
 }
 
@@ -114,7 +129,7 @@ export class Network {
   /** Sees each delivery, and may change it, or drop it by returning undefined. */
   intercept: ((topic: string, message: Message, to: Client) => Message | undefined) | undefined;
   readonly retained = new Map<string, Message>();
-  private readonly subscribers = new Map<string, Client[]>();
+  private readonly channels = new Map<string, Channel>();
   private readonly delayed = new EventQueue<[Client, Message]>();
   /** Deliveries with no delay, as two lists to spare an allocation each. */
   private readonly dueTo: Client[] = [];
@@ -127,24 +142,34 @@ export class Network {
   ) {}
 
   subscribe(client: Client, filter: string): void {
-    this.subscribers.set(filter, [...(this.subscribers.get(filter) ?? []), client]);
+    this.hold(filter).clients.push(client);
     const retained = this.retained.get(filter);
     if (retained && this.outages === 0) this.send(filter, retained, client);
   }
 
   unsubscribe(client: Client, filter: string): void {
-    const rest = (this.subscribers.get(filter) ?? []).filter((other) => other !== client);
-    if (rest.length > 0) this.subscribers.set(filter, rest);
-    else this.subscribers.delete(filter);
+    const channel = this.channels.get(filter) as Channel;
+    channel.clients.splice(channel.clients.indexOf(client), 1);
+    this.letGo(channel);
   }
 
-  route(topic: string, wildcard: string, message: Message): void {
+  openRoute(topic: string): Route {
+    return { topic, channels: [...new Set([topic, wildcardFor(topic)])].map((filter) => this.hold(filter)) };
+  }
+
+  closeRoute({ channels }: Route): void {
+    for (const channel of channels) this.letGo(channel);
+  }
+
+  route({ topic, channels }: Route, message: Message): void {
     if (this.outages > 0) return;
     if (message.type === 'map') this.retained.set(topic, message);
-    const exact = this.subscribers.get(topic);
-    if (exact) for (const client of exact) this.send(topic, message, client);
-    const wild = wildcard === topic ? undefined : this.subscribers.get(wildcard);
-    if (wild) for (const client of wild) this.send(topic, message, client);
+    for (const { clients } of channels) for (const client of clients) this.send(topic, message, client);
+  }
+
+  routeOnce(topic: string, message: Message): void {
+    const channel = this.channels.get(topic);
+    if (channel) this.route({ topic, channels: [channel] }, message);
   }
 
   /** Delivers all that is due up to a time, and whatever that sets off. */
@@ -157,6 +182,16 @@ export class Network {
       this.drain();
     }
     this.nowS = timeS;
+  }
+
+  private hold(filter: string): Channel {
+    const channel = this.channels.get(filter) ?? { filter, clients: [], holders: 0 };
+    if (channel.holders++ === 0) this.channels.set(filter, channel);
+    return channel;
+  }
+
+  private letGo(channel: Channel): void {
+    if (--channel.holders === 0) this.channels.delete(channel.filter);
   }
 
   private drain(): void {

@@ -7,11 +7,14 @@ import type { Candidate, Policy, View } from './policy.js';
 
 /** Steps of search for one schedule. A count, not a time, so that runs repeat exactly. */
 const WORK_BUDGET = 60_000;
-const WIDEST_BEAM = 12;
+const WIDEST_BEAM = 8;
 /** A second of delay weighs double once a vehicle has lost this long, which evens delays out. */
 const DOUBLING_DELAY_S = 15;
 /** A vehicle that has been passed over at the front of its lane for this long goes next. */
 const LONGEST_PASS_OVER_S = 20;
+/** An order stands for this long, unless a vehicle turns up with less than FAR_OFF_S to go. */
+const SEARCH_EVERY_S = 2.5;
+const FAR_OFF_S = 13;
 const WEIGHT: Record<Candidate['priority'], number> = { normal: 1, transit: 10, emergency: 100 };
 
 export function mergeProblem(view: View, firstQueue?: number): MergeProblem {
@@ -39,8 +42,33 @@ export function mergeProblem(view: View, firstQueue?: number): MergeProblem {
   };
 }
 
+function search(view: View, firstQueue: number | undefined): string[] {
+  const jobs = view.lanes.flat();
+  const affordable = Math.floor(WORK_BUDGET / (view.lanes.length * jobs.length ** 2));
+  const width = Math.max(1, Math.min(WIDEST_BEAM, affordable));
+  return searchMerges(mergeProblem(view, firstQueue), width).map(({ job }) => jobs[job].vin);
+}
+
+/** The last order, less those that have gone, then any newcomers; undefined if one of them is too near to wait. */
+function carriedOver(order: readonly string[], view: View): string[] | undefined {
+  const waiting = new Set<string>();
+  const newcomers: string[] = [];
+  for (const lane of view.lanes) {
+    let behindNewcomer = false;
+    for (const { vin, earliestS } of lane) {
+      behindNewcomer ||= !order.includes(vin);
+      if (behindNewcomer && earliestS < view.nowS + FAR_OFF_S) return undefined;
+      if (behindNewcomer) newcomers.push(vin);
+      else waiting.add(vin);
+    }
+  }
+  return order.filter((vin) => waiting.has(vin)).concat(newcomers);
+}
+
 export function horizon(): Policy {
   let waitingSinceS = new Map<string, number>();
+  let order: string[] = [];
+  let searchedAtS = -Infinity;
   return {
     schedule(view) {
       const fronts = view.lanes.map(([front]) => front);
@@ -49,11 +77,10 @@ export function horizon(): Policy {
       const longest = sinceS.indexOf(Math.min(...sinceS));
       const overdue = fronts[longest].earliestS - sinceS[longest] > LONGEST_PASS_OVER_S;
 
-      const jobs = view.lanes.flat();
-      const affordable = Math.floor(WORK_BUDGET / (view.lanes.length * jobs.length ** 2));
-      const width = Math.max(1, Math.min(WIDEST_BEAM, affordable));
-      const order = searchMerges(mergeProblem(view, overdue ? longest : undefined), width);
-      return order.map(({ job }) => ({ vin: jobs[job].vin }));
+      const kept = view.nowS - searchedAtS < SEARCH_EVERY_S ? carriedOver(order, view) : undefined;
+      if (!kept) searchedAtS = view.nowS;
+      order = kept ?? search(view, overdue ? longest : undefined);
+      return order.map((vin) => ({ vin }));
     },
   };
 }

@@ -60,7 +60,7 @@ export interface Policy {
   readonly halts?: boolean;
   /**
    * Returns candidates in order of precedence, each lane's from the front. Those left out wait. It is
-   * asked again at least once a second, and only proposals that are due become reservations.
+   * asked again at least every two seconds, and only proposals that are due become reservations.
    */
   schedule(view: View): readonly Proposal[];
 }
