@@ -74,8 +74,10 @@ export function drawPlatoons(
       const course = junction.course(trip.movementId, trip.vehicleClass);
       if (!course) return;
       const { lengthM } = course.vehicleClass;
-      // Members may turn different ways, so each one's stretch of the band lies along its own route.
-      const behindM = members.at(i + 1)?.trip.positionM ?? trip.positionM - lengthM + 1.8;
+      // The band reaches back to the next member, until the two have gone different ways.
+      const next = members.at(i + 1)?.trip;
+      const together = next && (next.movementId === trip.movementId || trip.positionM < lengthM);
+      const behindM = together ? next.positionM : trip.positionM - lengthM + 1.8;
       band.addPath(line(posesAlong(course.route.path, behindM - 1, trip.positionM - 0.8, 1)));
     });
     drawPlatoonBand(pen, band, Math.max(3.1, 7 / pxPerM));

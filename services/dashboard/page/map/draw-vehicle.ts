@@ -6,7 +6,7 @@ import { LOOK_COLOURS } from '../theme.js';
 const INK = '#10161f';
 /** Zoomed far out, a vehicle is drawn larger than life so that it can still be seen. */
 const MIN_WIDTH_PX = 3.5;
-const DETAIL_FROM_PX = 6;
+const DETAIL_FROM_PX = 5;
 
 /** In a box from -1 to 1, with y down. */
 const SIGNS: Partial<Record<Look, Path2D>> = {

@@ -15,8 +15,8 @@ import { drawVehicle } from './draw-vehicle.js';
 import { listenForGestures } from './gestures.js';
 import { shapesOf, type Shapes } from './shapes.js';
 
-/** How much of each approach the opening view takes in. */
-const APPROACH_SHOWN_M = 36;
+/** How much of each approach the opening view takes in: enough for the head of a queue, which holds well back. */
+const APPROACH_SHOWN_M = 48;
 const ZOOM_STEP = 1.4;
 const PAN_STEP_PX = 60;
 /** Vehicles are small and they move, so a click need only be near. */

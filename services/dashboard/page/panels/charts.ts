@@ -81,7 +81,8 @@ export class Charts {
         plot.redraw(false);
       }
       const pointed = samples[plot.cursor.idx ?? -1] as Sample | undefined;
-      const value = numberText((pointed ?? current)?.[measure.key], measure.digits, measure.unit);
+      const number = (pointed ?? current)?.[measure.key];
+      const value = number === null ? 'no trips' : numberText(number, measure.digits, measure.unit);
       setText(reading, pointed ? `${value} at ${clockText(pointed.timeS)}` : value);
     }
     this.plotted = plotted;
