@@ -102,7 +102,7 @@ export class Chronicle {
       ...unheard.map((state) => vehicleOf(state, 'unheard')),
       ...placed.filter(({ sender }) => !silent.has(sender)).map((state) => vehicleOf(state, lookOf(state))),
     ];
-    for (const trip of trips) this.tally.trip(elapsedS, trip);
+    for (const trip of trips) this.tally.trip(this.monitor.elapsedOf(trip.wantedAtS), elapsedS, trip);
     for (const { vins } of collisions) {
       this.tally.crash(
         elapsedS,

@@ -40,7 +40,7 @@ function timeOfDay(): string {
 function textLine(message: Message): string {
   const parties = 'recipient' in message ? `manager → ${message.recipient}` : message.sender;
   const title = `${TITLES[message.type]} #${message.seq}`;
-  return `${timeOfDay()}  ${parties.padEnd(28)}  ${title.padEnd(19)}  ${detailOf(message)}`;
+  return `${timeOfDay()}  ${parties.padEnd(30)}  ${title.padEnd(19)}  ${detailOf(message)}`;
 }
 
 export async function tail(

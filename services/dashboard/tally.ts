@@ -58,9 +58,11 @@ export class Tally {
     return this.stretches.map(({ sum, ...spell }) => ({ ...spell, ...sum.totals }));
   }
 
-  trip(timeS: number, cost: TripCost): void {
+  /** A trip that began in an earlier spell carries that one's delay, so it counts for neither. */
+  trip(beganS: number, timeS: number, cost: TripCost): void {
     this.all.add(cost);
-    this.stretches.at(-1)?.sum.add(cost);
+    const spell = this.stretches.at(-1);
+    if (spell && beganS >= spell.fromS) spell.sum.add(cost);
     this.recent.push({ timeS, cost });
   }
 

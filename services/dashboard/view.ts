@@ -41,7 +41,7 @@ export interface Totals {
   readonly fuelMlPerVeh: number | null;
 }
 
-/** The trips that ended under one policy and one demand. */
+/** The trips that began and ended under one policy and one demand. */
 export interface Spell extends Totals {
   readonly policy: string;
   readonly demandScale: number;

@@ -28,8 +28,9 @@ describe('the chronicle', () => {
   it('marks a swap, and sets the trips under each policy apart', () => {
     const { history, boardAt } = chronicle(
       manager(80, (timeS) => ({ policy: timeS < 40 ? 'fcfs' : 'stop', held: timeS > 75 })),
-      drive('a', 'north-1-straight', 1, 1),
-      drive('b', 'north-1-straight', 40, 9),
+      drive('a', 'north-1-straight', 2, 1),
+      drive('straddler', 'south-1-straight', 20, 1),
+      drive('b', 'north-1-straight', 45, 4),
     );
     expect(history.marks.map(({ label, timeS }) => [label, Math.round(timeS / 5) * 5])).toEqual([
       ['fcfs', 0],
@@ -38,12 +39,12 @@ describe('the chronicle', () => {
     ]);
     expect(boardAt(80).spells).toMatchObject([
       { policy: 'fcfs', trips: 1, delayMeanS: expect.closeTo(1) },
-      { policy: 'stop', trips: 1, delayMeanS: expect.closeTo(9) },
+      { policy: 'stop', trips: 1, delayMeanS: expect.closeTo(4) },
     ]);
-    const delays = [20, 40, 68, 78].map(
+    const delays = [20, 40, 78].map(
       (timeS) => history.samples.find((sample) => sample.timeS >= timeS)!.delayS,
     );
-    expect(delays).toEqual([null, expect.closeTo(1), null, expect.closeTo(9)]);
+    expect(delays).toEqual([null, expect.closeTo(1), expect.closeTo(2.5)]);
   });
 
   it('counts as queuing those that stand before the line or wait outside', () => {

@@ -155,7 +155,7 @@ export class TraceReader {
       const [intoM, pastM] = [offsetM(course, route.startM, first), offsetM(course, route.endM, last)];
       if (intoM === undefined || pastM === undefined) continue;
       const fastestS = fastest.timeAt(route.endM + pastM) - fastest.timeAt(route.startM + intoM);
-      this.tally.trip(timeS, { delayS: lastS - firstS - fastestS, fuelMl });
+      this.tally.trip(firstS, timeS, { delayS: lastS - firstS - fastestS, fuelMl });
       return true;
     }
     return false;
