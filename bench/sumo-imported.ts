@@ -7,7 +7,8 @@ import { chooseJunction } from '../services/scenario/sumo/choose.js';
 import { findInputs, type Inputs } from '../services/scenario/sumo/inputs.js';
 import { readNetwork } from '../services/scenario/sumo/network.js';
 import { readXml, rootOf } from '../services/scenario/sumo/xml.js';
-import { benchmark, meanDelayS, paim, printTable, simulate, sumo, sumoVersion } from './sumo/programs.js';
+import { benchmark, paim, printTable, simulate } from './programs.js';
+import { meanDelayS, sumo, sumoVersion } from './sumo/sumo.js';
 
 /** How long SUMO runs on, so that the last vehicles to depart can finish. */
 const DRAIN_S = 3600;

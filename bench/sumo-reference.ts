@@ -4,15 +4,8 @@ import { TICK_S } from '../protocol/limits.js';
 import { numberFrom } from '../services/cli/scenario-options.js';
 import { referenceJunction } from '../services/scenario/reference.js';
 import { resolveSetup } from '../services/scenario/resolve.js';
-import {
-  benchmark,
-  meanDelayS,
-  printTable,
-  simulate,
-  sumo,
-  sumoVersion,
-  type OurRun,
-} from './sumo/programs.js';
+import { benchmark, printTable, simulate, type OurRun } from './programs.js';
+import { meanDelayS, sumo, sumoVersion } from './sumo/sumo.js';
 import { SIGNAL_PLANS, writeNetwork, writeRoutes } from './sumo/reference-files.js';
 
 const flowOf = numberFrom(1, 3000);

@@ -4,7 +4,8 @@ import { join } from 'node:path';
 import type { JunctionSpec } from '../../protocol/junction.js';
 import type { Setup } from '../../services/scenario/setup.js';
 import { Trips } from '../../services/scenario/trips.js';
-import { NO_VALIDATION, run } from './programs.js';
+import { run } from '../programs.js';
+import { NO_VALIDATION } from './sumo.js';
 
 /** netconvert's own untuned programs. */
 export const SIGNAL_PLANS = {

@@ -1,16 +1,18 @@
 /** A long text file, written in large synchronous chunks so that a fast simulation cannot outrun the disk. */
-import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { closeSync, existsSync, openSync, statSync, writeFileSync } from 'node:fs';
 import { InputError, messageOf, RunError } from './errors.js';
 
 const CHUNK_CHARACTERS = 1 << 16;
 
 export class FileWriter {
-  private readonly descriptor: number;
+  private descriptor: number | undefined;
   private pending = '';
 
+  /** Checks at once that the file can be written, but keeps what it holds until there is something new. */
   constructor(private readonly path: string) {
     try {
-      this.descriptor = openSync(path, 'w');
+      if (existsSync(path) && !statSync(path).isFile()) this.descriptor = openSync(path, 'w');
+      else closeSync(openSync(path, 'a'));
     } catch (error) {
       throw new InputError(`cannot write ${path}: ${messageOf(error)}`);
     }
@@ -23,12 +25,12 @@ export class FileWriter {
 
   close(): void {
     this.flush();
-    closeSync(this.descriptor);
+    closeSync(this.descriptor as number);
   }
 
   private flush(): void {
     try {
-      writeFileSync(this.descriptor, this.pending);
+      writeFileSync((this.descriptor ??= openSync(this.path, 'w')), this.pending);
     } catch (error) {
       throw new RunError(`cannot write ${this.path}: ${messageOf(error)}`);
     }

@@ -1,36 +1,23 @@
-/** Runs `paim` and SUMO as whole processes, and reads their results. */
+/** What benchmarks share: running whole processes, and printing tables. */
 import { spawnSync, type SpawnSyncReturns } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { messageOf } from '../../services/runtime/errors.js';
-import { readXml } from '../../services/scenario/sumo/xml.js';
+import { messageOf } from '../services/runtime/errors.js';
+import type { Summary } from '../services/monitor/measures.js';
 
-const PAIM = fileURLToPath(new URL('../../services/cli/main.js', import.meta.url));
+export const PAIM = fileURLToPath(new URL('../services/cli/main.js', import.meta.url));
 /** Makes the child write its own peak memory, in KiB, to a fourth stream. */
 const REPORT_MEMORY =
   'data:text/javascript,import{writeSync}from"node:fs";' +
   'process.on("exit",()=>writeSync(3,String(process.resourceUsage().maxRSS)))';
-/** With validation on, SUMO may fetch its schemas over the network. */
-export const NO_VALIDATION = ['--xml-validation', 'never', '--xml-validation.net', 'never'];
-
 /** Without teleports, a SUMO that has locked up would run for ever. */
 const TIMEOUT_MS = 30 * 60_000;
 
-export interface OurRun {
-  readonly offered: number;
-  readonly completed: number;
-  readonly collisions: number;
-  readonly delayMeanS: number;
+export interface OurRun extends Summary {
   readonly wallS: number;
   readonly peakMb: number;
-}
-
-export interface SumoTrip {
-  readonly id: string;
-  readonly wantedAtS: number;
-  readonly delayS: number;
 }
 
 export function run(
@@ -69,37 +56,6 @@ export function simulate(args: readonly string[]): OurRun {
   if (result.status !== 0) process.exitCode = 1;
   const summary = JSON.parse(result.stdout) as OurRun;
   return { ...summary, wallS: result.wallS, peakMb: (Number(result.output[3]) * 1024) / 1e6 };
-}
-
-/** Gives the trips that ended. Nothing is teleported. */
-export async function sumo(
-  folder: string,
-  args: readonly string[],
-): Promise<{ trips: SumoTrip[]; wallS: number }> {
-  const output = join(folder, 'tripinfo.xml');
-  const { wallS } = run('sumo', [
-    ...args,
-    ...NO_VALIDATION,
-    ...['--xml-validation.routes', 'never', '--no-step-log', '--no-warnings'],
-    ...['--time-to-teleport', '-1', '--collision.action', 'warn', '--tripinfo-output', output],
-  ]);
-  const trips: SumoTrip[] = [];
-  await readXml(output, (trip) => {
-    if (trip.name !== 'tripinfo') return;
-    const [departS, waitS, lossS] = ['depart', 'departDelay', 'timeLoss'].map((key) =>
-      Number(trip.required(key)),
-    );
-    trips.push({ id: trip.required('id'), wantedAtS: departS - waitS, delayS: lossS + waitS });
-  });
-  return { trips, wallS };
-}
-
-export function meanDelayS(trips: readonly SumoTrip[]): number {
-  return trips.reduce((sum, { delayS }) => sum + delayS, 0) / trips.length;
-}
-
-export function sumoVersion(): string {
-  return run('sumo', ['--version']).stdout.split('\n')[0];
 }
 
 export function printTable(rows: readonly (readonly (string | number)[])[]): void {
