@@ -48,7 +48,7 @@ describeWith('Chromium', CHROMIUM, 'the page', () => {
       }));
       const scenario = writeScenario(processes, { demand: { arrivals } });
       const manager = processes.start(['manager', scenario, ...on, '--fresh']);
-      processes.start(['fleet', scenario, ...on]);
+      const fleet = processes.start(['fleet', scenario, ...on]);
       const { page, faults } = await open(browser, (await serve(processes, ['dashboard', ...on])).url);
       onTestFinished(() => page.close());
 
@@ -78,6 +78,15 @@ describeWith('Chromium', CHROMIUM, 'the page', () => {
       await reads(page, '#banners', /The junction is held/);
       await page.getByRole('button', { name: 'Resume' }).click();
       await reads(page, '#banners', /^$/);
+
+      await fleet.stop('SIGKILL');
+      await reads(page, '#banners', /Unheard: fleet\./);
+      page.once('dialog', (dialog) => dialog.accept());
+      await page
+        .getByRole('button', { name: /^Clear/ })
+        .last()
+        .click();
+      await reads(page, '#outcome', /✓ fleet\.\S+ is cleared/);
 
       await manager.stop();
       await reads(page, '#banners', /The manager is down/);

@@ -90,6 +90,7 @@ describe('a trace', () => {
     ['time,id,x,y,speed,length,width\n', /line 1: the header has no column heading/],
     [`${HEADER}\n`, /nothing to replay/],
     [`${HEADER}\n0,a,0,north,0,0,4,2\n`, /line 2: y is "north"/],
+    [`${HEADER}\n#REF!,a,0,0,0,0,4,2\n`, /line 2: time is "#REF!"/],
     [`${HEADER}\n0,a,0,0\n`, /line 2: heading is missing/],
     [`${HEADER}\n5,a,0,0,0,0,4,2\n4,a,0,0,0,0,4,2\n`, /line 3: time 4 is out of order/],
     [`${HEADER}\n0,a,0,0,0,0,4,2\n1,a,0,0,0,0,4,2\n`, /line 3: time 1 breaks the step/],

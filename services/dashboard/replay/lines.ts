@@ -28,23 +28,23 @@ async function openBytes(path: string, onProgress: (share: number) => void): Pro
   }
 }
 
+function decoderFor(head: Buffer, notes: string[]): InstanceType<typeof TextDecoder> {
+  // The cut leaves no half of a character, which would hide that the file is UTF-8.
+  const { encoding, guessed } = decodeText(head.subarray(0, head.findLastIndex((byte) => byte < 0x80) + 1));
+  if (guessed) notes.push(`The file is not UTF-8, so it was read as ${encoding}; names may look wrong.`);
+  return new TextDecoder(encoding);
+}
+
 /** Yields many lines at a time, since a pause for each of millions would take longer than reading them. */
 export async function* readLines(
   path: string,
   onProgress: (share: number) => void,
+  notes: string[],
 ): AsyncGenerator<string[]> {
   let decoder: InstanceType<typeof TextDecoder> | undefined;
   let rest = '';
   for await (const chunk of (await openBytes(path, onProgress)) as AsyncIterable<Buffer>) {
-    // The cut leaves no half of a character, which would hide that the file is UTF-8.
-    const whole =
-      chunk.length < CHUNK_BYTES
-        ? chunk
-        : chunk.subarray(
-            0,
-            chunk.findLastIndex((byte) => byte < 0x80),
-          );
-    decoder ??= new TextDecoder(decodeText(whole).encoding);
+    decoder ??= decoderFor(chunk, notes);
     // A carriage return at the very end may yet be followed by its line feed.
     const lines = (rest + decoder.decode(chunk, { stream: true })).split(/\r*\n|\r(?!\r*$)/);
     rest = lines.pop() as string;

@@ -22,7 +22,8 @@ export async function loadRun(
   try {
     let reader: RecordingReader | TraceReader | undefined;
     let lineNumber = 0;
-    for await (const lines of readLines(path, onProgress)) {
+    const notes: string[] = [];
+    for await (const lines of readLines(path, onProgress, notes)) {
       for (const line of lines) {
         lineNumber++;
         if (line.trim() === '') continue;
@@ -33,7 +34,7 @@ export async function loadRun(
     const run = reader?.finish();
     if (!run || run.reel.frames === 0) throw new InputError('holds nothing to replay');
     run.reel.seal();
-    return run;
+    return { ...run, notes: [...run.notes, ...notes] };
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     if (!(error instanceof InputError) && !code) throw error;

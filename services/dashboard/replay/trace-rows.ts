@@ -40,8 +40,8 @@ export class TraceRows {
     if (this.unfinished.length > MAX_ROW_CHARS) throw new InputError('a quote above is not closed');
     if (!cells) return undefined;
     const text = (column: Column): string => cells[index[column]]?.trim() ?? '';
-    if (cells.every((cell) => cell.trim() === '') || (/^(#|```)/.test(line) && index.time === 0))
-      return undefined;
+    const isRemark = /^(#|```)/.test(line) && cells.length < COLUMNS.length;
+    if (isRemark || cells.every((cell) => cell.trim() === '')) return undefined;
     if (text('time').toLowerCase() === 'time') return undefined;
     const number = (column: Column): number => this.number(column, text(column));
     const size = (column: Column): number => {
