@@ -26,6 +26,8 @@ x-service: &service
 x-environment: &environment
   PAIM_BROKER: mqtt://broker:1883
   PAIM_JUNCTION: ${PAIM_JUNCTION:-main}
+  # Passed on only if set, so that a scenario's own demand holds otherwise.
+  PAIM_FLOW:
   PAIM_HTTP_HOST: 0.0.0.0
   PAIM_HTTP_PORT: '8080'
 
@@ -35,7 +37,6 @@ x-fleet: &fleet
     <<: *environment
     PAIM_USERNAME: fleet
     PAIM_PASSWORD_FILE: /secrets/fleet/fleet
-    PAIM_FLOW: ${PAIM_FLOW:-600}
   volumes: ['fleet-secrets:/secrets/fleet:ro']
 
 services:
@@ -85,7 +86,7 @@ services:
 
   monitor:
     <<: *service
-    command: [monitor]
+    command: [monitor, --wait, '86400']
     environment: &viewer-environment
       <<: *environment
       PAIM_USERNAME: viewer
@@ -116,7 +117,8 @@ services:
   vehicle:
     <<: *image
     profiles: [tools]
-    entrypoint: [paim, vehicle]
+    # The container's name for itself is the default VIN, so that several can drive at once.
+    entrypoint: [sh, -c, 'exec paim vehicle --vin "car-$$HOSTNAME" --wait 60 "$$@"', vehicle]
     environment: *fleet-environment
     volumes: ['fleet-secrets:/secrets/fleet:ro']
 

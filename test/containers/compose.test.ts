@@ -1,0 +1,89 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { connect } from '../support/brokers.js';
+import { runPaim, until } from '../support/processes.js';
+import { describeWith } from '../support/requires.js';
+import { COMPOSE } from './docker.js';
+import { startStack } from './stack.js';
+
+const STACKS = {
+  'the embedded broker': ['docker-compose.yml'],
+  Mosquitto: ['docker-compose.yml', 'docker-compose.mosquitto.yml'],
+};
+const FLEETS = ['north', 'east', 'south', 'west'].map((arm) => `fleet-${arm}`);
+
+for (const [broker, files] of Object.entries(STACKS)) {
+  // One stack serves the whole suite, and its tests run in order.
+  describeWith('Docker with Compose', COMPOSE, `the Compose stack on ${broker}`, () => {
+    let stack: Awaited<ReturnType<typeof startStack>>;
+    beforeAll(async () => void (stack = await startStack(files)));
+    afterAll(() => stack?.stop());
+
+    // Each look starts a process in the container, so they are spaced out.
+    const untilMetric = (service: string, name: string, least: number) =>
+      until(
+        `${name} of ${service} to reach ${least}`,
+        () => sleep(1000).then(async () => (await stack.metric(service, name)) >= least),
+        180_000,
+      );
+
+    it('publishes ports on loopback only, and runs nothing as root', async () => {
+      const containers = await stack.inspect();
+      expect(containers).toHaveLength(9);
+      const published = containers.flatMap(({ HostConfig }) =>
+        Object.values(HostConfig.PortBindings ?? {}).flat(),
+      );
+      expect(published.map(({ HostIp }) => HostIp)).toEqual(['127.0.0.1', '127.0.0.1']);
+      for (const { Config } of containers) expect(Config.User).toBe('1000:1000');
+    });
+
+    it('serves the dashboard at the URL that it prints', async () => {
+      expect(await stack.compose('logs', 'dashboard')).toContain(stack.dashboardUrl);
+      expect(await (await fetch(stack.dashboardUrl)).text()).toContain('<html');
+    });
+
+    it('turns away a stranger, and explains a wrong password', async () => {
+      await expect(connect(stack.brokerUrl)).rejects.toThrow(/Bad username|Not authorized/);
+      const env = { PAIM_BROKER: stack.brokerUrl, PAIM_USERNAME: 'operator', PAIM_PASSWORD: 'wrong' };
+      const outcome = await runPaim(['policy', 'get'], { env });
+      expect(outcome).toMatchObject({
+        code: 1,
+        stderr: expect.stringContaining('wrong user name or password'),
+      });
+    });
+
+    it("takes every arm's fleet through, with an added vehicle and an outside one under its own account", async () => {
+      const password = await stack.once('secrets add CAR-1');
+      if (broker === 'Mosquitto') await stack.compose('kill', '-s', 'HUP', 'broker');
+      const env = { PAIM_BROKER: stack.brokerUrl, PAIM_USERNAME: 'CAR-1', PAIM_PASSWORD: password };
+      const [added, outside] = await Promise.all([
+        stack.once('vehicle --approach north --turn left'),
+        runPaim(['vehicle', '--approach', 'east', '--turn', 'straight'], { env }),
+      ]);
+      expect(added).toContain('is through');
+      expect(outside).toMatchObject({ code: 0, stdout: expect.stringContaining('CAR-1 is through') });
+      for (const fleet of FLEETS) await untilMetric(fleet, 'paim_fleet_trips_total', 1);
+    });
+
+    it('swaps the policy, and keeps it and the traffic through a restart of the manager', async () => {
+      await stack.once('operator policy set fcfs');
+      await stack.compose('restart', '--timeout', '0', 'manager');
+      expect(await stack.once('operator policy get')).toBe('fcfs');
+      // This one's whole negotiation is with the new manager.
+      expect(await stack.once('vehicle --approach west --turn straight')).toContain('is through');
+    });
+
+    it('has had no collision, no crash and no password in a log', async () => {
+      expect(await stack.metric('monitor', 'paim_trip_delay_seconds_count')).toBeGreaterThan(10);
+      expect(await stack.metric('monitor', 'paim_collisions_total')).toBe(0);
+      for (const { RestartCount } of await stack.inspect()) expect(RestartCount).toBe(0);
+      const logs = await stack.compose('logs');
+      const paths = ['fleet', 'manager', 'operator', 'viewer'].map((role) => `/secrets/${role}/${role}`);
+      const passwords = (
+        await stack.compose('exec', '-T', 'broker', 'cat', ...paths, '/secrets/vehicle/CAR-1')
+      ).split('\n');
+      expect(passwords).toContain(await stack.once('secrets show operator'));
+      for (const password of passwords) expect(logs).not.toContain(password);
+    });
+  });
+}
