@@ -79,7 +79,7 @@ export const messageSchema = z.discriminatedUnion('type', [
   message('changeRequest', request),
   message('vehicleAcknowledge', { acknowledgedSeq: count }),
   message('done', { reservationId }),
-  message('join', { movementId: label, vehicleClass: label }),
+  message('join', { movementId: label, vehicleClass: label, epoch: count }),
   message('ping', { sentAtS: time }),
   message('managerAcknowledge', { ...addressed, acknowledgedSeq: count }),
   message('confirm', { ...addressed, plans: z.array(plan).min(1).max(MAX_PLATOON_SIZE) }),

@@ -107,7 +107,7 @@ class Vehicle:
             return
         self.epoch, self.asked = self.radio.epoch, False
         if self.state.phase == pb.PHASE_OUTSIDE:  # Rule 2.
-            self.place, self.unacknowledged = None, self.radio.envelope(join=pb.Join(**self.identity))
+            self.place, self.unacknowledged = None, self.radio.envelope(join=pb.Join(epoch=self.epoch, **self.identity))
         elif self.plan and not self.state.committed:
             self.decline()
 

@@ -54,9 +54,7 @@ export class Crossings {
     const { route, planLimits } = course;
     const waitLineM = this.separation.conflicts.waitLineM(route.from.id);
     const rejoinM = waitLineM - (this.halts ? HALT_BEFORE_LINE_M : 0);
-    const profile = this.halts
-      ? haltingProfile(course, waitLineM)
-      : course.planned;
+    const profile = this.halts ? haltingProfile(course, waitLineM) : course.planned;
     const holdM = waitLineM - course.runUpM;
     const brakeM = holdM - route.from.speedLimitMps ** 2 / (2 * planLimits.brakingMps2);
     const noticeS = profile.timeAt(0) - profile.timeAt(brakeM) + CONFIRM_EARLY_S;

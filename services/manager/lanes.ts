@@ -13,7 +13,7 @@ const OVER_LIMIT = 1.5;
 const JUMP_M = 10;
 
 export class Lanes {
-  /** Set when this manager began without knowing who is on the road. It listens before it admits anyone. */
+  /** Set unless the road was known to be empty when this term began. It listens before it admits anyone. */
   private listensUntilS: number | undefined;
 
   constructor(
@@ -21,29 +21,32 @@ export class Lanes {
     private readonly rosters: Rosters,
   ) {}
 
-  startBlind(nowS: number): void {
+  listenFirst(nowS: number): void {
     this.listensUntilS = nowS + UNHEARD_AFTER_S;
   }
 
   /** Whether the manager knows of every vehicle in the lane. */
-  isKnown(laneId: string, nowS: number): boolean {
+  private isKnown(laneId: string, nowS: number): boolean {
     return nowS >= (this.listensUntilS ?? -Infinity) && this.rosters.missing(laneId).length === 0;
   }
 
   join(join: MessageOf<'join'>, nowS: number): void {
     const { desk } = this;
     const { sender: vin, boot } = join;
+    if (join.epoch !== desk.outbox.epoch) return;
     const course = desk.junction.course(join.movementId, join.vehicleClass);
     const known = desk.traffic.get(vin);
     if (!course) {
       desk.refuse(vin, 'unknownCourse', `no movement "${join.movementId}" for class "${join.vehicleClass}"`);
       return this.turnAway(vin, 'invalid', nowS);
     }
-    if (known && known.boot !== boot) {
+    if (known?.boot !== undefined && known.boot !== boot) {
       desk.refuse(vin, 'duplicateVin', 'another vehicle has this VIN');
       return this.turnAway(vin, 'duplicateVin', nowS);
     }
-    if (known) return this.place(known, nowS);
+    if (known?.placed) return this.place(known, nowS);
+    // It is still outside, and others may have entered since it got its old place.
+    if (known) desk.remove(known, 'left', nowS);
     if (desk.traffic.isEcho(vin, boot, join.seq)) return;
     if (desk.traffic.full)
       return desk.refuse(vin, 'full', 'the junction has as many vehicles as it can track');
@@ -53,20 +56,23 @@ export class Lanes {
     const last = desk.traffic.laneOf(course).at(-1);
     if (last && !last.state && !last.cleared) return;
     const ticket = Math.max((last?.ticket ?? 0) + 2, Math.floor(nowS * 1000), 2);
-    this.place(desk.traffic.add(vin, boot, course, ticket, nowS), nowS);
+    const track = desk.traffic.add(vin, boot, course, ticket, nowS);
+    track.placed = true;
+    this.place(track, nowS);
   }
 
   /** Takes a State in. Returns the vehicle's track if the State is news. */
   hear(state: State, nowS: number): Track | undefined {
     const { desk } = this;
     let track = desk.traffic.get(state.sender);
-    if (track?.boot === undefined) track = this.adopt(state, track, nowS);
+    if (!track?.placed) track = this.adopt(state, track, nowS);
     if (!track) return undefined;
     if (track.boot !== state.boot)
       return void desk.refuse(track.vin, 'duplicateVin', 'another vehicle has this VIN');
     const last = track.state;
     if (last && state.seq <= last.seq) return undefined;
     if (state.phase === 'left') return void desk.remove(track, 'left', nowS, true);
+    if (state.ticket !== track.ticket) return undefined;
     const fault = faultIn(state, track.course, !last || Math.abs(state.positionM - last.positionM) > JUMP_M);
     if (fault) return void desk.refuse(track.vin, 'impossible', fault);
 
@@ -115,21 +121,26 @@ export class Lanes {
   }
 
   /** Takes in a vehicle that an earlier manager admitted, and stands in for its predecessor until that is heard. */
-  private adopt(state: State, standIn: Track | undefined, nowS: number): Track | undefined {
+  private adopt(state: State, stored: Track | undefined, nowS: number): Track | undefined {
     const { desk } = this;
     const { traffic } = desk;
     const { sender: vin, boot, predecessorVin } = state;
     // One that is still outside joins again when it hears of a new manager.
     if (state.phase === 'outside' || traffic.isEcho(vin, boot, state.seq)) return undefined;
+    if (stored?.boot !== undefined && (stored.boot !== boot || stored.ticket === state.ticket)) {
+      stored.placed ||= stored.boot === boot;
+      return stored;
+    }
     const course = desk.junction.course(state.movementId, state.vehicleClass);
     if (!course)
       return void desk.refuse(vin, 'unknownCourse', `no movement "${state.movementId}" for its class`);
     const fault = faultIn(state, course, true);
     if (fault) return void desk.refuse(vin, 'impossible', fault);
-    if (standIn) traffic.remove(standIn, nowS);
+    if (stored) desk.remove(stored, 'left', nowS);
     if (traffic.full)
       return void desk.refuse(vin, 'full', 'the junction has as many vehicles as it can track');
     const track = traffic.add(vin, boot, course, state.ticket, nowS);
+    track.placed = true;
     const relies = predecessorVin !== '' && !state.committed && state.phase !== 'left';
     if (relies && !traffic.get(predecessorVin) && !traffic.hasDeparted(predecessorVin)) {
       traffic.add(predecessorVin, undefined, course, state.ticket - 1, nowS);

@@ -202,6 +202,8 @@ export class Manager implements Core {
     desk.held = settings?.held ?? false;
 
     const current = last?.junctionHash === this.junctionHash && last.epoch >= newestEpoch ? last : undefined;
+    const first = fresh && !last && newestEpoch === 0;
+    if (!first) office.lanes.listenFirst(nowS);
     if (current) restoreVehicles(desk, current.vehicles, nowS);
     // A rival with no state grants nothing for a horizon. After that, only the retained map can show that there was none.
     const awayS = nowS - (current?.savedAtS ?? NaN);
@@ -211,10 +213,8 @@ export class Manager implements Core {
       (awayS < desk.ledger.horizon.clearS || (this.mapEpoch === current.epoch && !this.memory))
     ) {
       desk.ledger.unknownUntilS = current.unknownUntilS ?? -Infinity;
-      if (current.unknownUntilS !== undefined) office.lanes.startBlind(nowS);
-    } else if (!fresh || last || newestEpoch > 0) {
+    } else if (!first) {
       desk.ledger.unknownUntilS = nowS + desk.ledger.horizon.clearS;
-      office.lanes.startBlind(nowS);
       this.report({ type: 'recovering', forS: desk.ledger.horizon.clearS });
     }
     desk.traffic.changed = true;

@@ -1,4 +1,5 @@
 /** The manager's side of the paper's protocol: Request, Change-Request, Acknowledge and Done. */
+import { STALE_AFTER_S } from '../../protocol/limits.js';
 import type { MessageOf, State } from '../../protocol/messages.js';
 import type { Desk } from './desk.js';
 import type { Lanes } from './lanes.js';
@@ -49,8 +50,6 @@ export class Negotiation {
     } else if (request.withdrawId === reservation.id) {
       leader.withdrawing = true;
       this.unwind(nowS);
-    } else if (!desk.outbox.pendingFor(leader.vin)) {
-      desk.outbox.answer(leader, confirmOf(desk, [reservation]), nowS);
     }
   }
 
@@ -64,17 +63,21 @@ export class Negotiation {
     this.acknowledge(done, nowS);
   }
 
-  /** A State is how a vehicle says that it has a plan, or has given one up. */
+  /** A State is how a vehicle says that it has a plan, has given one up, or has yet to hear of it. */
   heard(track: Track, state: State, nowS: number): void {
     const { desk } = this;
-    if (state.reservationId === 0 && state.declinedId === 0) return;
     const reservation = desk.ledger.get(track.vin);
     if (!reservation) return;
     if (state.declinedId >= reservation.id) {
       desk.release(track, 'declined');
       desk.scheduleBy(nowS);
-    } else if (state.reservationId === reservation.id && state.leaderVin !== track.vin) {
-      if (desk.outbox.pendingFor(track.vin)?.type === 'confirm') desk.outbox.forget(track.vin);
+    } else if (state.reservationId !== reservation.id) {
+      // Its Confirm may have died with an earlier manager, or been replaced by a Reject. Only an answer frees it.
+      const overdue = state.timeS > reservation.trajectory.first.timeS + STALE_AFTER_S;
+      if (overdue && !desk.outbox.pendingFor(track.vin))
+        desk.outbox.answer(track, confirmOf(desk, [reservation]), nowS);
+    } else if (state.leaderVin !== track.vin && desk.outbox.pendingFor(track.vin)?.type === 'confirm') {
+      desk.outbox.forget(track.vin);
     }
   }
 

@@ -22,7 +22,7 @@ export class Office {
     this.rosters = new Rosters(desk);
     this.lanes = new Lanes(desk, this.rosters);
     this.hazards = new Hazards(desk);
-    this.scheduler = new Scheduler(desk, policies, this.lanes, this.hazards);
+    this.scheduler = new Scheduler(desk, policies, this.rosters, this.hazards);
     this.negotiation = new Negotiation(desk, this.lanes, this.scheduler);
   }
 

@@ -93,7 +93,8 @@ class Builder {
   private reach(positionM: number, speedMps: number): void {
     const { last } = this;
     const forS = (2 * (positionM - last.positionM)) / (last.speedMps + speedMps);
-    if (forS > SHORTEST_S && forS < Infinity) this.knots.push({ timeS: last.timeS + forS, positionM, speedMps });
+    if (forS > SHORTEST_S && forS < Infinity)
+      this.knots.push({ timeS: last.timeS + forS, positionM, speedMps });
   }
 }
 

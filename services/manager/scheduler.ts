@@ -4,12 +4,12 @@ import type { Reason } from '../../protocol/messages.js';
 import type { Desk } from './desk.js';
 import { grant } from './granting.js';
 import type { Hazards } from './hazards.js';
-import type { Lanes } from './lanes.js';
 import type { Reservation } from './ledger/ledger.js';
 import type { Answer } from './outbox.js';
 import { slotOf } from './planner.js';
 import type { PolicySlot } from './policies/slot.js';
 import { barOf, buildPool, clockAllowanceS, entrantOf, type Entrant } from './pool.js';
+import type { Rosters } from './rosters.js';
 import { schedule, type Slot } from './schedule.js';
 import { lagBetween, SlotTable, type Booking } from './timetable.js';
 import type { HeardTrack, Track } from './traffic.js';
@@ -40,7 +40,7 @@ export class Scheduler {
   constructor(
     private readonly desk: Desk,
     private readonly policies: PolicySlot,
-    private readonly lanes: Lanes,
+    private readonly rosters: Rosters,
     private readonly hazards: Hazards,
   ) {}
 
@@ -65,7 +65,12 @@ export class Scheduler {
     const { desk, policies } = this;
     desk.nextRoundS = nowS + LONGEST_PAUSE_S;
     this.rescue(nowS);
-    const pool = buildPool(desk, policies.crossings, (laneId) => this.lanes.isKnown(laneId, nowS), nowS);
+    const pool = buildPool(
+      desk,
+      policies.crossings,
+      (laneId) => this.rosters.missing(laneId).length === 0,
+      nowS,
+    );
     for (const [track, reason] of pool.barred) this.advise(track, reason, 0, nowS);
     if (pool.barred.length > 0) desk.scheduleBy(nowS + 2 * TICK_S);
     if (pool.lanes.length === 0) return;

@@ -13,6 +13,8 @@ export interface Track {
   boot: number | undefined;
   course: Course;
   ticket: number;
+  /** Its place was given or seen in this term, and so is not one that a later manager may have replaced. */
+  placed: boolean;
   /** The newest State since this manager took over. */
   state: State | undefined;
   heardAtS: number;
@@ -79,6 +81,7 @@ export class Traffic {
       boot,
       course,
       ticket,
+      placed: false,
       state: undefined,
       heardAtS: nowS,
       requestSeq: -1,

@@ -201,7 +201,7 @@ export class VehicleAgent implements Core {
       return;
     life.askedAtS = nowS;
     const { movementId, vehicleClass } = this.platoon.self;
-    uplink.send({ type: 'join', movementId, vehicleClass }, nowS);
+    uplink.send({ type: 'join', movementId, vehicleClass, epoch: uplink.epoch }, nowS);
   }
 
   private enter(nowS: number): boolean {

@@ -58,6 +58,28 @@ describe('a manager that crashes', () => {
     road.drain();
   });
 
+  it('sends a vehicle that was still outside to the back, whatever place its state remembers', () => {
+    const store = memoryStore();
+    const road = new Road(
+      [
+        ['early', 1, 'north'],
+        ['later', 25, 'north'],
+      ],
+      { manager: { store } },
+    );
+    road.until(() => road.world.vehicle('early')?.agent.state);
+    const { client } = road.car('early');
+    client.upCuts = client.downCuts = 1;
+    road.world.killManager(road.world.managers[0]);
+    const forgetful = road.world.startManager();
+    road.until(() => road.state('later'));
+    road.world.killManager(forgetful);
+    road.world.network.retained.clear();
+    road.world.startManager({ store });
+    client.upCuts = client.downCuts = 0;
+    expect([...road.drain().trips.keys()]).toEqual(['later', 'early']);
+  });
+
   it('does not trust its state if another manager has been in office since', () => {
     const store = memoryStore();
     const road = new Road([], { scenario, manager: { store } });

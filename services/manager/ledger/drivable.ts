@@ -23,5 +23,8 @@ export function isDrivable({ course, trajectory }: Motion): boolean {
     );
   });
   const ahead = course.fastest.knots.filter(({ positionM }) => positionM > trajectory.first.positionM);
-  return withinEachStep && ahead.every((limit) => trajectory.speedAtPosition(limit.positionM) < limit.speedMps + SLACK);
+  return (
+    withinEachStep &&
+    ahead.every((limit) => trajectory.speedAtPosition(limit.positionM) < limit.speedMps + SLACK)
+  );
 }

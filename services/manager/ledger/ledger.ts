@@ -16,7 +16,8 @@ export interface Reservation extends Motion {
   readonly afterId: number;
 }
 
-export type Verdict = 'granted' | 'held' | 'undrivable' | 'closed' | 'horizon' | 'obstacle' | 'lane' | 'conflict';
+export type Verdict =
+  'granted' | 'held' | 'undrivable' | 'closed' | 'horizon' | 'obstacle' | 'lane' | 'conflict';
 
 /** A vehicle that was following on its own may start a plan this far inside the planned gap. */
 const FORGIVEN_M = 1;
