@@ -5,6 +5,8 @@ import { buildRoute, type Route } from './route.js';
 
 export class Junction {
   readonly rules: Rules;
+  /** The least time that plans put between any two vehicles. Clock and tracking errors must fit inside it. */
+  readonly leastSeparationS: number;
   readonly inbound: readonly Lane[];
   readonly routes: readonly Route[];
   /** Every class on every route. */
@@ -15,6 +17,7 @@ export class Junction {
   constructor(readonly spec: JunctionSpec) {
     const lanes = new Map(spec.lanes.map((lane) => [lane.id, lane]));
     this.rules = spec.rules;
+    this.leastSeparationS = Math.min(spec.rules.marginS, spec.rules.headwayS);
     this.inbound = spec.lanes.filter((lane) => lane.inbound);
     this.routes = spec.movements.map((movement) =>
       buildRoute(movement, lanes.get(movement.fromLane) as Lane, lanes.get(movement.toLane) as Lane),

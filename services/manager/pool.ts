@@ -8,8 +8,8 @@ import type { Candidate } from './policies/policy.js';
 import type { Slotted } from './timetable.js';
 import { isHeard, type HeardTrack, type Track } from './traffic.js';
 
-/** Two vehicles' clocks may each be off by this share of the margin; the rest is for tracking error. */
-const CLOCK_SHARE_OF_MARGIN = 0.4;
+/** Two vehicles' clocks may each be off by this share of their separation; the rest is for tracking error. */
+const CLOCK_SHARE = 0.4;
 /** Room for a vehicle's clock error to grow between its State and its Confirm. */
 const CLOCK_ERROR_GROWTH_S = 0.01;
 
@@ -32,10 +32,16 @@ export interface Pool {
 
 /** The clock error that a plan with no padding covers. */
 export function clockAllowanceS(desk: Desk): number {
-  return desk.junction.rules.marginS * CLOCK_SHARE_OF_MARGIN;
+  return desk.junction.leastSeparationS * CLOCK_SHARE;
 }
 
-export function entrantOf(desk: Desk, crossings: Crossings, track: HeardTrack, nowS: number): Entrant {
+export function entrantOf(
+  desk: Desk,
+  crossings: Crossings,
+  track: HeardTrack,
+  nowS: number,
+  ahead?: Entrant,
+): Entrant {
   const { course, state, vin } = track;
   const { route, vehicleClass } = course;
   const crossing = crossings.of(course);
@@ -60,7 +66,8 @@ export function entrantOf(desk: Desk, crossings: Crossings, track: HeardTrack, n
     noticeS: (slow ? crossing.noticeAtRestS : crossing.noticeS) + 4 * errorS,
     candidate: {
       vin,
-      platoon: track.platoon ?? vin,
+      // Requests that cross on the way can name members that are no longer in one run.
+      platoon: ahead && ahead.track.platoon === track.platoon ? ahead.candidate.platoon : vin,
       lane: route.from.id,
       arm: route.from.arm,
       turn: route.movement.turn,
@@ -105,7 +112,8 @@ export function buildPool(
       if (track.cleared) continue;
       waiting = true;
       const own = bar ?? barOf(desk, track, nowS) ?? (track.platoon === undefined ? 'wait' : undefined);
-      if (own === undefined) entrants.push(entrantOf(desk, crossings, track as HeardTrack, nowS));
+      if (own === undefined)
+        entrants.push(entrantOf(desk, crossings, track as HeardTrack, nowS, entrants.at(-1)));
       else if (track.platoon !== undefined) pool.barred.push([track, own]);
       bar = own === 'clock' ? 'blocked' : own;
     }

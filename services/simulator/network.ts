@@ -112,7 +112,8 @@ export class Client implements Port {
   private transmit(topic: string, message: Message): void {
     if (this.upCuts > 0) return;
     // Nobody listens to a manager's mail through a wildcard, and its topics come and go with the vehicles.
-    if (topic !== this.lastRoute?.topic && 'recipient' in message) return this.network.routeOnce(topic, message);
+    if (topic !== this.lastRoute?.topic && 'recipient' in message)
+      return this.network.routeOnce(topic, message);
     if (topic !== this.lastRoute?.topic) {
       this.lastRoute = this.routes.get(topic) ?? this.network.openRoute(topic);
       this.routes.set(topic, this.lastRoute);

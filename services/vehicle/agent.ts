@@ -75,7 +75,7 @@ export class VehicleAgent implements Core {
     const report = (this.report = (event) => options.onEvent?.(event));
     const driver = (this.driver = new Driver(course, junction.rules));
     const uplink = (this.uplink = new Uplink(vin, boot, topics, port));
-    const permit = (this.permit = new Permit(course, junction.rules, driver, report));
+    const permit = (this.permit = new Permit(course, junction, driver, report));
     const self = { vin, movementId: course.route.movement.id, vehicleClass, lengthM, widthM };
     const platoon = (this.platoon = new Platoon(self, options.platoonSize, {
       watch: (leaderVin) => this.neighbours.watch(leaderVin),

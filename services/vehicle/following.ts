@@ -110,7 +110,8 @@ export class Following {
     let waveMps2 = leaderMps2;
     for (let gap = 0; gap < place; gap++) {
       const lastMps2 = this.leaderWave[gap] ?? this.accelerationMps2;
-      waveMps2 = this.leaderWave[gap] = lastMps2 + ((waveMps2 - lastMps2) * TICK_S) / (this.headwayS + TICK_S);
+      waveMps2 = this.leaderWave[gap] =
+        lastMps2 + ((waveMps2 - lastMps2) * TICK_S) / (this.headwayS + TICK_S);
     }
     return waveMps2;
   }

@@ -1,6 +1,6 @@
 /** A vehicle's right to cross, from none to committed, and the driving that goes with each stage. */
 import type { Course } from '../../protocol/geometry/course.js';
-import type { Rules } from '../../protocol/junction.js';
+import type { Junction } from '../../protocol/geometry/junction.js';
 import type { MessageOf, Plan, State } from '../../protocol/messages.js';
 import type { Driver } from './driver.js';
 import type { DeclineCause, VehicleEvent } from './events.js';
@@ -25,7 +25,7 @@ export class Permit {
 
   constructor(
     private readonly course: Course,
-    private readonly rules: Rules,
+    private readonly junction: Junction,
     private readonly driver: Driver,
     private readonly report: (event: VehicleEvent) => void,
   ) {}
@@ -61,7 +61,8 @@ export class Permit {
 
   /** The manager takes a plan back. A committed vehicle obeys only where stopping is safer than going on. */
   revoke({ reason, reservationId, obstacleM }: MessageOf<'reject'>): void {
-    const { driver, rules, stage } = this;
+    const { driver, stage } = this;
+    const { rules } = this.junction;
     const cause = reason === 'hazard' ? 'hazard' : 'released';
     if (stage.name !== 'committed') {
       if (reservationId < Math.max(this.reservationId, this.inbox?.reservationId ?? 0)) return;
@@ -95,7 +96,7 @@ export class Permit {
       case 'committed': {
         const plannedMps2 = stage.tracking.control(nowS + stage.offsetS, positionM, speedMps);
         if (!this.inTrouble(driver.following.heard, stage.tracking.plan)) return plannedMps2;
-        const early = driver.canStopBy(driver.waitLineM, this.rules.emergencyBrakingMps2);
+        const early = driver.canStopBy(driver.waitLineM, this.junction.rules.emergencyBrakingMps2);
         if (!early && driver.predecessorCap() >= plannedMps2) return plannedMps2;
         this.abandon('predecessor', early ? driver.waitLineM : driver.following.safeLimitM());
         return this.drive(nowS, offsetS, clockErrorS, predecessorVin);
@@ -116,7 +117,7 @@ export class Permit {
   }
 
   private takeUp(plan: Plan, offsetS: number, clockErrorS: number): void {
-    const tracking = new Tracking(plan, this.course, this.rules.marginS);
+    const tracking = new Tracking(plan, this.course, this.junction.leastSeparationS);
     const stopping = this.stage.name === 'stopping';
     if (stopping || clockErrorS > plan.clockToleranceS) {
       this.report({

@@ -6,9 +6,9 @@ import type { Plan } from '../../protocol/messages.js';
 import { Pid } from './pid.js';
 
 const GAINS = { proportional: 3, integral: 0.5, derivative: 3.5 };
-/** How far from its plan a vehicle may be: a length at rest, and a share of the margin at speed. */
+/** How far from its plan a vehicle may be: a length at rest, and a share of the least separation at speed. */
 const TOLERANCE_M = 0.25;
-const TOLERANCE_OF_MARGIN = 0.08;
+const TOLERANCE_SHARE = 0.08;
 
 export class Tracking {
   readonly trajectory: Trajectory;
@@ -17,7 +17,7 @@ export class Tracking {
   constructor(
     readonly plan: Plan,
     private readonly course: Course,
-    private readonly marginS: number,
+    private readonly separationS: number,
   ) {
     this.trajectory = new Trajectory(plan.knots);
   }
@@ -48,7 +48,7 @@ export class Tracking {
     for (let timeS = startS; timeS < trajectory.last.timeS; timeS += TICK_S) {
       const offM = Math.abs(trajectory.positionAt(timeS) - positionM);
       const plannedMps = trajectory.speedAt(timeS);
-      if (offM > TOLERANCE_M + TOLERANCE_OF_MARGIN * this.marginS * plannedMps) return false;
+      if (offM > TOLERANCE_M + TOLERANCE_SHARE * this.separationS * plannedMps) return false;
       if (offM < 0.01 && Math.abs(plannedMps - speedMps) < 0.01) return true;
       const nextMps = speedMps + this.control(timeS, positionM, speedMps, pid) * TICK_S;
       positionM += ((speedMps + nextMps) / 2) * TICK_S;

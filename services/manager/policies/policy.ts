@@ -9,7 +9,7 @@ export type Turn = 'left' | 'straight' | 'right' | 'uturn';
 /** A vehicle that has asked to cross and holds no reservation. */
 export interface Candidate {
   readonly vin: string;
-  /** The VIN of its platoon's leader. */
+  /** The VIN of the first candidate of its platoon. A platoon's members are next to each other. */
   readonly platoon: string;
   readonly lane: string;
   readonly arm: string;

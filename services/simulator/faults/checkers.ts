@@ -3,6 +3,8 @@
  * the ledger, so that a bug there cannot hide itself.
  */
 import type { Course } from '../../../protocol/geometry/course.js';
+import type { Route } from '../../../protocol/geometry/route.js';
+import type { Rules } from '../../../protocol/junction.js';
 import { Trajectory } from '../../../protocol/geometry/trajectory.js';
 import { TICK_S } from '../../../protocol/limits.js';
 import type { Message, Plan, State } from '../../../protocol/messages.js';
@@ -23,6 +25,7 @@ const SLACK = 0.02;
 /** A plan as bodies on the ground, one for each step of true time. */
 interface Footprint {
   readonly plan: Plan;
+  readonly route: Route;
   readonly firstStep: number;
   readonly bodies: readonly Rectangle[];
 }
@@ -37,11 +40,13 @@ function footprintOf(plan: Plan, course: Course, manager: Client): Footprint {
     const { x, y, heading } = course.bodyAt(trajectory.positionAt(manager.localS(step * TICK_S)));
     bodies.push({ xM: x, yM: y, headingRad: heading, lengthM, widthM });
   }
-  return { plan, firstStep, bodies };
+  return { plan, route: course.route, firstStep, bodies };
 }
 
-/** Whether two plans are ever on the same ground less than `marginSteps` apart. */
-function clash(a: Footprint, b: Footprint, marginSteps: number): boolean {
+/** Whether two plans are ever on the same ground too close in time. On a shared lane, the headway is enough. */
+function clash(a: Footprint, b: Footprint, { marginS, headwayS }: Rules): boolean {
+  const shared = a.route.from === b.route.from || a.route.to === b.route.to;
+  const marginSteps = Math.round((shared ? Math.min(marginS, headwayS) : marginS) / TICK_S);
   return a.bodies.some((body, i) => {
     const at = i + a.firstStep - b.firstStep;
     for (let j = Math.max(0, at - marginSteps + 1); j < Math.min(b.bodies.length, at + marginSteps); j++) {
@@ -132,7 +137,7 @@ export class Checkers {
         const holder = this.world.vehicle(vin);
         if (!holder?.onRoad || (holder.agent.state as State).declinedId >= other.plan.reservationId)
           this.footprints.delete(vin);
-        else if (clash(footprint, other, Math.round(junction.rules.marginS / TICK_S))) {
+        else if (clash(footprint, other, junction.rules)) {
           this.report('conflicting reservations', `${plan.vin} and ${vin}`);
         }
       }
