@@ -12,7 +12,7 @@ import { linkFailure, type LinkFailure } from './link-failure.js';
 import type { Logger } from './log.js';
 import { ThrottledLog } from './throttled-log.js';
 
-const KEEPALIVE_S = 10;
+const KEEPALIVE_S = 5;
 const CONNECT_TIMEOUT_MS = 5000;
 const RETRY_MS = { first: 100, longest: 800 };
 const CLOSE_TIMEOUT_MS = 1000;

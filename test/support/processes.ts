@@ -1,5 +1,5 @@
 /** Runs the built `paim` command in real processes. Run `npm run build` first. */
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
@@ -7,6 +7,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
+import type { TestContext } from 'vitest';
 
 export const PAIM = fileURLToPath(new URL('../../dist/services/cli/main.js', import.meta.url));
 const LIFELINE = new URL('../../dist/services/runtime/lifeline.js', import.meta.url).href;
@@ -49,6 +50,21 @@ export async function freePort() {
   const { port } = server.address() as AddressInfo;
   await new Promise((resolve) => server.close(resolve));
   return port;
+}
+
+/** Zombies are left out: they have ended, and only wait for a parent to notice. */
+export function liveProcesses() {
+  return execFileSync('ps', ['-A', '-o', 'pid=,ppid=,stat='], { encoding: 'utf8' })
+    .trim()
+    .split('\n')
+    .map((line) => line.trim().split(/\s+/))
+    .flatMap(([pid, parent, state]) =>
+      state.startsWith('Z') ? [] : { pid: Number(pid), parent: Number(parent) },
+    );
+}
+
+export function childrenOf(parentPid: number) {
+  return liveProcesses().flatMap(({ pid, parent }) => (parent === parentPid ? pid : []));
 }
 
 /** One `paim` process. It ends by itself if the test runner dies. */
@@ -112,8 +128,18 @@ export class Processes {
   private readonly started: Paim[] = [];
   private readonly folders: string[] = [];
 
-  constructor(onFinished?: (cleanUp: () => Promise<void>) => void) {
-    onFinished?.(() => this.close());
+  constructor(onFinished?: (cleanUp: (context?: TestContext) => Promise<void>) => void) {
+    onFinished?.((context) => {
+      if (context?.task.result?.state === 'fail') console.error(this.logs());
+      return this.close();
+    });
+  }
+
+  /** The end of what each process wrote to stderr. */
+  logs() {
+    return this.started
+      .map(({ args, stderr }) => `paim ${args.join(' ')}\n${stderr.slice(-2500)}`)
+      .join('\n');
   }
 
   start(args: string[], options?: ProcessOptions) {
