@@ -22,5 +22,6 @@ export function readSmallFile(flag: string, path: string): string {
 export function readPasswordFile(flag: string, path: string): string {
   const [password] = readSmallFile(flag, path).split(/[\r\n]/);
   if (!password) throw new InputError(`${flag}: the first line of ${path} is empty`);
+  if (password.includes('\ufffd')) throw new InputError(`${flag}: save ${path} as UTF-8`);
   return password;
 }
