@@ -106,7 +106,8 @@ export class Link implements Port {
   /** Waits for a connection. Throws a LinkFailure after `timeoutS`, or at once if it is a lasting one. */
   ready(timeoutS = Infinity): Promise<void> {
     return new Promise((resolve, reject) => {
-      let timer: NodeJS.Timeout | undefined;
+      const giveUp = (): void => settle(this.failure ?? linkFailure(this.broker, new Error('no answer')));
+      const timer = timeoutS < Infinity ? setTimeout(giveUp, timeoutS * 1000).unref() : undefined;
       const settle = (failure?: LinkFailure): void => {
         clearTimeout(timer);
         this.waiters.delete(settle);
@@ -115,9 +116,6 @@ export class Link implements Port {
       };
       if (this.subscribed || this.failure?.lasting) return settle(this.failure);
       this.waiters.add(settle);
-      if (timeoutS === Infinity) return;
-      const giveUp = (): void => settle(this.failure ?? linkFailure(this.broker, new Error('no answer')));
-      timer = setTimeout(giveUp, timeoutS * 1000).unref();
     });
   }
 
