@@ -70,7 +70,7 @@ export function roundCorners(points: readonly Point[], maxTangentM = Infinity): 
   return bends;
 }
 
-function poseOn(piece: Piece, alongM: number): Pose {
+export function poseOn(piece: Piece, alongM: number): Pose {
   const { x, y, heading, curvature, cos, sin } = piece;
   if (curvature === 0) return { x: x + alongM * cos, y: y + alongM * sin, heading };
   const turned = heading + curvature * alongM;
@@ -122,16 +122,5 @@ export class Path {
   headingAt(atM: number): number {
     const piece = this.pieceAt(atM);
     return piece.heading + piece.curvature * (atM - piece.startM);
-  }
-
-  /** Where a point lies along the path and how far to its left, given a guess within a metre or two. */
-  locate(x: number, y: number, guessM: number): { atM: number; leftM: number } {
-    const piece = this.pieceAt(guessM);
-    const pose = poseOn(piece, guessM - piece.startM);
-    const cos = piece.curvature === 0 ? piece.cos : Math.cos(pose.heading);
-    const sin = piece.curvature === 0 ? piece.sin : Math.sin(pose.heading);
-    const dx = x - pose.x;
-    const dy = y - pose.y;
-    return { atM: guessM + dx * cos + dy * sin, leftM: dy * cos - dx * sin };
   }
 }

@@ -165,7 +165,10 @@ export class Network {
   route({ topic, channels }: Route, message: Message): void {
     if (this.outages > 0) return;
     if (message.type === 'map') this.retained.set(topic, message);
-    for (const { clients } of channels) for (const client of clients) this.send(topic, message, client);
+    for (let i = 0; i < channels.length; i++) {
+      const { clients } = channels[i];
+      for (let j = 0; j < clients.length; j++) this.send(topic, message, clients[j]);
+    }
   }
 
   routeOnce(topic: string, message: Message): void {

@@ -10,15 +10,12 @@ const DRIFT = 1e-3;
 export const UNKNOWN_ERROR_S = 999;
 
 export class ClockSync {
-  /** On the manager's clock less this vehicle's, as of `atS`. */
+  /** The best guess at the manager's clock less this vehicle's. */
+  offsetS = 0;
+  /** The bounds on it, as of `atS`. */
   private lowS = -Infinity;
   private highS = Infinity;
   private atS = 0;
-
-  get offsetS(): number {
-    if (this.highS < Infinity) return (this.lowS + this.highS) / 2;
-    return this.lowS > -Infinity ? this.lowS : 0;
-  }
 
   errorS(nowS: number): number {
     return Math.min(UNKNOWN_ERROR_S, (this.highS - this.lowS) / 2 + DRIFT * Math.max(0, nowS - this.atS));
@@ -46,5 +43,6 @@ export class ClockSync {
     // Bounds that cross mean that a clock has jumped: only the newest sample holds.
     if (this.lowS > this.highS + 1e-3) [this.lowS, this.highS] = [lowS, highS];
     this.highS = Math.max(this.highS, this.lowS);
+    this.offsetS = this.highS < Infinity ? (this.lowS + this.highS) / 2 : this.lowS;
   }
 }

@@ -18,6 +18,8 @@ export type Membership =
   | { role: 'suitor'; leaderVin: string; askedAtS: number }
   | { role: 'follower'; leaderVin: string };
 
+const LEADING: Membership = { role: 'leader' };
+
 export interface PlatoonLink {
   /** The leader whose State and mail to hear, or none. */
   watch(leaderVin: string | undefined): void;
@@ -25,7 +27,7 @@ export interface PlatoonLink {
 }
 
 export class Platoon {
-  membership: Membership = { role: 'leader' };
+  membership: Membership = LEADING;
   followers: Member[] = [];
   followerVins: string[] = [];
   /** Rises whenever the list of followers changes. */
@@ -68,13 +70,14 @@ export class Platoon {
   /** A Confirm has fixed the platoon; members that it leaves out split off. */
   confirmed(vins: readonly string[]): void {
     this.mayGrow = false;
-    if (this.leads) this.become({ role: 'leader' });
+    if (this.leads) this.become(LEADING);
     this.keep(this.followers.filter(({ vin }) => vins.includes(vin)));
   }
 
   dissolve(): void {
     this.mayGrow = false;
-    this.become({ role: 'leader' });
+    if (this.membership === LEADING && this.followers.length === 0) return;
+    this.become(LEADING);
     this.keep([]);
   }
 
@@ -88,7 +91,7 @@ export class Platoon {
       const apart = !predecessor || predecessor.leaderVin !== membership.leaderVin || gapM > 2 * reachM;
       if (listed && !apart && nowS - this.leaderHeardAtS < LEADER_LOST_S) return;
       if (listed) this.ask(membership.leaderVin, '', true, nowS);
-      return this.become({ role: 'leader' });
+      return this.become(LEADING);
     }
     const alone = this.followers.length === 0 && this.maxSize > 1;
     if (
@@ -98,14 +101,14 @@ export class Platoon {
       predecessor.phase === 'outside' ||
       predecessor.phase === 'broken'
     ) {
-      return this.become({ role: 'leader' });
+      return this.become(LEADING);
     }
     const { leaderVin, sender: predecessorVin } = predecessor;
     if (membership.role === 'suitor' && membership.leaderVin === leaderVin && listed) {
       this.mayGrow = false;
       this.membership = { role: 'follower', leaderVin };
     } else if (predecessor.reservationId !== 0 || leaderVin === this.self.vin) {
-      this.become({ role: 'leader' });
+      this.become(LEADING);
     } else if (membership.role !== 'suitor' || membership.leaderVin !== leaderVin) {
       this.mayGrow = false;
       this.become({ role: 'suitor', leaderVin, askedAtS: -Infinity });

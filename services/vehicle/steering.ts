@@ -1,6 +1,6 @@
 /** Keeps the rear axle on the path, and measures how far along it the vehicle is. */
 import type { Course } from '../../protocol/geometry/course.js';
-import { wrapAngle } from '../../protocol/geometry/path.js';
+import { poseOn, wrapAngle } from '../../protocol/geometry/path.js';
 import { TICK_S } from '../../protocol/limits.js';
 import type { BodyState } from './body.js';
 
@@ -32,9 +32,16 @@ export class PathTracker {
     }
     const backM = vehicleClass.wheelbaseM / 2;
     const guessM = this.positionM - limits.noseM + ((this.speedMps + speedMps) / 2) * forS;
-    const { atM, leftM } = route.path.locate(xM - backM * this.cos, yM - backM * this.sin, guessM);
-    this.positionM = atM + limits.noseM;
-    this.leftM = leftM;
+    const piece = route.path.pieceAt(guessM);
+    // On a straight piece any point of it will do as the origin, which spares most steps the trigonometry.
+    const straight = piece.curvature === 0;
+    const origin = straight ? piece : poseOn(piece, guessM - piece.startM);
+    const cos = straight ? piece.cos : Math.cos(origin.heading);
+    const sin = straight ? piece.sin : Math.sin(origin.heading);
+    const dx = xM - backM * this.cos - origin.x;
+    const dy = yM - backM * this.sin - origin.y;
+    this.positionM = (straight ? piece.startM : guessM) + dx * cos + dy * sin + limits.noseM;
+    this.leftM = dy * cos - dx * sin;
     this.speedMps = speedMps;
   }
 
