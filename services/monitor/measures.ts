@@ -211,7 +211,13 @@ export class Measures {
     });
   }
 
+  /** A farewell that was heard late puts its vehicle far past the end of the road, where there is nothing to hit. */
+  private isLongGone({ movementId, vehicleClass, positionM, lengthM }: State): boolean {
+    return positionM - lengthM > (this.junction.course(movementId, vehicleClass)?.route.endM ?? Infinity);
+  }
+
   private collide(timeS: number, a: State, b: State): void {
+    if (this.isLongGone(a) || this.isLongGone(b)) return;
     const vins: [string, string] = a.sender < b.sender ? [a.sender, b.sender] : [b.sender, a.sender];
     const pair = vins.join('/');
     if (this.collided.has(pair)) return;

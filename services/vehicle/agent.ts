@@ -108,8 +108,8 @@ export class VehicleAgent implements Core {
 
   start(): void {
     const { port, topics, vin } = this.options;
-    for (const filter of [topics.heartbeat, topics.down(vin), topics.follow('+', vin)])
-      port.subscribe(filter);
+    for (const filter of [topics.down(vin), topics.follow('+', vin)]) port.subscribe(filter);
+    this.uplink.listen(true);
   }
 
   /** Asks to be let out of its reservation and to cross later. If it is too late for that, it keeps to its plan. */
@@ -218,7 +218,8 @@ export class VehicleAgent implements Core {
   private linger(life: Extract<Life, { stage: 'left' }>, nowS: number): void {
     const owesDone = this.uplink.owesDone && nowS - life.atS < LINGER_S;
     if (life.farewells++ >= FAREWELLS && !owesDone) this.life = { stage: 'finished' };
-    else if (this.ticket !== 0) this.broadcast(nowS);
+    // However late a farewell gets through, it describes the instant of leaving.
+    else if (this.ticket !== 0) this.broadcast(life.atS);
     this.uplink.tick(nowS, false);
   }
 

@@ -29,12 +29,15 @@ export class Uplink {
   private pingedAtS = -Infinity;
   private request: Unacknowledged | undefined;
   private done: Unacknowledged | undefined;
+  private listening = false;
+  /** Mail has come from a manager that it has not heard take office. */
+  private behind = false;
   private readonly upTopic: string;
 
   constructor(
     private readonly vin: string,
     private readonly boot: number,
-    topics: Topics,
+    private readonly topics: Topics,
     private readonly port: Port,
   ) {
     this.upTopic = topics.up(vin);
@@ -53,9 +56,16 @@ export class Uplink {
     return RESEND_S + Math.min(0.3, this.clock.errorS(nowS)) - 0.01;
   }
 
+  listen(toHeartbeats: boolean): void {
+    if (toHeartbeats === this.listening) return;
+    this.listening = toHeartbeats;
+    this.port[toHeartbeats ? 'subscribe' : 'unsubscribe'](this.topics.heartbeat);
+  }
+
   /** Returns true if a new manager has taken office. */
   heartbeat({ role, boot: epoch, timeS }: MessageOf<'heartbeat'>, nowS: number): boolean {
     if (role !== 'active' || (epoch < this.epoch && nowS - this.heartbeatAtS < MANAGER_LOST_S)) return false;
+    this.behind = false;
     const changed = epoch !== this.epoch;
     if (changed) {
       this.epoch = epoch;
@@ -70,6 +80,10 @@ export class Uplink {
 
   /** Whether a message is recent and from the manager in office. */
   believes({ boot, timeS }: Header, nowS: number): boolean {
+    if (boot !== this.epoch) {
+      this.behind = true;
+      this.listen(true);
+    }
     return boot === this.epoch && this.clock.ageS(timeS, nowS) <= STALE_AFTER_S;
   }
 
@@ -103,7 +117,9 @@ export class Uplink {
     this.request = undefined;
   }
 
+  /** A committed vehicle needs neither the manager's clock nor its heartbeats, which are a third of what it would hear. */
   tick(nowS: number, needsClock: boolean): void {
+    this.listen(needsClock || this.behind);
     if (this.request) this.resend(this.request, nowS);
     if (this.done) this.resend(this.done, nowS);
     if (!needsClock || nowS - this.pingedAtS < RESEND_S || !this.hearsManager(nowS)) return;
@@ -115,7 +131,8 @@ export class Uplink {
   }
 
   private resend(entry: Unacknowledged, nowS: number): void {
-    if (nowS - entry.sentAtS < (this.hearsManager(nowS) ? this.patienceS(nowS) : 1)) return;
+    if (nowS - entry.sentAtS < (!this.listening || this.hearsManager(nowS) ? this.patienceS(nowS) : 1))
+      return;
     entry.sentAtS = nowS;
     this.send(entry.body, nowS, entry.seq);
   }

@@ -62,7 +62,8 @@ describe('a manager that crashes', () => {
     const store = memoryStore();
     const road = new Road(
       [
-        ['early', 1, 'north'],
+        ['first', 0, 'north'],
+        ['early', 0, 'north'],
         ['later', 25, 'north'],
       ],
       { manager: { store } },
@@ -77,7 +78,7 @@ describe('a manager that crashes', () => {
     road.world.network.retained.clear();
     road.world.startManager({ store });
     client.upCuts = client.downCuts = 0;
-    expect([...road.drain().trips.keys()]).toEqual(['later', 'early']);
+    expect([...road.drain().trips.keys()]).toEqual(['first', 'later', 'early']);
   });
 
   it('does not trust its state if another manager has been in office since', () => {

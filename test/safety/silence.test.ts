@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { memoryStore } from '../../services/simulator/faults/injector.js';
 import { convoy, Road } from '../support/road.js';
 
 describe('silence', () => {
@@ -65,6 +66,33 @@ describe('silence', () => {
     expect(road.state('late').positionM).toBeLessThan(0);
     road.world.network.outages--;
     road.drain();
+  });
+
+  it('dates a farewell by the end of the trip, however long it goes unheard', () => {
+    const road = new Road([['a', 0, 'north']]);
+    road.until(() => road.state('a')?.committed);
+    road.world.network.outages++;
+    road.run(25);
+    expect(road.car('a').agent.state).toMatchObject({ phase: 'left', timeS: road.state('a').timeS });
+    expect(road.car('a').agent.state!.seq).toBeGreaterThan(road.state('a').seq + 50);
+  });
+
+  it('still calls a committed vehicle back after the manager has changed', () => {
+    const store = memoryStore();
+    const road = new Road(
+      [
+        ['wreck', 0, 'north'],
+        ['other', 2.5, 'east'],
+      ],
+      { manager: { store } },
+    );
+    road.until(() => road.state('other')?.committed);
+    road.world.killManager(road.world.managers[0]);
+    road.world.startManager({ store });
+    road.until(() => road.state('wreck').positionM > -2);
+    road.car('wreck').agent.breakDown();
+    road.run(20);
+    expect(road.state('other').positionM).toBeLessThan(0);
   });
 
   it('does not commit behind a predecessor whose Confirm was lost', () => {
