@@ -5,7 +5,7 @@ import { encode } from '../../protocol/codec.js';
 import type { Message, State } from '../../protocol/messages.js';
 import { referenceJunction } from '../../services/scenario/reference.js';
 import { until } from '../support/processes.js';
-import { metric, routesOf, summaryOf, Testbed, topics } from './testbed.js';
+import { metric, routesOf, Testbed, topics } from './testbed.js';
 
 const bytes = (message: Message) => Buffer.from(encode(message));
 const header = (sender: string) => ({ sender, boot: 1, seq: 1, timeS: Date.now() / 1000 });
@@ -32,12 +32,12 @@ describe.concurrent('bad input', () => {
   it('is refused and counted while traffic goes on', async ({ expect, onTestFinished }) => {
     const bed = new Testbed(onTestFinished);
     await bed.broker();
-    const [manager, monitor] = await Promise.all([bed.activeManager('--http-port', '0'), bed.monitor()]);
+    const manager = await bed.activeManager('--http-port', '0');
     const routes = await routesOf(manager);
     const refused = (reason: string) => metric(routes, 'paim_refusals_total', `reason="${reason}"`);
     const client = await mqtt.connectAsync(bed.url, { reconnectPeriod: 0 });
     onTestFinished(() => client.endAsync(true));
-    bed.paim('fleet', '--flow', '600');
+    bed.paim('fleet', '--flow', '450');
     const real = await bed.next('state', ({ phase }) => phase === 'waiting');
 
     for (const [reason, [topic, payload]] of Object.entries(badPackets(real))) {
@@ -59,7 +59,7 @@ describe.concurrent('bad input', () => {
     const floods = await refused('flood');
     expect(floods).toBeGreaterThan(1000);
     expect(manager.stderr.match(/"refusal":"flood"/g)!.length).toBeLessThan(floods / 100);
-    expect(await summaryOf(monitor)).toMatchObject({ collisions: 0 });
+    expect(bed.summary()).toMatchObject({ collisions: 0 });
   });
 
   it('left on the broker from an earlier run is not believed', async ({ expect, onTestFinished }) => {

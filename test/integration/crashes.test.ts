@@ -1,6 +1,6 @@
 import { describe, it } from 'vitest';
 import { until } from '../support/processes.js';
-import { routesOf, summaryOf, Testbed } from './testbed.js';
+import { routesOf, Testbed } from './testbed.js';
 
 const TRAFFIC = ['fleet', '--flow', '450'];
 
@@ -12,7 +12,7 @@ describe.concurrent('in the middle of traffic', () => {
     const bed = new Testbed(onTestFinished);
     await bed.broker();
     const state = ['--state-dir', bed.tempDir(), '--policy', 'horizon'];
-    const [first, monitor] = await Promise.all([bed.activeManager(...state), bed.monitor()]);
+    const first = await bed.activeManager(...state);
     bed.paim(...TRAFFIC);
     await bed.command('setPolicy', 'fcfs');
     await bed.midTraffic();
@@ -24,14 +24,14 @@ describe.concurrent('in the middle of traffic', () => {
     await bed.trafficFlows(3);
 
     expect(status).toMatchObject({ policy: 'fcfs', recoveringS: 0 });
-    expect(await summaryOf(monitor)).toMatchObject({ collisions: 0 });
+    expect(bed.summary()).toMatchObject({ collisions: 0 });
     expect(await second.stop()).toMatchObject({ code: 0 });
   });
 
   it('a killed broker returns', async ({ expect, onTestFinished }) => {
     const bed = new Testbed(onTestFinished);
     const broker = await bed.broker();
-    const [manager, monitor] = await Promise.all([bed.activeManager(), bed.monitor()]);
+    const manager = await bed.activeManager();
     bed.paim(...TRAFFIC);
     await bed.midTraffic();
 
@@ -42,13 +42,13 @@ describe.concurrent('in the middle of traffic', () => {
     // The new broker has no retained map until the manager sends it again.
     await bed.next('map', undefined, outage);
     await bed.trafficFlows(3, outage);
-    expect(await summaryOf(monitor)).toMatchObject({ collisions: 0 });
+    expect(bed.summary()).toMatchObject({ collisions: 0 });
   });
 
   it('a killed fleet returns and declares its vehicles gone', async ({ expect, onTestFinished }) => {
     const bed = new Testbed(onTestFinished);
     await bed.broker();
-    const [, monitor] = await Promise.all([bed.activeManager(), bed.monitor()]);
+    await bed.activeManager();
     const first = bed.paim(...TRAFFIC);
     await bed.midTraffic();
     await first.stop('SIGKILL');
@@ -57,7 +57,7 @@ describe.concurrent('in the middle of traffic', () => {
     await second.waitFor(/"id":"fleet","msg":"running its demand"/);
     await bed.next('status', ({ unheard }) => unheard.length === 0);
     await bed.trafficFlows(2);
-    expect(await summaryOf(monitor)).toMatchObject({ collisions: 0 });
+    expect(bed.summary()).toMatchObject({ collisions: 0 });
 
     // On SIGTERM, by contrast, each of its vehicles says that it has left.
     expect(await second.stop()).toMatchObject({ code: 0 });
@@ -76,7 +76,7 @@ describe.concurrent('in the middle of traffic', () => {
   }) => {
     const bed = new Testbed(onTestFinished);
     await bed.broker();
-    const [first, monitor] = await Promise.all([bed.activeManager('--http-port', '0'), bed.monitor()]);
+    const first = await bed.activeManager('--http-port', '0');
     const standby = bed.manager('--http-port', '0');
     const [firstRoutes, standbyRoutes] = await Promise.all([routesOf(first), routesOf(standby)]);
     const codeOf = async (url: string) => (await fetch(url)).status;
@@ -104,6 +104,6 @@ describe.concurrent('in the middle of traffic', () => {
     expect(new Set(granters)).toEqual(new Set([standbyId]));
     expect(await codeOf(`${firstRoutes}/readyz`)).toBe(503);
     await until('readiness', async () => (await codeOf(`${standbyRoutes}/readyz`)) === 200);
-    expect(await summaryOf(monitor)).toMatchObject({ collisions: 0 });
+    expect(bed.summary()).toMatchObject({ collisions: 0 });
   });
 });

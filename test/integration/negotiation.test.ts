@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import type { Message, MessageOf } from '../../protocol/messages.js';
 import type { Outcome } from '../support/processes.js';
-import { metric, PATIENT, routesOf, summaryOf, Testbed } from './testbed.js';
+import { metric, PATIENT, routesOf, Testbed } from './testbed.js';
 
 /**
  * Three processes each put a vehicle on the north arm of a held junction, where they form one platoon. Then
@@ -12,7 +12,6 @@ describe('a platoon from three processes, over a broker that loses two Acknowled
   const lost: MessageOf<'managerAcknowledge' | 'vehicleAcknowledge'>[] = [];
   let outcomes: Outcome[];
   let members: string[];
-  let summary: Record<string, number>;
   let routes: string;
   let queued: number;
 
@@ -29,13 +28,15 @@ describe('a platoon from three processes, over a broker that loses two Acknowled
 
   beforeAll(async () => {
     await bed.lossyBroker(delivers);
-    const [manager, monitor] = await Promise.all([bed.activeManager('--http-port', '0'), bed.monitor()]);
+    const manager = await bed.activeManager('--http-port', '0');
     routes = await routesOf(manager);
     await bed.command('hold');
     const leader = bed.vehicle('LEAD', 'north');
     await bed.next('request');
     const arrivals = bed.write('one.csv', 'time,approach,turn\n0,north,straight\n');
-    const others = [bed.vehicle('SOLO', 'north'), bed.paim('fleet', '--arrivals', arrivals, ...PATIENT)];
+    const others = [bed.vehicle('SOLO', 'north')];
+    await bed.next('changeRequest', (change) => change.members.length === 2);
+    others.push(bed.paim('fleet', '--arrivals', arrivals, ...PATIENT));
     members = (await bed.next('changeRequest', (change) => change.members.length === 3)).members.map(
       (m) => m.vin,
     );
@@ -43,13 +44,11 @@ describe('a platoon from three processes, over a broker that loses two Acknowled
     queued = await metric(routes, 'paim_queue_vehicles', 'lane="north-in-1"');
     await bed.command('resume');
     outcomes = await Promise.all([leader, ...others].map(({ exited }) => exited));
-    summary = await summaryOf(monitor);
   });
   afterAll(() => bed.close());
 
   it('forms behind the first to arrive', () => {
-    expect(members[0]).toBe('LEAD');
-    expect(members.slice(1).sort()).toEqual(['SOLO', expect.stringMatching(/^fleet\./)]);
+    expect(members).toEqual(['LEAD', 'SOLO', expect.stringMatching(/^fleet\./)]);
   });
 
   it("follows the paper's sequence, with a Reject before the Confirm and a Change-Request as it grows", () => {
@@ -82,7 +81,7 @@ describe('a platoon from three processes, over a broker that loses two Acknowled
   });
 
   it('crosses without a collision, and its processes exit 0', () => {
-    expect(summary).toMatchObject({ completed: 3, collisions: 0 });
+    expect(bed.summary()).toMatchObject({ completed: 3, collisions: 0 });
     expect(outcomes.map(({ code }) => code)).toEqual([0, 0, 0]);
     expect(outcomes[0].stdout).toMatch(/^LEAD is through/);
     expect(outcomes[0].stderr).toContain('an operator holds the junction');

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { describe, it } from 'vitest';
 import { sendCommand } from '../../services/runtime/operator.js';
 import { childrenOf, until } from '../support/processes.js';
-import { PATIENT, summaryOf, Testbed, topics } from './testbed.js';
+import { PATIENT, Testbed, topics } from './testbed.js';
 
 const FRONT_FIRST = `export default () => ({
   schedule: ({ lanes }) => lanes.flat().sort((a, b) => a.idealS - b.idealS).map(({ vin }) => ({ vin })),
@@ -19,9 +19,9 @@ describe.concurrent('an operator', () => {
     const bed = new Testbed(onTestFinished);
     await bed.broker();
     const own = bed.write('front-first.mjs', FRONT_FIRST);
-    const [, monitor] = await Promise.all([bed.activeManager('--policy', own), bed.monitor()]);
+    await bed.activeManager('--policy', own);
     const policy = (...args: string[]) => bed.paim('policy', ...args).exited;
-    bed.paim('fleet', '--flow', '600');
+    bed.paim('fleet', '--flow', '450');
     const example = spawn(process.execPath, ['examples/own-vehicle.js', bed.url], { stdio: 'ignore' });
     const exampleExit = once(example, 'close');
     onTestFinished(() => void example.kill('SIGKILL'));
@@ -41,7 +41,7 @@ describe.concurrent('an operator', () => {
     expect(await bed.command('setPolicy', 'front-first')).toMatchObject({ ok: true });
 
     expect(await exampleExit).toEqual([0, null]);
-    expect(await summaryOf(monitor)).toMatchObject({ collisions: 0 });
+    expect(bed.summary()).toMatchObject({ collisions: 0 });
     const forVehicles = bed.heard.filter(({ type }) => !['status', 'reply', 'command'].includes(type));
     expect(JSON.stringify(forVehicles)).not.toMatch(/pvm|front-first/);
   });

@@ -5,8 +5,11 @@ import { createServer, type AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { Aedes, type AedesPublishPacket } from 'aedes';
 import { decode } from '../../protocol/codec.js';
+import { TICK_S } from '../../protocol/limits.js';
 import type { Message, MessageOf, MessageType, State } from '../../protocol/messages.js';
 import { Topics } from '../../protocol/topics.js';
+import { LiveMonitor } from '../../services/monitor/live-monitor.js';
+import { nowS } from '../../services/runtime/clock.js';
 import { Link } from '../../services/runtime/link.js';
 import { sendCommand, type Action } from '../../services/runtime/operator.js';
 import { freePort, Processes, until, type Paim } from '../support/processes.js';
@@ -24,6 +27,7 @@ export class Testbed extends Processes {
   readonly folder = this.tempDir();
   readonly scenario = this.write('junction.json', JSON.stringify(SHORT_JUNCTION));
   url = '';
+  private readonly heardAtS: number[] = [];
   private readonly closers: (() => unknown)[] = [];
 
   write(name: string, text: string) {
@@ -79,10 +83,19 @@ export class Testbed extends Processes {
     return manager;
   }
 
-  async monitor() {
-    const monitor = this.paim('monitor', '--json', ...PATIENT);
-    await monitor.waitFor(/Watching/);
-    return monitor;
+  /** The monitor's measures of all that has been heard. Replaying it costs far less than one more process. */
+  summary() {
+    const monitor = new LiveMonitor({ patienceS: 3, onFrame() {} });
+    let beatS = 0;
+    this.heard.forEach((message, i) => {
+      const atS = this.heardAtS[i] - this.heardAtS[0];
+      while (beatS + TICK_S <= atS) monitor.tick((beatS += TICK_S));
+      monitor.receive(message, atS);
+    });
+    monitor.flush(beatS + 1);
+    const summary = monitor.summary();
+    if (!summary?.completed) throw new Error('the monitor saw no trip, so it could see no collision');
+    return summary;
   }
 
   vehicle(vin: string, approach: string, ...args: string[]) {
@@ -155,7 +168,10 @@ export class Testbed extends Processes {
     const link = new Link({
       broker: { url },
       name: 'listener',
-      onMessage: (message) => this.heard.push(message),
+      onMessage: (message) => {
+        this.heard.push(message);
+        this.heardAtS.push(nowS());
+      },
     });
     this.closers.unshift(() => link.stop());
     link.subscribe(topics.all);
@@ -166,10 +182,6 @@ export class Testbed extends Processes {
 
 function isThrough({ phase, positionM }: State) {
   return phase === 'left' && positionM > SHORT_JUNCTION.junction.exitM;
-}
-
-export async function summaryOf(monitor: Paim) {
-  return JSON.parse((await monitor.stop()).stdout);
 }
 
 /** The address of a service's health routes, from its log. */
