@@ -2,6 +2,7 @@
 import type { Course } from '../../protocol/geometry/course.js';
 import type { Junction } from '../../protocol/geometry/junction.js';
 import type { Message } from '../../protocol/messages.js';
+import type { Port } from '../../protocol/port.js';
 import type { Topics } from '../../protocol/topics.js';
 import type { BrokerAccess } from '../runtime/broker-access.js';
 import { nowS, randomPhaseS, Ticker } from '../runtime/clock.js';
@@ -99,7 +100,16 @@ export class LiveVehicle {
       this.options.onEvent?.(event);
     };
     const boot = Math.floor(nowS() * 1000);
-    const identity = { vin, name, boot, topics, port: this.link };
+    const { link } = this;
+    const port: Port = {
+      publish: (topic, message) => link.publish(topic, message),
+      subscribe: (filter) => link.subscribe(filter),
+      // An agent with a plan can do without the heartbeat, but the watch on the same link cannot.
+      unsubscribe: (filter) => {
+        if (filter !== topics.heartbeat) link.unsubscribe(filter);
+      },
+    };
+    const identity = { vin, name, boot, topics, port };
     this.agent = new VehicleAgent({ ...identity, junction, course, body, wantedAtS, platoonSize, onEvent });
     this.agent.start();
     this.ticker.start();

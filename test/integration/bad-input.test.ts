@@ -11,10 +11,10 @@ const bytes = (message: Message) => Buffer.from(encode(message));
 const header = (sender: string) => ({ sender, boot: 1, seq: 1, timeS: Date.now() / 1000 });
 
 /** By the reason under which the manager must count each. `real` is a State of a vehicle on the road. */
-function badPackets(real: State): Record<string, [topic: string, payload: Buffer]> {
+function badPackets(real: State, epoch: number): Record<string, [topic: string, payload: Buffer]> {
   const ping = bytes({ ...header('BAD'), type: 'ping', sentAtS: 0 });
   const fake = { ...real, ...header('BAD'), phase: 'waiting' } as const;
-  const join = { type: 'join', movementId: real.movementId, vehicleClass: 'car' } as const;
+  const join = { type: 'join', movementId: real.movementId, vehicleClass: 'car', epoch } as const;
   return {
     empty: [topics.up('BAD'), Buffer.alloc(0)],
     malformed: [topics.up('BAD'), ping.subarray(0, -3)],
@@ -39,8 +39,9 @@ describe.concurrent('bad input', () => {
     onTestFinished(() => client.endAsync(true));
     bed.paim('fleet', '--flow', '450');
     const real = await bed.next('state', ({ phase }) => phase === 'waiting');
+    const { boot: epoch } = await bed.next('heartbeat');
 
-    for (const [reason, [topic, payload]] of Object.entries(badPackets(real))) {
+    for (const [reason, [topic, payload]] of Object.entries(badPackets(real, epoch))) {
       await client.publishAsync(topic, payload);
       await until(`a refusal as ${reason}`, () => refused(reason));
     }
