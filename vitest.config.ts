@@ -10,7 +10,7 @@ const timeouts = (ms: number) => ({ testTimeout: ms, hookTimeout: ms });
 export default defineConfig({
   test: {
     reporters: ['default', './test/support/skip-reporter.ts'],
-    // Groups run one after another, so that simulations never compete with a 100 ms beat.
+    // Plain `vitest` runs these one after another; `npm test` runs the first two side by side.
     projects: [
       {
         test: {
@@ -26,7 +26,7 @@ export default defineConfig({
         test: {
           name: 'realtime',
           include: REALTIME,
-          maxWorkers: 4,
+          maxWorkers: 2,
           sequence: { groupOrder: 1 },
           ...timeouts(120_000),
         },

@@ -70,11 +70,11 @@ export class Uplink {
     if (changed) {
       this.epoch = epoch;
       this.clock.reset();
-      this.pingedAtS = -Infinity;
       this.request = undefined;
     }
     this.clock.hear(timeS, nowS);
     if (this.clock.ageS(timeS, nowS) <= STALE_AFTER_S) this.heartbeatAtS = nowS;
+    if (changed) this.ping(nowS);
     return changed;
   }
 
@@ -126,6 +126,10 @@ export class Uplink {
     const errorS = this.clock.errorS(nowS);
     if (nowS - this.pingedAtS < (errorS > 2 * GOOD_CLOCK_S ? RESEND_S : errorS > GOOD_CLOCK_S ? 1 : PING_S))
       return;
+    this.ping(nowS);
+  }
+
+  private ping(nowS: number): void {
     this.pingedAtS = nowS;
     this.send({ type: 'ping', sentAtS: nowS }, nowS);
   }

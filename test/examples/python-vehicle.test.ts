@@ -5,7 +5,7 @@ import { encode } from '../../protocol/codec.js';
 import { Junction } from '../../protocol/geometry/junction.js';
 import { resolveSetup } from '../../services/scenario/resolve.js';
 import { scenarioSchema } from '../../services/scenario/schema.js';
-import { PATIENT, summaryOf, Testbed } from '../integration/testbed.js';
+import { PATIENT, Testbed } from '../integration/testbed.js';
 import { run, userEnvironment } from '../support/commands.js';
 import { describeWith, findProgram } from '../support/requires.js';
 
@@ -56,7 +56,7 @@ describeWith('Python with paho and protobuf', PYTHON && findProgram('protoc'), '
 
   it('turns across a fleet, with one of our vehicles ahead of it and one behind', async () => {
     await bed.broker();
-    const [, monitor] = await Promise.all([bed.activeManager(), bed.monitor()]);
+    await bed.activeManager();
     // Holding the junction until all have joined fixes their order, however slowly processes start.
     await bed.command('hold');
     const rows = ['north', 'east', 'south', 'west'].map((arm) => `0,${arm},straight\n`);
@@ -83,6 +83,6 @@ describeWith('Python with paho and protobuf', PYTHON && findProgram('protoc'), '
     const pastTheLine = states.filter(({ positionM }) => positionM > 0);
     expect(new Set(pastTheLine.map(({ committed }) => committed))).toEqual(new Set([true]));
     expect(bed.all('done').map(({ sender }) => sender)).toContain('PY');
-    expect(await summaryOf(monitor)).toMatchObject({ completed: 6, collisions: 0 });
+    expect(bed.summary()).toMatchObject({ completed: 6, collisions: 0 });
   });
 });

@@ -20,7 +20,10 @@ describe('a platoon from three processes, over a broker that loses two Acknowled
       message.type === 'managerAcknowledge' ||
       (message.type === 'vehicleAcknowledge' && confirmSeqs.has(message.acknowledgedSeq));
     if (message.type === 'confirm') confirmSeqs.add(message.seq);
-    if (!isTarget || lost.some(({ type }) => type === message.type)) return true;
+    // A plan that is declined needs no resend, so every Confirm loses its first Acknowledge.
+    const isRepeat = ({ type, acknowledgedSeq }: (typeof lost)[number]) =>
+      type === message.type && (type === 'managerAcknowledge' || acknowledgedSeq === message.acknowledgedSeq);
+    if (!isTarget || lost.some(isRepeat)) return true;
     lost.push(message);
     return false;
   }
@@ -75,7 +78,9 @@ describe('a platoon from three processes, over a broker that loses two Acknowled
   });
 
   it('has its Confirm resent after the lost Acknowledge', async () => {
-    const { acknowledgedSeq } = lost.find(({ type }) => type === 'vehicleAcknowledge')!;
+    const { acknowledgedSeq } = lost.findLast(
+      ({ type, sender }) => type === 'vehicleAcknowledge' && sender === 'LEAD',
+    )!;
     expect(bed.all('confirm').filter(({ seq }) => seq === acknowledgedSeq).length).toBeGreaterThan(1);
     expect(await metric(routes, 'paim_resends_total')).toBeGreaterThan(0);
   });

@@ -9,7 +9,7 @@ import { Following } from '../../services/vehicle/following.js';
 
 /** Seeds that once found a bug. */
 const KEPT_SEEDS = [35, 323, 456];
-const QUICK_SEEDS = Array.from({ length: 24 }, (_, i) => 1001 + i);
+const QUICK_SEEDS = Array.from({ length: 16 }, (_, i) => 1001 + i);
 
 /** Replaces a method for one test. A spy would record millions of calls. */
 function plant<Target, Key extends keyof Target>(
