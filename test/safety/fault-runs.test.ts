@@ -23,7 +23,7 @@ function plant<Target, Key extends keyof Target>(
 }
 
 function firstFailure(kind: string) {
-  for (const seed of QUICK_SEEDS) {
+  for (let seed = 1001; seed < 1100; seed++) {
     const run = faultRun(seed);
     if (run.violations.some((violation) => violation.kind === kind)) return describeFailure(run);
   }
