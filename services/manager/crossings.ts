@@ -7,6 +7,7 @@ import { fromRest, HALT_BEFORE_LINE_M, haltingProfile, slotOf, SLOT_TOLERANCE_S 
 /** A Confirm is sent this long before the vehicle would have to brake without one. */
 const CONFIRM_EARLY_S = 2;
 const LONGEST_LAG_S = 120;
+const WARM_COURSES = 32;
 
 export interface Crossing {
   /** The fastest that plans take the course. */
@@ -48,6 +49,14 @@ export class Crossings {
       row[secondIndex] = this.findLagS(this.courses[firstIndex], this.courses[secondIndex]);
     }
     return row[secondIndex];
+  }
+
+  /** Works out the commonest lags now, so that the first rounds do not have to. */
+  warmUp(): void {
+    const common = this.courses
+      .filter(({ vehicleClass }) => vehicleClass === this.courses[0].vehicleClass)
+      .slice(0, WARM_COURSES);
+    for (const first of common) for (const second of common) this.lagS(first.index, second.index);
   }
 
   private describe(course: Course): Crossing {

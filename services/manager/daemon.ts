@@ -97,6 +97,7 @@ export class Daemon {
     const { log, topics } = options;
     this.stateFile?.prepare();
     this.manager.start();
+    this.manager.warmUp();
     const probes = { notReady: () => this.notReady(), registry: metrics.registry, log };
     const health = await serveHealth(options.health, probes);
     if (health) metrics.includeProcess();

@@ -93,6 +93,11 @@ export class Manager implements Core {
     this.mapDue = true;
   }
 
+  /** For real time, after `start`: does slow work before there are vehicles waiting on it. */
+  warmUp(): void {
+    this.policies.crossings.warmUp();
+  }
+
   start(): void {
     const { port, topics, policy, store } = this.options;
     if (!this.policies.set(policy)) {
