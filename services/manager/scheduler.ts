@@ -19,6 +19,8 @@ const LONGEST_PAUSE_S = 2;
 const NEARLY_DUE_S = 0.3;
 /** A member whose slot trails the one ahead by more than this, beyond what it must, splits off. */
 const SPLIT_SLACK_S = 0.5;
+/** Under the zone rule a gap shorter than this is of no use to crossing traffic, so the platoon keeps it. */
+const ZONE_KEPT_S = 4;
 /** A leader hears of its expected slot when that moves by this much, or a fifth of the wait. */
 const ADVICE_STEP_S = 1.5;
 /** A slow starter needs a wider gap than the timetable shows. After this long, its rivals wait for it. */
@@ -128,12 +130,7 @@ export class Scheduler {
       const laneId = track.course.route.from.id;
       const front = fronts.get(laneId);
       if (front === 'closed') return;
-      const together =
-        front !== undefined &&
-        front.slot.entrant.track.platoon === track.platoon &&
-        ((slots[i - 1] === front.slot && crossings.exclusive && atS - front.slot.atS < 4) ||
-          atS - front.slot.atS <=
-            lagBetween(crossings, front.slot.entrant.candidate, candidate) + SPLIT_SLACK_S);
+      const together = front !== undefined && this.goTogether(front.slot, slot, slots[i - 1] === front.slot);
       const due = together || atS - entrant.noticeS <= nowS + NEARLY_DUE_S;
       const yields = squeezed.some((other) => desk.conflicts.cross(other.track.course, track.course));
       fronts.set(laneId, 'closed');
@@ -158,6 +155,15 @@ export class Scheduler {
       fronts.set(laneId, { slot, plans });
     });
     for (const plans of platoons) this.confirm(plans, nowS);
+  }
+
+  /** Whether a member goes in the same Confirm as the one ahead. `adjacent`: the policy put nobody between them. */
+  private goTogether(ahead: Slot, slot: Slot, adjacent: boolean): boolean {
+    const { crossings } = this.policies;
+    if (ahead.entrant.track.platoon !== slot.entrant.track.platoon) return false;
+    const trailS = slot.atS - ahead.atS;
+    if (adjacent && crossings.exclusive && trailS < ZONE_KEPT_S) return true;
+    return trailS <= lagBetween(crossings, ahead.entrant.candidate, slot.entrant.candidate) + SPLIT_SLACK_S;
   }
 
   /** Gives a vehicle that had to stop past its wait line the first plan that fits, whatever the policy. */

@@ -115,6 +115,17 @@ describe('a second manager', () => {
     expect(new Set(granters.map(({ sender }) => sender)).size).toBe(1);
   });
 
+  it('that shares the state grants without waiting out the horizon', () => {
+    const store = memoryStore();
+    const road = new Road([], { scenario, manager: { store } });
+    road.run(15);
+    road.world.startManager({ store });
+    road.run(25);
+    road.world.killManager(road.world.managers[0]);
+    expect(timeToGrant(road)).toBeLessThan(5);
+    road.drain();
+  });
+
   it('started at the same instant leaves exactly one in office', () => {
     const road = new Road([], { scenario });
     road.world.startManager();
