@@ -98,10 +98,6 @@ export class Negotiator {
       this.request(accelerationMps2, 0, nowS);
   }
 
-  get hasAsked(): boolean {
-    return this.asked !== undefined;
-  }
-
   private request(accelerationMps2: number, withdrawId: number, nowS: number): void {
     const { course, driver, permit, platoon, uplink } = this.parts;
     const { positionM, speedMps } = driver;
