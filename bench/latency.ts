@@ -99,7 +99,6 @@ await Rig.run(async (rig) => {
     mayRename: false,
     processPerVehicle: false,
     waitS: 60,
-    health: { httpHost: '127.0.0.1' },
     log: createLog('fleet', 'warn'),
     demandOn: (junction) => demandOn(junction, { version: 1 }, overrides, undefined),
   }).serve(stop.signal);

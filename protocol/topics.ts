@@ -67,21 +67,18 @@ const SHARED_CHANNELS = new Map<string, Channel>([
 ]);
 const UP: MessageType[] = ['request', 'changeRequest', 'vehicleAcknowledge', 'done', 'join', 'ping'];
 const DOWN: MessageType[] = ['managerAcknowledge', 'confirm', 'reject', 'place', 'pong'];
+const TOPIC = new RegExp(
+  `^${ROOT}/[^/]*/(?:vehicle/([^/]*)/(state|up|down|follow/[^/]*)|fleet/([^/]*)/roster|(.*))$`,
+);
 
 export function channelOf(topic: string): Channel | undefined {
-  if (!topic.startsWith(`${ROOT}/`)) return undefined;
-  const levels = topic.split('/').slice(3);
-  const [group, id, leaf] = levels;
-  if (group === 'vehicle' && levels.length === 3) {
-    if (leaf === 'state') return { types: ['state'], sender: id, vin: id };
-    if (leaf === 'up') return { types: UP, sender: id, vin: id };
-    if (leaf === 'down') return { types: DOWN, vin: id };
-  }
-  if (group === 'vehicle' && levels.length === 4 && leaf === 'follow') {
-    return { types: ['follow'], sender: id, vin: id };
-  }
-  if (group === 'fleet' && levels.length === 3 && leaf === 'roster') return { types: ['roster'], sender: id };
-  return SHARED_CHANNELS.get(levels.join('/'));
+  const match = TOPIC.exec(topic);
+  if (!match) return undefined;
+  const [, vin, leaf, fleetId, shared] = match;
+  if (shared !== undefined) return SHARED_CHANNELS.get(shared);
+  if (fleetId !== undefined) return { types: ['roster'], sender: fleetId };
+  if (leaf === 'down') return { types: DOWN, vin };
+  return { types: leaf === 'up' ? UP : [leaf === 'state' ? 'state' : 'follow'], sender: vin, vin };
 }
 
 const NEGOTIATION = new Set<MessageType>([

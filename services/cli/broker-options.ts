@@ -7,6 +7,7 @@ import { InputError } from '../runtime/errors.js';
 import { readPasswordFile, readSmallFile } from '../runtime/secret-file.js';
 
 const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'];
+const MAX_JUNCTIONS_PER_PROCESS = 64;
 
 export interface BrokerOptions {
   readonly broker: string;
@@ -45,20 +46,35 @@ export function parseId(text: string): string {
   throw new InvalidArgumentError('Use 1 to 64 letters, digits and _ . : - and start with a letter or digit.');
 }
 
+/** Returns the text as it came; `junctionIds` splits it. */
+function parseIds(text: string): string {
+  const ids = junctionIds(text).map(parseId);
+  const twice = ids.find((id, i) => ids.indexOf(id) < i);
+  if (twice) throw new InvalidArgumentError(`It names ${twice} twice.`);
+  if (ids.length <= MAX_JUNCTIONS_PER_PROCESS) return text;
+  throw new InvalidArgumentError(`One process serves at most ${MAX_JUNCTIONS_PER_PROCESS} junctions.`);
+}
+
+export function junctionIds(text: string): string[] {
+  return text.split(',').map((id) => id.trim());
+}
+
 export function parsePort(text: string): number {
   if (/^\d{1,5}$/.test(text) && Number(text) <= 65535) return Number(text);
   throw new InvalidArgumentError('Use a port from 1 to 65535, or 0 for any free one.');
 }
 
-export function addBrokerOptions(command: Command): Command {
+export function addBrokerOptions(command: Command, junctions: 'one' | 'many' = 'one'): Command {
+  const junction =
+    junctions === 'one'
+      ? envOption('--junction <id>', 'which junction on that broker').argParser(parseId)
+      : envOption('--junction <ids>', 'which junction on that broker, or several with commas').argParser(
+          parseIds,
+        );
   // The URL is checked later, because commander's errors would repeat a password inside it.
   return command
     .addOption(envOption('--broker <url>', 'mqtt, mqtts, ws or wss URL').default('mqtt://127.0.0.1:1883'))
-    .addOption(
-      envOption('--junction <id>', 'which junction on that broker')
-        .default(DEFAULT_JUNCTION_ID)
-        .argParser(parseId),
-    )
+    .addOption(junction.default(DEFAULT_JUNCTION_ID))
     .addOption(envOption('--username <name>', 'log in to the broker as this user'))
     .addOption(envOption('--password-file <file>', 'holds the password; or set PAIM_PASSWORD'))
     .addOption(envOption('--ca-file <file>', 'PEM certificates to trust for mqtts and wss'));
@@ -84,8 +100,8 @@ function certificatesFrom(path: string | undefined): string | undefined {
   return text;
 }
 
-export function brokerFromOptions(options: BrokerOptions): { broker: BrokerAccess; topics: Topics } {
-  const broker = checkedAccess({
+export function accessFromOptions(options: BrokerOptions): BrokerAccess {
+  return checkedAccess({
     url: options.broker,
     username: options.username || undefined,
     password: options.passwordFile
@@ -93,5 +109,8 @@ export function brokerFromOptions(options: BrokerOptions): { broker: BrokerAcces
       : process.env.PAIM_PASSWORD || undefined,
     ca: certificatesFrom(options.caFile),
   });
-  return { broker, topics: new Topics(options.junction) };
+}
+
+export function brokerFromOptions(options: BrokerOptions): { broker: BrokerAccess; topics: Topics } {
+  return { broker: accessFromOptions(options), topics: new Topics(options.junction) };
 }

@@ -1,16 +1,19 @@
 /** `paim fleet`: many vehicle agents, from a scenario's demand. */
 import { InvalidArgumentError, type Command } from 'commander';
+import { Topics } from '../../protocol/topics.js';
 import { RunError } from '../runtime/errors.js';
 import { seededRandom } from '../runtime/random.js';
 import { shutdownSignal } from '../runtime/shutdown.js';
+import { MAX_SEED } from '../scenario/limits.js';
 import type { Overrides } from '../scenario/resolve.js';
 import type { Scenario } from '../scenario/schema.js';
 import {
+  accessFromOptions,
   addBrokerOptions,
   addServiceOptions,
   addSwitch,
-  brokerFromOptions,
   envOption,
+  junctionIds,
   parseId,
   type BrokerOptions,
   type ServiceOptions,
@@ -60,11 +63,14 @@ export function registerFleet(program: Command): void {
       ).argParser(numberFrom(0.1, 86_400)),
     );
   addSwitch(command, '--process-per-vehicle', 'give each vehicle a process too');
-  addServiceOptions(addBrokerOptions(command)).action(runFleet);
+  addServiceOptions(addBrokerOptions(command, 'many')).action(runFleet);
 }
 
 /** Checks the demand now, so that a fault in it shows without a broker. */
-async function readDemand(path: string | undefined, options: Options): Promise<[Scenario, Overrides]> {
+async function readDemand(
+  path: string | undefined,
+  options: Options,
+): Promise<[Scenario, Overrides & { seed: number }]> {
   const scenario = (await import('../scenario/file.js')).loadScenario(path);
   const { flow, duration, platoonSize, seed } = options;
   const { readArrivals } = await import('../scenario/arrivals.js');
@@ -78,27 +84,36 @@ async function readDemand(path: string | undefined, options: Options): Promise<[
     seed,
     arrivals,
   };
-  (await import('../scenario/resolve.js')).resolveSetup(scenario, overrides);
-  return [scenario, overrides];
+  const setup = (await import('../scenario/resolve.js')).resolveSetup(scenario, overrides);
+  return [scenario, { ...overrides, seed: setup.seed }];
 }
 
 async function runFleet(path: string | undefined, options: Options): Promise<void> {
   const signal = shutdownSignal();
-  const access = brokerFromOptions(options);
+  const broker = accessFromOptions(options);
   const [scenario, overrides] = await readDemand(path, options);
   const { demandOn } = await import('../fleet/live-demand.js');
   const { LiveFleet } = await import('../fleet/live-fleet.js');
   const { createLog } = await import('../runtime/log.js');
-  const { completed, failed } = await new LiveFleet({
-    ...access,
-    id: options.id ?? defaultId(options.approach),
-    mayRename: options.id === undefined,
-    processPerVehicle: options.processPerVehicle ?? false,
-    waitS: options.wait ?? (options.duration === undefined ? Infinity : TIMED_WAIT_S),
-    health: options,
-    log: createLog('fleet', options.logLevel),
-    demandOn: (junction) => demandOn(junction, scenario, overrides, options.approach),
-  }).serve(signal);
+  const { serveJunctions } = await import('../runtime/junction-group.js');
+  const log = createLog('fleet', options.logLevel);
+  const fleets = junctionIds(options.junction).map((junctionId, i) => {
+    // With one seed, every junction would get the same traffic.
+    const own = { ...overrides, seed: (overrides.seed + i) % (MAX_SEED + 1) };
+    return new LiveFleet({
+      broker,
+      topics: new Topics(junctionId),
+      id: options.id ?? defaultId(options.approach),
+      mayRename: options.id === undefined,
+      processPerVehicle: options.processPerVehicle ?? false,
+      waitS: options.wait ?? (options.duration === undefined ? Infinity : TIMED_WAIT_S),
+      log: log.child({ junction: junctionId }),
+      demandOn: (junction) => demandOn(junction, scenario, own, options.approach),
+    });
+  });
+  const tallies = await serveJunctions(fleets, { health: options, log, signal });
+  const completed = tallies.reduce((sum, tally) => sum + tally.completed, 0);
+  const failed = tallies.reduce((sum, tally) => sum + tally.failed, 0);
   console.log(`${completed} ${completed === 1 ? 'vehicle' : 'vehicles'} through`);
   if (failed > 0) throw new RunError(`${failed} did not end their trip; the log says why`);
 }

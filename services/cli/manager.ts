@@ -1,14 +1,16 @@
 /** `paim manager`: the intersection manager as a daemon. */
 import { Option, type Command } from 'commander';
+import { Topics } from '../../protocol/topics.js';
 import { DEFAULT_POLICY, POLICY_NAMES } from '../manager/policies/names.js';
 import { shutdownSignal } from '../runtime/shutdown.js';
 import { MAX_FLOW_VEH_PER_H } from '../scenario/limits.js';
 import {
+  accessFromOptions,
   addBrokerOptions,
   addServiceOptions,
   addSwitch,
-  brokerFromOptions,
   envOption,
+  junctionIds,
   type BrokerOptions,
   type ServiceOptions,
 } from './broker-options.js';
@@ -43,18 +45,26 @@ export function registerManager(program: Command): void {
     .addOption(new Option('--duration <s>').argParser(Number).hideHelp())
     // Skips the wait for unknown reservations, which is safe only on a broker started in the same breath.
     .addOption(new Option('--fresh').hideHelp());
-  addServiceOptions(addBrokerOptions(command)).action(runManager);
+  addServiceOptions(addBrokerOptions(command, 'many')).action(runManager);
 }
 
 async function runManager(scenario: string | undefined, options: Options): Promise<void> {
   const signal = shutdownSignal();
-  const access = brokerFromOptions(options);
+  const broker = accessFromOptions(options);
   const setup = await setupFromOptions(scenario, options, { endless: true });
   const { loadPolicy } = await import('../manager/policies/load.js');
   const choice = await loadPolicy(setup.policy);
   const { Daemon } = await import('../manager/daemon.js');
+  const { processMetrics } = await import('../manager/metrics.js');
+  const { Junction } = await import('../../protocol/geometry/junction.js');
+  const { serveJunctions } = await import('../runtime/junction-group.js');
   const { createLog } = await import('../runtime/log.js');
   const { stateDir, fresh } = options;
   const log = createLog('manager', options.logLevel);
-  await new Daemon({ ...access, setup, choice, stateDir, fresh, health: options, log }).serve(signal);
+  const shared = { broker, setup, junction: new Junction(setup.junction), choice, stateDir, fresh };
+  const daemons = junctionIds(options.junction).map(
+    (id) => new Daemon({ ...shared, topics: new Topics(id), log: log.child({ junction: id }) }),
+  );
+  const registry = options.httpPort === undefined ? undefined : processMetrics();
+  await serveJunctions(daemons, { health: options, registry, log, signal });
 }

@@ -8,8 +8,11 @@ import { VehicleAgent } from '../vehicle/agent.js';
 import type { Launch } from './fleet.js';
 import type { Host, HostContext } from './live-host.js';
 
-/** Steps of the golden ratio spread any run of vehicles evenly over the beat. */
+/** Steps of the golden ratio spread any number of lanes evenly over the beat. */
 const PHASE_STEP = 0.618034;
+
+/** Shared by all the fleets of a process, which share its time. */
+let lastPhase = Math.random();
 
 interface Hosted {
   readonly agent: VehicleAgent;
@@ -19,7 +22,7 @@ interface Hosted {
 
 export class LiveAgents implements Host {
   private readonly vehicles = new Map<string, Hosted>();
-  private phase = Math.random();
+  private readonly lanePhasesS = new Map<string, number>();
 
   constructor(
     private readonly context: HostContext,
@@ -39,8 +42,7 @@ export class LiveAgents implements Host {
       agent.tick(beatS);
       if (agent.finished) void this.retire(vin);
     });
-    this.phase = (this.phase + PHASE_STEP) % 1;
-    const ticker: Ticker = new Ticker(onBeat, this.phase * TICK_S);
+    const ticker: Ticker = new Ticker(onBeat, this.phaseOf(order.course.route.from.id));
     const link = new Link({ broker, name: vin, onMessage, onRefusal });
     const agent: VehicleAgent = new VehicleAgent({
       ...order,
@@ -64,6 +66,19 @@ export class LiveAgents implements Host {
 
   async close(): Promise<void> {
     await Promise.all([...this.vehicles.keys()].map((vin) => this.retire(vin)));
+  }
+
+  /**
+   * The vehicles of a lane beat together, so that their States share the cost of waking the broker and those who
+   * listen. Lanes take turns, so that no answer queues behind the whole road.
+   */
+  private phaseOf(laneId: string): number {
+    let phaseS = this.lanePhasesS.get(laneId);
+    if (phaseS === undefined) {
+      lastPhase = (lastPhase + PHASE_STEP) % 1;
+      this.lanePhasesS.set(laneId, (phaseS = lastPhase * TICK_S));
+    }
+    return phaseS;
   }
 
   private retire(vin: string): Promise<void> {

@@ -6,7 +6,7 @@ import type { Topics } from '../../protocol/topics.js';
 import type { BrokerAccess } from '../runtime/broker-access.js';
 import { nowS, randomPhaseS, Ticker } from '../runtime/clock.js';
 import { RunError } from '../runtime/errors.js';
-import { serveHealth, type HealthAddress } from '../runtime/health.js';
+import type { JunctionService } from '../runtime/junction-group.js';
 import { Link } from '../runtime/link.js';
 import type { Logger } from '../runtime/log.js';
 import { ManagerWatch } from '../runtime/manager-watch.js';
@@ -36,7 +36,6 @@ export interface LiveFleetOptions {
   readonly processPerVehicle: boolean;
   /** How long to look for the broker and the manager. */
   readonly waitS: number;
-  readonly health: HealthAddress;
   readonly log: Logger;
   demandOn(junction: Junction): LiveDemand;
 }
@@ -47,7 +46,9 @@ export interface Tally {
   failed: number;
 }
 
-export class LiveFleet {
+export class LiveFleet implements JunctionService<Tally> {
+  readonly junctionId: string;
+  readonly registry = new Registry();
   private readonly run = new Run();
   private readonly tally: Tally = { completed: 0, failed: 0 };
   private readonly link: Link;
@@ -55,7 +56,6 @@ export class LiveFleet {
   private readonly identity: LiveIdentity;
   private readonly ticker: Ticker;
   private readonly warnings: ThrottledLog;
-  private readonly registry = new Registry();
   private readonly trips: Counter;
   private traffic: { fleet: Fleet; host: Host; demandEndS: number; patienceS: number } | undefined;
   private movedAtS = 0;
@@ -64,6 +64,7 @@ export class LiveFleet {
 
   constructor(private readonly options: LiveFleetOptions) {
     const { broker, topics, id, log } = options;
+    this.junctionId = topics.junctionId;
     const onMessage = this.run.guard((message: Message) => this.receive(message));
     this.link = new Link({ broker, name: id, log, onMessage, onConnect: () => this.identity.connected() });
     this.watch = new ManagerWatch(this.link, topics);
@@ -88,12 +89,6 @@ export class LiveFleet {
 
   /** Runs until the demand has drained, or the signal has come and the vehicles have left. */
   async serve(signal: AbortSignal): Promise<Tally> {
-    const { health: address, log } = this.options;
-    const health = await serveHealth(address, {
-      notReady: () => this.notReady(),
-      registry: this.registry,
-      log,
-    });
     void aborted(signal).then(() => this.recall());
     try {
       await this.begin();
@@ -102,17 +97,22 @@ export class LiveFleet {
     } finally {
       this.run.end();
       this.ticker.stop();
-      health?.close();
       await this.traffic?.host.close();
       await this.link.stop();
     }
+  }
+
+  notReady(): string | undefined {
+    if (!this.link.connected) return 'not connected to the broker';
+    if (!this.watch.hearsManager) return 'no manager is active';
+    return this.traffic && this.stopByS === undefined ? undefined : 'not running its demand';
   }
 
   private async begin(): Promise<void> {
     const { run, link, options } = this;
     const { topics, log, processPerVehicle } = options;
     link.subscribe(topics.roster('+'));
-    log.info({ junction: topics.junctionId }, 'looking for the manager');
+    log.info('looking for the manager');
     const junction = await this.watch.find(run, options.waitS);
     if (!junction) return;
     const { arrivals, durationS, platoonSize } = options.demandOn(junction);
@@ -209,11 +209,5 @@ export class LiveFleet {
     if (failure === undefined) return;
     this.tally.failed++;
     this.warnings.warn('failed', { vin }, `lost a vehicle: ${failure}`);
-  }
-
-  private notReady(): string | undefined {
-    if (!this.link.connected) return 'not connected to the broker';
-    if (!this.watch.hearsManager) return 'no manager is active';
-    return this.traffic && this.stopByS === undefined ? undefined : 'not running its demand';
   }
 }

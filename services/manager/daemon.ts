@@ -1,11 +1,12 @@
 /** Runs the manager in real time: MQTT in and out, the beat, the state file and the metrics. */
 import { randomBytes } from 'node:crypto';
-import { Junction } from '../../protocol/geometry/junction.js';
+import type { Registry } from 'prom-client';
+import type { Junction } from '../../protocol/geometry/junction.js';
 import type { Message } from '../../protocol/messages.js';
 import type { Topics } from '../../protocol/topics.js';
 import type { BrokerAccess } from '../runtime/broker-access.js';
 import { nowS, randomPhaseS, Ticker } from '../runtime/clock.js';
-import { serveHealth, type HealthAddress } from '../runtime/health.js';
+import type { JunctionService } from '../runtime/junction-group.js';
 import { Link } from '../runtime/link.js';
 import type { Logger } from '../runtime/log.js';
 import { Run } from '../runtime/run.js';
@@ -22,14 +23,17 @@ export interface DaemonOptions {
   readonly broker: BrokerAccess;
   readonly topics: Topics;
   readonly setup: Setup;
+  /** The setup's, built. Daemons that share one also share the work on its geometry. */
+  readonly junction: Junction;
   readonly choice: PolicyChoice;
   readonly stateDir?: string;
   readonly fresh?: boolean;
-  readonly health: HealthAddress;
   readonly log: Logger;
 }
 
-export class Daemon {
+export class Daemon implements JunctionService<void> {
+  readonly junctionId: string;
+  readonly registry: Registry;
   private readonly id = `manager-${randomBytes(4).toString('hex')}`;
   private readonly run = new Run();
   private readonly link: Link;
@@ -42,8 +46,8 @@ export class Daemon {
   private tickedAtS = -Infinity;
 
   constructor(private readonly options: DaemonOptions) {
-    const { broker, topics, setup, choice, stateDir, fresh, log } = options;
-    const junction = new Junction(setup.junction);
+    const { broker, topics, setup, junction, choice, stateDir, fresh, log } = options;
+    this.junctionId = topics.junctionId;
     const logEvent = eventLogger(log);
     const link = (this.link = new Link({
       broker,
@@ -85,6 +89,7 @@ export class Daemon {
       holdsLease: () => this.manager.holdsLease(nowS()),
       isConnected: () => link.connected,
     });
+    this.registry = this.metrics.registry;
     this.ticker = new Ticker(
       this.run.guard((beatS) => this.tick(beatS)),
       randomPhaseS(),
@@ -93,15 +98,12 @@ export class Daemon {
 
   /** Resolves once the signal has stopped it. Throws if the login is refused or the state cannot be saved. */
   async serve(signal: AbortSignal): Promise<void> {
-    const { run, link, metrics, options } = this;
-    const { log, topics } = options;
+    const { run, link } = this;
+    const { log } = this.options;
     this.stateFile?.prepare();
     this.manager.start();
     this.manager.warmUp();
-    const probes = { notReady: () => this.notReady(), registry: metrics.registry, log };
-    const health = await serveHealth(options.health, probes);
-    if (health) metrics.includeProcess();
-    log.info({ id: this.id, junction: topics.junctionId }, 'standing by');
+    log.info({ id: this.id }, 'standing by');
     void aborted(signal).then(() => run.end());
     link.start();
     link.ready().catch((error) => run.fail(error));
@@ -111,9 +113,13 @@ export class Daemon {
       log.info('stopped');
     } finally {
       this.ticker.stop();
-      health?.close();
       await link.stop();
     }
+  }
+
+  notReady(): string | undefined {
+    if (!this.link.connected) return 'not connected to the broker';
+    return this.manager.holdsLease(nowS()) ? undefined : 'standing by';
   }
 
   private receive(message: Message): void {
@@ -140,10 +146,5 @@ export class Daemon {
       this.metrics.answerLatency.observe(nowS() - this.asking.atS);
       this.asking = undefined;
     }
-  }
-
-  private notReady(): string | undefined {
-    if (!this.link.connected) return 'not connected to the broker';
-    return this.manager.holdsLease(nowS()) ? undefined : 'standing by';
   }
 }

@@ -14,6 +14,13 @@ export interface Readings {
   isConnected(): boolean;
 }
 
+/** Node's own metrics sample the event loop all the time, so they are for managers that are scraped. */
+export function processMetrics(): Registry {
+  const register = new Registry();
+  collectDefaultMetrics({ register });
+  return register;
+}
+
 export class ManagerMetrics {
   readonly registry = new Registry();
   readonly answerLatency = this.histogram(
@@ -50,11 +57,6 @@ export class ManagerMetrics {
       const waiting = new Map(status()?.queues.map((queue) => [queue.laneId, queue.waiting]));
       return junction.inbound.map(({ id }) => [id, waiting.get(id) ?? 0]);
     });
-  }
-
-  /** Node's own metrics sample the event loop all the time, so they are for managers that are scraped. */
-  includeProcess(): void {
-    collectDefaultMetrics({ register: this.registry });
   }
 
   count(event: ManagerEvent): void {

@@ -10,10 +10,12 @@ export interface HealthAddress {
   readonly httpPort?: number;
 }
 
+export type Metrics = Pick<Registry, 'contentType' | 'metrics'>;
+
 export interface Probes {
   /** Why the service cannot do its job just now, or nothing if it can. */
   notReady(): string | undefined;
-  readonly registry?: Registry;
+  readonly registry?: Metrics;
   readonly log?: Logger;
 }
 

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { describe, it } from 'vitest';
 import { sendCommand } from '../../services/runtime/operator.js';
 import { childrenOf, until } from '../support/processes.js';
-import { PATIENT, Testbed, topics } from './testbed.js';
+import { metric, PATIENT, routesOf, Testbed, topics } from './testbed.js';
 
 const FRONT_FIRST = `export default () => ({
   schedule: ({ lanes }) => lanes.flat().sort((a, b) => a.idealS - b.idealS).map(({ vin }) => ({ vin })),
@@ -67,6 +67,26 @@ describe.concurrent('an operator', () => {
     expect(bed.all('confirm')).toEqual([]);
     expect(await bed.paim('clear', 'DEAD').exited).toMatchObject({ code: 0 });
     expect(await next.exited).toMatchObject({ code: 0 });
+  });
+
+  it('runs two junctions from one manager and one fleet, and holds only one', async ({
+    expect,
+    onTestFinished,
+  }) => {
+    const bed = new Testbed(onTestFinished);
+    await bed.broker();
+    const both = ['--junction', 'main,other'];
+    const routes = await routesOf(await bed.activeManager(...both, '--http-port', '0'));
+    await bed.command('hold');
+    const arrivals = bed.write('one.csv', 'time,approach,turn\n0,north,straight\n');
+    const fleet = bed.paim('fleet', ...both, '--arrivals', arrivals, ...PATIENT);
+    const granted = (id: string) => metric(routes, 'paim_reservations_total', `junction="${id}"`);
+
+    await until('a reservation at the other junction', () => granted('other'));
+    await bed.next('reject', ({ reason }) => reason === 'held', 0);
+    expect(await granted('main')).toBe(0);
+    await bed.command('resume');
+    expect(await fleet.exited).toMatchObject({ code: 0, stdout: '2 vehicles through\n' });
   });
 
   it('finds that a manager which cannot save its state has stopped, and granted nothing', async ({

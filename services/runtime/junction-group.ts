@@ -1,0 +1,65 @@
+/**
+ * Runs one service for each of several junctions in one process, behind one set of health routes. A process that
+ * wakes for every message spends most of its time waking; one that serves many junctions finds work waiting.
+ */
+import { setMaxListeners } from 'node:events';
+import { AggregatorRegistry, type Registry } from 'prom-client';
+import { serveHealth, type HealthAddress, type Metrics } from './health.js';
+import type { Logger } from './log.js';
+
+export interface JunctionService<Result> {
+  readonly junctionId: string;
+  /** Its metrics, labelled with its junction. */
+  readonly registry: Registry;
+  notReady(): string | undefined;
+  serve(signal: AbortSignal): Promise<Result>;
+}
+
+export interface GroupOptions {
+  readonly health: HealthAddress;
+  /** Metrics that belong to no one junction. */
+  readonly registry?: Registry;
+  readonly log: Logger;
+  readonly signal: AbortSignal;
+}
+
+function merged(registries: readonly Registry[]): Metrics {
+  return {
+    contentType: registries[0].contentType,
+    async metrics() {
+      const samples = await Promise.all(registries.map((registry) => registry.getMetricsAsJSON()));
+      return AggregatorRegistry.aggregate(samples).metrics();
+    },
+  };
+}
+
+/** Resolves when all have ended. The first to fail stops the rest in good order, and its error is thrown. */
+export async function serveJunctions<Result>(
+  services: readonly JunctionService<Result>[],
+  { health: address, registry, log, signal }: GroupOptions,
+): Promise<Result[]> {
+  const notReady = (): string | undefined =>
+    services.flatMap((service) => named(service, service.notReady())).join('\n') || undefined;
+  const named = ({ junctionId }: JunctionService<Result>, reason: string | undefined): string[] =>
+    reason === undefined ? [] : [services.length > 1 ? `${junctionId}: ${reason}` : reason];
+  const registries = [...services.map((service) => service.registry), ...(registry ? [registry] : [])];
+  const health = await serveHealth(address, { notReady, registry: merged(registries), log });
+
+  const stop = new AbortController();
+  setMaxListeners(services.length, stop.signal);
+  if (signal.aborted) stop.abort();
+  signal.addEventListener('abort', () => stop.abort(), { once: true });
+  const failures: unknown[] = [];
+  const runs = services.map((service) => service.serve(stop.signal));
+  runs.forEach((run, i) =>
+    run.catch((error: unknown) => {
+      if (error instanceof Error) [error.message] = named(services[i], error.message);
+      failures.push(error);
+      stop.abort();
+    }),
+  );
+  await Promise.allSettled(runs);
+  health?.close();
+  if (failures.length > 0) throw failures[0];
+  return Promise.all(runs);
+}
