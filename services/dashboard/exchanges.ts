@@ -1,5 +1,6 @@
 /** The recent messages of each vehicle, decoded. */
 import type { Message } from '../../protocol/messages.js';
+import { dropOldest } from '../runtime/bounded.js';
 import { detailOf, isRoutine, TITLES, vehiclesOf } from './describe.js';
 import type { Exchange } from './view.js';
 
@@ -33,8 +34,7 @@ export class Exchanges {
       if (entries.push(entry) > MAX_PER_VEHICLE) entries.splice(KEPT_FROM_START, 1);
       this.byVin.delete(vin);
       this.byVin.set(vin, entries);
-      const [oldest] = this.byVin.keys();
-      if (this.byVin.size > this.maxVehicles) this.byVin.delete(oldest);
+      dropOldest(this.byVin, this.maxVehicles);
     }
   }
 }

@@ -4,6 +4,7 @@
  */
 import type { Message } from '../../protocol/messages.js';
 import type { Topics } from '../../protocol/topics.js';
+import { dropOldest } from '../runtime/bounded.js';
 import { nowS } from '../runtime/clock.js';
 import { RunError } from '../runtime/errors.js';
 import type { Link } from '../runtime/link.js';
@@ -47,7 +48,7 @@ export class LiveIdentity {
     } else if (!claim?.isSettled) {
       others.delete(sender);
       others.set(sender, { boot, heardAtS: nowS() });
-      if (others.size > MAX_FLEETS) others.delete(others.keys().next().value as string);
+      dropOldest(others, MAX_FLEETS);
     }
   }
 

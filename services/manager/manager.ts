@@ -6,6 +6,7 @@ import type { Junction } from '../../protocol/geometry/junction.js';
 import type { Message, MessageOf, Role, Status } from '../../protocol/messages.js';
 import type { Core, Port } from '../../protocol/port.js';
 import type { Topics } from '../../protocol/topics.js';
+import { dropOldest } from '../runtime/bounded.js';
 import { InputError } from '../runtime/errors.js';
 import { Desk } from './desk.js';
 import { Election } from './election.js';
@@ -167,8 +168,7 @@ export class Manager implements Core {
     let outcome = this.outcomes.get(key);
     if (!outcome) {
       this.outcomes.set(key, (outcome = obey(command, office, this.policies, nowS)));
-      if (this.outcomes.size > COMMANDS_REMEMBERED)
-        this.outcomes.delete(this.outcomes.keys().next().value as string);
+      dropOldest(this.outcomes, COMMANDS_REMEMBERED);
       if (action !== 'status') this.report({ type: 'command', action, ...outcome });
     }
     const status = statusOf(office, this.policies, nowS);

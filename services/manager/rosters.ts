@@ -2,6 +2,7 @@
 import { parseFleetVin } from '../../protocol/fleet-vin.js';
 import { MAX_VEHICLES } from '../../protocol/limits.js';
 import type { MessageOf } from '../../protocol/messages.js';
+import { dropOldest } from '../runtime/bounded.js';
 import type { Desk } from './desk.js';
 
 const MAX_FLEETS = 256;
@@ -25,7 +26,7 @@ export class Rosters {
       roster,
       missing: own.filter((entry) => entry.onRoad && this.isUnknown(entry.vin)),
     });
-    if (this.fleets.size > MAX_FLEETS) this.fleets.delete(this.fleets.keys().next().value as string);
+    dropOldest(this.fleets, MAX_FLEETS);
 
     for (const track of traffic.all()) {
       if (nowS - track.heardAtS < SILENCE_BEFORE_GONE_S) continue;

@@ -2,6 +2,7 @@
 import type { Course } from '../../protocol/geometry/course.js';
 import type { Junction } from '../../protocol/geometry/junction.js';
 import type { State } from '../../protocol/messages.js';
+import { dropOldest } from '../runtime/bounded.js';
 import { fuelMlPerS, IDLE_ML_PER_S } from '../vehicle/fuel.js';
 import { findOverlaps } from './collisions.js';
 
@@ -222,8 +223,7 @@ export class Measures {
     const pair = vins.join('/');
     if (this.collided.has(pair)) return;
     this.collided.add(pair);
-    if (this.collided.size > COLLISIONS_REMEMBERED)
-      this.collided.delete(this.collided.keys().next().value as string);
+    dropOldest(this.collided, COLLISIONS_REMEMBERED);
     this.collisions++;
     this.onCollision?.({ timeS, vins, xM: (a.xM + b.xM) / 2, yM: (a.yM + b.yM) / 2 });
   }

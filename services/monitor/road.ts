@@ -3,6 +3,7 @@ import { parseFleetVin } from '../../protocol/fleet-vin.js';
 import type { Junction } from '../../protocol/geometry/junction.js';
 import { MAX_VEHICLES } from '../../protocol/limits.js';
 import type { MessageOf, State } from '../../protocol/messages.js';
+import { dropOldest } from '../runtime/bounded.js';
 import { Track } from './track.js';
 
 /** The road at one instant. */
@@ -130,8 +131,7 @@ export class Road {
 
   private remember(key: string, lastHeardS: number): void {
     this.departures.set(key, lastHeardS);
-    const [oldest] = this.departures.keys();
-    if (this.departures.size > 2 * MAX_VEHICLES) this.departures.delete(oldest);
+    dropOldest(this.departures, 2 * MAX_VEHICLES);
   }
 
   /** Makes room by the next frame, if the vehicle heard longest ago is indeed silent. */
