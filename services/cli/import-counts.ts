@@ -26,7 +26,7 @@ async function importCounts(path: string, options: Options): Promise<void> {
   const { designFor, scenarioFor } = await import('../scenario/counts/to-scenario.js');
   const { chooseWindow } = await import('../scenario/counts/window.js');
   const { saveScenario } = await import('../scenario/file.js');
-  const { printable } = await import('../scenario/files/wording.js');
+  const { excerpt } = await import('../scenario/files/wording.js');
   const { inPlace } = await import('../scenario/validate.js');
 
   const { output, json } = options;
@@ -42,9 +42,7 @@ async function importCounts(path: string, options: Options): Promise<void> {
       output,
       inPlace(path, () => scenarioFor(count, window, design)),
     );
-    process.stderr.write(
-      `Wrote ${printable(output, 1000)}. Run it with "paim simulate" or "paim compare".\n`,
-    );
+    process.stderr.write(`Wrote ${excerpt(output, 1000)}. Run it with "paim simulate" or "paim compare".\n`);
   } else if (!json) process.stderr.write('Add -o FILE to write a scenario.\n');
   if (json) process.stdout.write(`${JSON.stringify(summaryOf(count))}\n`);
 }

@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { InvalidArgumentError, type Command } from 'commander';
 import { InputError } from '../runtime/errors.js';
-import { printable } from '../scenario/files/wording.js';
+import { excerpt } from '../scenario/files/wording.js';
 import { MAX_SEED } from '../scenario/limits.js';
 import { parseTime } from '../scenario/sumo/element.js';
 import { numberFrom } from './scenario-options.js';
@@ -53,9 +53,9 @@ export function registerImportSumo(parent: Command): void {
       const read = [net, inputs.netPath, ...inputs.additionalPaths, ...inputs.routePaths];
       // In `-o x.rou.xml`, the user forgot the scenario's name and the route file took its place.
       if (/\.(xml|xml\.gz|sumocfg)$/i.test(output) || read.some((path) => sameFile(path, output))) {
-        throw new InputError(`${printable(output)} is a SUMO file's name; give -o a .json file to write`);
+        throw new InputError(`${excerpt(output)} is a SUMO file's name; give -o a .json file to write`);
       }
       saveScenario(output, scenario);
-      process.stdout.write(`${[...report, `Wrote ${printable(output, 400)}`].join('\n')}\n`);
+      process.stdout.write(`${[...report, `Wrote ${excerpt(output, 400)}`].join('\n')}\n`);
     });
 }

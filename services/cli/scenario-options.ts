@@ -1,7 +1,7 @@
 /** The flags that change a scenario's demand, shared by every command that runs traffic. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { MAX_PLATOON_SIZE } from '../../protocol/limits.js';
-import { printable } from '../scenario/files/wording.js';
+import { excerpt } from '../scenario/files/wording.js';
 import { MAX_DURATION_S, MAX_FLOW_VEH_PER_H, MAX_SEED } from '../scenario/limits.js';
 import type { Scenario } from '../scenario/schema.js';
 import type { Setup } from '../scenario/setup.js';
@@ -53,7 +53,7 @@ export function addDemandOptions(command: Command): Command {
 }
 
 function warn(message: string): void {
-  process.stderr.write(`paim: warning: ${printable(message, 1000)}\n`);
+  process.stderr.write(`paim: warning: ${excerpt(message, 1000)}\n`);
 }
 
 /** With `endless` and no --duration, a uniform demand never ends; intervals and listed arrivals end when they do. */

@@ -1,7 +1,7 @@
 /** Checks a value against a schema, and words what is wrong for the person who wrote it. */
 import { z } from 'zod';
 import { InputError } from '../runtime/errors.js';
-import { hint, printable, quoted } from './files/wording.js';
+import { excerpt, hint, quoted } from './files/wording.js';
 
 const MOST_SHOWN = 8;
 
@@ -66,7 +66,7 @@ function misfit(issues: readonly z.core.$ZodIssue[]): number {
 
 function fieldName(path: readonly PropertyKey[]): string {
   const steps = path.map((step) =>
-    typeof step === 'number' ? `[${step}]` : `.${printable(String(step), 60)}`,
+    typeof step === 'number' ? `[${step}]` : `.${excerpt(String(step), 60)}`,
   );
   return steps.join('').replace(/^\./, '');
 }
@@ -78,7 +78,7 @@ function faultsOf(issues: readonly z.core.$ZodIssue[], within: readonly Property
       return faultsOf(issue.errors.toSorted((a, b) => misfit(a) - misfit(b))[0], path);
     }
     const field = path.length > 0 ? `${fieldName(path)}: ` : '';
-    return issue.message.split('\n').map((line) => field + printable(line, 600));
+    return issue.message.split('\n').map((line) => field + excerpt(line, 600));
   });
 }
 
@@ -98,7 +98,7 @@ export function validate<Schema extends z.ZodType>(
 
 /** An InputError with `place` before its message. Any other error is returned as it is. */
 export function placed(place: string, error: unknown): unknown {
-  return error instanceof InputError ? new InputError(`${printable(place, 1000)}: ${error.message}`) : error;
+  return error instanceof InputError ? new InputError(`${excerpt(place, 1000)}: ${error.message}`) : error;
 }
 
 export function inPlace<Result>(place: string, action: () => Result): Result {

@@ -1,6 +1,6 @@
 /** Tells the user what a count holds and how it was read. */
 import { formatMoment } from '../files/times.js';
-import { printable, quoted } from '../files/wording.js';
+import { excerpt, quoted } from '../files/wording.js';
 import { sum } from '../poisson.js';
 import { COMPASS, opposite, TURN_CODES, type Sense } from '../words.js';
 import type { Count } from './count.js';
@@ -86,9 +86,9 @@ function timesOf({ bins, intervalS, hasTimes, hasDates }: Count): string {
 
 function classesOf({ classes }: Count): string[] {
   const lines = [...classes].slice(0, 30).map(([name, { kind, vehicles }]) => {
-    if (kind === 'excluded') return `${printable(name, 60)}: left out, as not motor vehicles`;
+    if (kind === 'excluded') return `${excerpt(name, 60)}: left out, as not motor vehicles`;
     const fate = kind ? `as ${kind}` : 'as car (an unknown class)';
-    return `${printable(name, 60)}: ${figure(vehicles)} ${fate}`;
+    return `${excerpt(name, 60)}: ${figure(vehicles)} ${fate}`;
   });
   return lines.length > 0 ? lines : ['none given; every vehicle is taken as a car'];
 }
@@ -140,7 +140,7 @@ export function reportOf(
   const more = notes.length > MOST_NOTES ? [`And ${notes.length - MOST_NOTES} more.`] : [];
   const sections: [string, string[]][] = [
     ['Read as', [count.form]],
-    ['Site', [printable(`${siteId}  ${siteName ?? ''}`.trim())]],
+    ['Site', [excerpt(`${siteId}  ${siteName ?? ''}`.trim())]],
     ['Directions', directionsOf(count, directions)],
     ['Intervals', [timesOf(count)]],
     ['Classes', classesOf(count)],

@@ -2,7 +2,7 @@
 import { InputError } from '../../runtime/errors.js';
 import { isNumeric } from '../files/numbers.js';
 import { keyOf, placeOf, type Row, type Table } from '../files/table.js';
-import { printable, quoted } from '../files/wording.js';
+import { excerpt, quoted } from '../files/wording.js';
 import type { Block } from './blocks.js';
 
 export interface Site {
@@ -89,7 +89,7 @@ function sitesOf(blocks: readonly Block[], keep: (block: Block, row: Row) => boo
 function listOf(sites: readonly Site[]): string {
   const lines = sites
     .toSorted((a, b) => a.id.localeCompare(b.id, 'en', { numeric: true }))
-    .map(({ id, name }) => `\n  ${printable(id)}  ${printable(name ?? '')}`.trimEnd());
+    .map(({ id, name }) => `\n  ${excerpt(id)}  ${excerpt(name ?? '')}`.trimEnd());
   const more = lines.length - MOST_LISTED;
   return (
     lines.slice(0, MOST_LISTED).join('') +

@@ -1,7 +1,7 @@
 /** Makes a scenario from a window of a count: a junction to suit it, and its demand interval by interval. */
 import { InputError } from '../../runtime/errors.js';
 import { formatMoment } from '../files/times.js';
-import { printable, quoted } from '../files/wording.js';
+import { excerpt, quoted } from '../files/wording.js';
 import type { Layout } from '../layout.js';
 import type { Arrow } from '../layout-schema.js';
 import { sum } from '../poisson.js';
@@ -154,7 +154,7 @@ export function scenarioFor(count: Count, window: Window, design: Design): Scena
   const period = count.hasTimes ? `, ${spanOf(window, count.hasDates)}` : '';
   return {
     version: 1,
-    name: printable(count.siteName ?? (id || 'Counted junction')),
+    name: excerpt(count.siteName ?? (id || 'Counted junction')),
     description: `From turning counts${period}. The geometry is assumed, not surveyed.`,
     junction: layoutOf(design),
     demand: { intervals: intervalsOf(count, window, design) },

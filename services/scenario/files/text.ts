@@ -2,7 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import * as fs from 'node:fs';
 import { InputError, messageOf } from '../../runtime/errors.js';
-import { printable, quoted } from './wording.js';
+import { excerpt, quoted } from './wording.js';
 
 const CHUNK_BYTES = 2 ** 20;
 
@@ -20,7 +20,7 @@ const CAUSES: Record<string, string> = {
 
 function failure(verb: string, path: string, error: unknown): InputError {
   const cause = CAUSES[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
-  return new InputError(`cannot ${verb} ${printable(path, 1000)}: ${printable(cause)}`);
+  return new InputError(`cannot ${verb} ${excerpt(path, 1000)}: ${excerpt(cause)}`);
 }
 
 /** Reads in chunks, so that the limit also holds for a pipe, which has no size. */

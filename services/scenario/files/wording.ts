@@ -1,20 +1,20 @@
 /** Putting users' own text into messages. */
-import { printable as escaped } from '../../runtime/printable.js';
+import { printable } from '../../runtime/printable.js';
 
 /** Text that is safe on a terminal, as one line of bounded length. */
-export function printable(text: string, maxLength = 200): string {
-  const clean = escaped(text.slice(0, maxLength + 1).replace(/[\r\n\t]+/g, ' '));
+export function excerpt(text: string, maxLength = 200): string {
+  const clean = printable(text.slice(0, maxLength + 1).replace(/[\r\n\t]+/g, ' '));
   return clean.length > maxLength ? `${clean.slice(0, maxLength - 3)}...` : clean;
 }
 
 export function quoted(text: string): string {
-  return `"${printable(text, 60)}"`;
+  return `"${excerpt(text, 60)}"`;
 }
 
 /** Names with commas between, cut short when there are many. */
 export function listed(names: Iterable<string>, most = 20): string {
   const all = [...new Set(names)];
-  const shown = all.slice(0, most).map((name) => printable(name, 60));
+  const shown = all.slice(0, most).map((name) => excerpt(name, 60));
   return shown.join(', ') + (all.length > most ? ` and ${all.length - most} more` : '');
 }
 

@@ -4,7 +4,7 @@ import readXlsx from 'read-excel-file/universal';
 import { InputError, messageOf } from '../../runtime/errors.js';
 import { MAX_CELLS, MAX_COUNT_BYTES, MAX_ROWS } from '../limits.js';
 import type { Table } from './table.js';
-import { printable } from './wording.js';
+import { excerpt } from './wording.js';
 
 const DAY_MS = 86_400_000;
 /** A time of day is stored as a fraction of the first day of one of Excel's two calendars. */
@@ -42,7 +42,7 @@ function vetted(bytes: Buffer): ArrayBuffer {
   for (const [name, part] of Object.entries(parts)) {
     const xml = Buffer.from(part).toString();
     if (xml.includes('<!ENTITY'))
-      throw new InputError(`${printable(name)} declares XML entities, which are refused`);
+      throw new InputError(`${excerpt(name)} declares XML entities, which are refused`);
     if (!xml.includes('sheetData')) continue;
     if ((cells += areaOf(xml)) > MAX_CELLS) throw new InputError(`is over the limit of ${MAX_CELLS} cells`);
     // As text, a cell such as #REF! is reported. As an error, the reader would make it an empty cell.
@@ -72,7 +72,7 @@ export async function parseWorkbook(bytes: Buffer): Promise<Table[]> {
   } catch (error) {
     if (error instanceof InputError) throw error;
     throw new InputError(
-      `is a damaged workbook (${printable(messageOf(error))}); save it again as .xlsx or CSV`,
+      `is a damaged workbook (${excerpt(messageOf(error))}); save it again as .xlsx or CSV`,
     );
   }
 }

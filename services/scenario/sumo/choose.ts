@@ -1,6 +1,6 @@
 /** Picks the junction to import, and the connections across it that motor traffic uses. */
 import { InputError } from '../../runtime/errors.js';
-import { printable, quoted } from '../files/wording.js';
+import { excerpt, quoted } from '../files/wording.js';
 import { admits, type Connection, type Network, type Node } from './network.js';
 import { MOTOR_CLASSES } from './vehicle-types.js';
 
@@ -24,14 +24,14 @@ function listing(nodes: readonly Node[]): string {
     .slice(0, MOST_LISTED)
     .map(({ node, lanes }) => {
       const size = `${roadsAt(node)} arms, ${lanes} lanes in`;
-      return `\n  ${printable(node.id, 1000)}  (${size}, at ${node.x.toFixed(0)},${node.y.toFixed(0)})`;
+      return `\n  ${excerpt(node.id, 1000)}  (${size}, at ${node.x.toFixed(0)},${node.y.toFixed(0)})`;
     });
   return rows.join('') + (nodes.length > MOST_LISTED ? `\n  and ${nodes.length - MOST_LISTED} more` : '');
 }
 
 /** `id` may also name a traffic light, which is what SUMO's signal tools show. */
 export function chooseJunction(network: Network, id?: string): Node {
-  const file = printable(network.path, 400);
+  const file = excerpt(network.path, 400);
   const driven = [...network.nodes.values()].filter((node) => motorConnections(node).length > 0);
   const signalised = driven.filter((node) => node.signalised);
   const candidates = signalised.length > 0 ? signalised : driven.filter((node) => roadsAt(node) > 2);

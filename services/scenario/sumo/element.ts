@@ -1,7 +1,7 @@
 /** An XML element whose attributes are read as SUMO's types, with errors that name the file and line. */
 import type { Point } from '../../../protocol/junction.js';
 import { InputError } from '../../runtime/errors.js';
-import { printable, quoted } from '../files/wording.js';
+import { excerpt, quoted } from '../files/wording.js';
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const CLOCK_UNITS_S = [1, 60, 3600, 86_400];
@@ -28,11 +28,11 @@ export class Element {
   ) {}
 
   get place(): string {
-    return `${printable(this.path, 400)}, line ${this.line}`;
+    return `${excerpt(this.path, 400)}, line ${this.line}`;
   }
 
   fail(reason: string): never {
-    throw new InputError(`${this.place}: <${printable(this.name, 40)}> ${reason}`);
+    throw new InputError(`${this.place}: <${excerpt(this.name, 40)}> ${reason}`);
   }
 
   all(name: string): Element[] {

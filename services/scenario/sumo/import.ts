@@ -2,7 +2,7 @@
 import { basename } from 'node:path';
 import { InputError } from '../../runtime/errors.js';
 import { DEFAULT_CLASSES } from '../defaults.js';
-import { printable, quoted } from '../files/wording.js';
+import { excerpt, quoted } from '../files/wording.js';
 import { MAX_DURATION_S } from '../limits.js';
 import type { ListedArrival, ListedDemand, Scenario } from '../schema.js';
 import { Trips } from '../trips.js';
@@ -65,7 +65,7 @@ function demandOf(
     const way = junction.wayBetween(from, to);
     if (!way) return [];
     // SUMO's ids cannot hold "|", so a repeat never takes another vehicle's name.
-    const name = printable(id, 180).replaceAll('|', '/');
+    const name = excerpt(id, 180).replaceAll('|', '/');
     const use = (uses.get(name) ?? 0) + 1;
     uses.set(name, use);
     const vehicleClass = classes.names.get(type);
@@ -88,7 +88,7 @@ function describeArms({ arms }: ImportedJunction): string[] {
     const sides = [true, false].flatMap((inbound) => {
       const side = lanes.filter((lane) => lane.inbound === inbound);
       if (side.length === 0) return [];
-      return `${side.length} ${inbound ? 'in' : 'out'} (edge ${printable(side[0].source.edge.id, 80)})`;
+      return `${side.length} ${inbound ? 'in' : 'out'} (edge ${excerpt(side[0].source.edge.id, 80)})`;
     });
     return `  ${name}: ${sides.join(', ')}`;
   });
@@ -140,16 +140,16 @@ export async function importSumo(
   const { lanes, movements } = junction;
   const side = network.leftHand ? 'left' : 'right';
   const report = [
-    `Junction ${printable(node.id)}: ${lanes.length} lanes, ${movements.length} movements, ${side}-hand traffic`,
+    `Junction ${excerpt(node.id)}: ${lanes.length} lanes, ${movements.length} movements, ${side}-hand traffic`,
     ...describeArms(junction),
     ...describeDemand(crossings, classes, demand),
     ...section('Left out', notes.leftOut),
     ...section('Changed', notes.changed),
   ];
-  const file = printable(basename(inputs.netPath));
+  const file = excerpt(basename(inputs.netPath));
   const scenario: Scenario = {
     version: 1,
-    name: printable(`${file.replace(/(\.net)?(\.xml)?(\.gz)?$/i, '')}, junction ${node.id}`, 80),
+    name: excerpt(`${file.replace(/(\.net)?(\.xml)?(\.gz)?$/i, '')}, junction ${node.id}`, 80),
     description: `Imported from ${file}, with the point ${node.x},${node.y} as origin.`,
     junction: { leftHandTraffic: network.leftHand, lanes, movements },
     ...(demand && { classes: classes.settings, demand }),

@@ -1,7 +1,7 @@
 /** Sorts the files named on the command line into a network and its demand, opening a .sumocfg if given. */
 import { resolve } from 'node:path';
 import { InputError } from '../../runtime/errors.js';
-import { printable } from '../files/wording.js';
+import { excerpt } from '../files/wording.js';
 import type { Element } from './element.js';
 import { besideFile, readXml, rootOf } from './xml.js';
 
@@ -50,7 +50,7 @@ async function readConfiguration(path: string): Promise<Inputs> {
   };
 
   const [netPath] = files('net-file', 'net', 'n');
-  if (!netPath) throw new InputError(`${printable(path, 400)} names no net-file`);
+  if (!netPath) throw new InputError(`${excerpt(path, 400)} names no net-file`);
   const scale = find('scale');
   return {
     netPath,

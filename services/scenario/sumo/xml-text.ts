@@ -4,7 +4,7 @@ import { pipeline, type Readable } from 'node:stream';
 import { TextDecoder } from 'node:util';
 import { createGunzip } from 'node:zlib';
 import { InputError, messageOf } from '../../runtime/errors.js';
-import { printable, quoted } from '../files/wording.js';
+import { excerpt, quoted } from '../files/wording.js';
 
 /** For each file, once unzipped. */
 export const MAX_XML_BYTES = 256 * 2 ** 20;
@@ -69,6 +69,6 @@ export async function* xmlText(path: string): AsyncGenerator<string> {
     }
   } catch (error) {
     const reason = FAILURES[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
-    throw new InputError(`cannot read ${printable(path, 400)}: ${printable(reason)}`);
+    throw new InputError(`cannot read ${excerpt(path, 400)}: ${excerpt(reason)}`);
   }
 }

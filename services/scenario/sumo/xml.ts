@@ -2,7 +2,7 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import { SaxesParser } from 'saxes';
 import { InputError } from '../../runtime/errors.js';
-import { printable } from '../files/wording.js';
+import { excerpt } from '../files/wording.js';
 import { Element } from './element.js';
 import { xmlText } from './xml-text.js';
 
@@ -19,9 +19,9 @@ async function* batchesOf(path: string): AsyncGenerator<Element[]> {
   let tagLine = 0;
   let nested = 0;
   const fail = (reason: string): never => {
-    throw new InputError(`${printable(path, 400)}, line ${parser.line + skippedLines}: ${reason}`);
+    throw new InputError(`${excerpt(path, 400)}, line ${parser.line + skippedLines}: ${reason}`);
   };
-  parser.on('error', ({ message }) => fail(`not valid XML: ${printable(message.replace(/^\d+:\d+: /, ''))}`));
+  parser.on('error', ({ message }) => fail(`not valid XML: ${excerpt(message.replace(/^\d+:\d+: /, ''))}`));
   parser.on('doctype', (doctype) => {
     if (doctype.includes('<!ENTITY')) fail('XML entities are not expanded; write their values out');
   });
@@ -60,7 +60,7 @@ export function besideFile(path: string, name: string): string {
 
 export async function rootOf(path: string): Promise<Element> {
   for await (const [root] of batchesOf(path)) if (root) return root;
-  throw new InputError(`${printable(path, 400)} holds no XML element`);
+  throw new InputError(`${excerpt(path, 400)} holds no XML element`);
 }
 
 /** Visits each child of the root, following <include>. */
