@@ -5,6 +5,8 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { constants, setPriority } from 'node:os';
 
+const TOTALS_LINES = 8;
+
 const args = process.argv.slice(2);
 
 function vitest(project, stdio) {
@@ -24,5 +26,12 @@ const unitOutput = [];
 for (const stream of [unit.stdout, unit.stderr]) stream.on('data', (chunk) => unitOutput.push(chunk));
 
 const codes = await Promise.all([realtime, unit].map(async (child) => (await once(child, 'close'))[0]));
-process.stdout.write(Buffer.concat(unitOutput));
-process.exitCode = codes.every((code) => code === 0) ? 0 : 1;
+const lines = Buffer.concat(unitOutput).toString().split('\n');
+// A failure must be near the end of the log, so passes that would bury one give only their totals.
+const buries = codes[0] !== 0 && codes[1] === 0;
+process.stdout.write((buries ? lines.slice(-TOTALS_LINES) : lines).join('\n'));
+for (const [i, name] of ['real-time', 'unit'].entries()) {
+  if (codes[i] === 0) continue;
+  console.error(`The ${name} tests failed; see above.`);
+  process.exitCode = 1;
+}
