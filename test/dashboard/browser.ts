@@ -18,9 +18,10 @@ export async function open(browser: Browser, url: string, options: BrowserContex
   page.on('pageerror', (error) => faults.push(error.message));
   page.on('console', (line) => /Content Security Policy/.test(line.text()) && faults.push(line.text()));
   page.on('request', (request) => request.url().startsWith(url) || faults.push(request.url()));
-  // With no GPU, 60 frames a second in several pages would starve the traffic that they show.
+  // With no GPU, 60 frames a second in several pages would starve the traffic that they show. At this pace
+  // each frame also renews the text, so what a test reads is what is drawn.
   await page.addInitScript(
-    'requestAnimationFrame = (draw) => setTimeout(() => draw(performance.now()), 200)',
+    'requestAnimationFrame = (draw) => setTimeout(() => draw(performance.now()), 250)',
   );
   await page.goto(url);
   return { page, faults };

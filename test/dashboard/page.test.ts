@@ -64,8 +64,12 @@ describeWith('Chromium', CHROMIUM, 'the page', () => {
         return before && last && last.x > before.x + 2;
       });
       await page.locator('#map').press('n');
-      await reads(page, '#exchange', /Request.*Confirm.*enters in/);
-      await reads(page, '#vehicle-facts', /Speed[\d.]+ m\/s.*Gap.*Platoon/);
+      await until('the facts and messages of a confirmed vehicle', async () => {
+        const [text] = await reads(page, '#inspector', /.*(Speed|not on the road).*/s);
+        // A trip ends seconds after the zone, perhaps before the page has been read.
+        if (text.includes('not on the road')) await page.locator('#map').press('n');
+        return /Speed[\d.]+ m\/s.*Gap.*Platoon.*Request.*Confirm.*enters in/s.test(text);
+      });
       expect(await page.textContent('#vehicle-name')).toContain(MARKUP);
       expect(await page.textContent('#junction-name')).toBe(MARKUP);
       expect(await page.locator('img').count()).toBe(0);
@@ -198,6 +202,7 @@ describeWith('Chromium', CHROMIUM, 'the page', () => {
       expect(await page.title()).toMatch(/COLLISION/);
       await page.getByRole('button', { name: 'Show' }).click();
       await reads(page, '#playhead', /^0:05\.1/);
+      await reads(page, '#on-road', /^2$/);
       await until('the mark on the map', () => spotOf(page, [0xff, 0x2d, 0x3d]));
 
       await page.getByLabel('Time', { exact: true }).fill('1');
