@@ -97,7 +97,8 @@ async function runFleet(path: string | undefined, options: Options): Promise<voi
   const { createLog } = await import('../runtime/log.js');
   const { serveJunctions } = await import('../runtime/junction-group.js');
   const log = createLog('fleet', options.logLevel);
-  const fleets = junctionIds(options.junction).map((junctionId, i) => {
+  const ids = junctionIds(options.junction);
+  const fleets = ids.map((junctionId, i) => {
     // With one seed, every junction would get the same traffic.
     const own = { ...overrides, seed: (overrides.seed + i) % (MAX_SEED + 1) };
     return new LiveFleet({
@@ -106,6 +107,7 @@ async function runFleet(path: string | undefined, options: Options): Promise<voi
       id: options.id ?? defaultId(options.approach),
       mayRename: options.id === undefined,
       processPerVehicle: options.processPerVehicle ?? false,
+      batchesLanes: ids.length > 1,
       waitS: options.wait ?? (options.duration === undefined ? Infinity : TIMED_WAIT_S),
       log: log.child({ junction: junctionId }),
       demandOn: (junction) => demandOn(junction, scenario, own, options.approach),

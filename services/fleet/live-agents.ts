@@ -8,11 +8,16 @@ import { VehicleAgent } from '../vehicle/agent.js';
 import type { Launch } from './fleet.js';
 import type { Host, HostContext } from './live-host.js';
 
-/** Steps of the golden ratio spread any number of lanes evenly over the beat. */
+/** Steps of the golden ratio spread any run of phases evenly over the beat. */
 const PHASE_STEP = 0.618034;
 
 /** Shared by all the fleets of a process, which share its time. */
 let lastPhase = Math.random();
+
+function nextPhaseS(): number {
+  lastPhase = (lastPhase + PHASE_STEP) % 1;
+  return lastPhase * TICK_S;
+}
 
 interface Hosted {
   readonly agent: VehicleAgent;
@@ -26,7 +31,7 @@ export class LiveAgents implements Host {
 
   constructor(
     private readonly context: HostContext,
-    private readonly owner: { run: Run; onRefusal: LinkOptions['onRefusal'] },
+    private readonly owner: { run: Run; batchesLanes: boolean; onRefusal: LinkOptions['onRefusal'] },
   ) {}
 
   get size(): number {
@@ -68,16 +73,10 @@ export class LiveAgents implements Host {
     await Promise.all([...this.vehicles.keys()].map((vin) => this.retire(vin)));
   }
 
-  /**
-   * The vehicles of a lane beat together, so that their States share the cost of waking the broker and those who
-   * listen. Lanes take turns, so that no answer queues behind the whole road.
-   */
   private phaseOf(laneId: string): number {
-    let phaseS = this.lanePhasesS.get(laneId);
-    if (phaseS === undefined) {
-      lastPhase = (lastPhase + PHASE_STEP) % 1;
-      this.lanePhasesS.set(laneId, (phaseS = lastPhase * TICK_S));
-    }
+    if (!this.owner.batchesLanes) return nextPhaseS();
+    const phaseS = this.lanePhasesS.get(laneId) ?? nextPhaseS();
+    this.lanePhasesS.set(laneId, phaseS);
     return phaseS;
   }
 

@@ -34,6 +34,11 @@ export interface LiveFleetOptions {
   /** Whether to take a similar id when a live fleet has this one. */
   readonly mayRename: boolean;
   readonly processPerVehicle: boolean;
+  /**
+   * Has the vehicles of a lane beat together, so that their States share the cost of waking the broker and those who
+   * listen. A Request then queues behind them, so it pays only in a busy process.
+   */
+  readonly batchesLanes?: boolean;
   /** How long to look for the broker and the manager. */
   readonly waitS: number;
   readonly log: Logger;
@@ -139,7 +144,7 @@ export class LiveFleet implements JunctionService<Tally> {
   }
 
   private hostOn(junction: Junction, platoonSize: number): Host {
-    const { broker, topics, processPerVehicle } = this.options;
+    const { broker, topics, processPerVehicle, batchesLanes = false } = this.options;
     const context: HostContext = {
       broker,
       topics,
@@ -151,6 +156,7 @@ export class LiveFleet implements JunctionService<Tally> {
     if (processPerVehicle) return new LiveProcesses(context);
     return new LiveAgents(context, {
       run: this.run,
+      batchesLanes,
       onRefusal: (refusal, topic, detail) =>
         this.warnings.warn(refusal, { refusal, topic, detail }, 'a vehicle refused a message'),
     });
