@@ -2,6 +2,7 @@
  * Gets a fleet an id that no live fleet has. A fleet declares gone all that an earlier one of its id put on the
  * road, so it listens before it speaks; of two that speak at once, the higher boot keeps the id.
  */
+import { TICK_S } from '../../protocol/limits.js';
 import type { Message } from '../../protocol/messages.js';
 import type { Topics } from '../../protocol/topics.js';
 import { dropOldest } from '../runtime/bounded.js';
@@ -14,6 +15,8 @@ import type { Run } from '../runtime/run.js';
 const LISTEN_S = 1.2;
 const CLAIM_S = 0.4;
 const ECHO_TIMEOUT_S = 10;
+/** Counted in beats, so that one long pause cannot use them all up. */
+const CATCH_UP_BEATS = 10;
 const MAX_FLEETS = 256;
 
 export interface Identity {
@@ -25,9 +28,10 @@ export class LiveIdentity {
   private readonly others = new Map<string, { boot: number; heardAtS: number }>();
   private claim: (Identity & { isEchoed: boolean; isSettled: boolean }) | undefined;
   private listeningSinceS = Infinity;
+  private received = 0;
 
   constructor(
-    private readonly link: Link,
+    private readonly link: Pick<Link, 'connected' | 'publish'>,
     private readonly topics: Topics,
   ) {}
 
@@ -38,6 +42,7 @@ export class LiveIdentity {
 
   /** Throws RunError if a newer fleet has taken the id, as one may while this one is paused or cut off. */
   receive(message: Message): void {
+    this.received++;
     if (message.type !== 'roster') return;
     const { sender, boot } = message;
     const { claim, others } = this;
@@ -57,11 +62,21 @@ export class LiveIdentity {
     for (let attempt = 1; ; attempt++) {
       const id = attempt === 1 ? name : `${name}-${attempt}`;
       await run.until(() => this.link.connected && nowS() - this.listeningSinceS >= LISTEN_S);
+      await this.catchUp(run);
       const isOurs = !run.over && !this.isLive(id) && (await this.contest(id, run));
       if (run.over) return undefined;
       if (isOurs) return this.claim;
       if (!mayRename) throw new RunError(`a running fleet already has the id "${id}"; choose another --id`);
     }
+  }
+
+  /**
+   * A process that has been busy or paused may have a rival's claim unread, so silence proves nothing until one more
+   * message has come. The manager's heartbeat brings one.
+   */
+  private async catchUp(run: Run): Promise<void> {
+    const { received } = this;
+    for (let beat = 0; beat < CATCH_UP_BEATS; beat++) await run.until(() => this.received > received, TICK_S);
   }
 
   private isLive(id: string): boolean {
@@ -84,7 +99,9 @@ export class LiveIdentity {
       await run.until(() => claim.isEchoed, 1);
     }
     const isOutranked = (): boolean => (this.others.get(id)?.boot ?? 0) > claim.boot && this.isLive(id);
-    claim.isSettled = !(await run.until(isOutranked, CLAIM_S));
+    await run.until(isOutranked, CLAIM_S);
+    await this.catchUp(run);
+    claim.isSettled = !isOutranked();
     return claim.isSettled;
   }
 }
