@@ -1,6 +1,6 @@
 import { describe, it } from 'vitest';
 import { until } from '../support/processes.js';
-import { routesOf, Testbed } from './testbed.js';
+import { get, routesOf, Testbed } from './testbed.js';
 
 const TRAFFIC = ['fleet', '--flow', '450'];
 
@@ -79,7 +79,7 @@ describe.concurrent('in the middle of traffic', () => {
     const first = await bed.activeManager('--http-port', '0');
     const standby = bed.manager('--http-port', '0');
     const [firstRoutes, standbyRoutes] = await Promise.all([routesOf(first), routesOf(standby)]);
-    const codeOf = async (url: string) => (await fetch(url)).status;
+    const codeOf = async (url: string) => (await get(url)).status;
     const [, standbyId] = await standby.waitFor(/"id":"([^"]+)"/);
     bed.paim(...TRAFFIC);
     await bed.command('setPolicy', 'fcfs');

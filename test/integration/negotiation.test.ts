@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import type { Message, MessageOf } from '../../protocol/messages.js';
-import type { Outcome } from '../support/processes.js';
+import { until, type Outcome } from '../support/processes.js';
 import { metric, PATIENT, routesOf, Testbed } from './testbed.js';
 
 /**
@@ -44,7 +44,7 @@ describe('a platoon from three processes, over a broker that loses two Acknowled
       (m) => m.vin,
     );
     await bed.next('state', ({ sender, speedMps }) => sender === members[2] && speedMps < 0.5);
-    queued = await metric(routes, 'paim_queue_vehicles', 'lane="north-in-1"');
+    queued = await until('a queue', () => metric(routes, 'paim_queue_vehicles', 'lane="north-in-1"'));
     await bed.command('resume');
     outcomes = await Promise.all([leader, ...others].map(({ exited }) => exited));
   });

@@ -190,9 +190,14 @@ export async function routesOf(service: Paim) {
   return `http://127.0.0.1:${port}`;
 }
 
+/** On a connection of its own: a server may close an idle one just as it is used again. */
+export function get(url: string) {
+  return fetch(url, { headers: { connection: 'close' } });
+}
+
 /** The sum of the samples of one metric whose labels hold `label`. */
 export async function metric(routes: string, name: string, label = '') {
-  const lines = (await (await fetch(`${routes}/metrics`)).text()).split('\n');
+  const lines = (await (await get(`${routes}/metrics`)).text()).split('\n');
   const samples = lines.filter((line) => line.startsWith(`${name}{`) && line.includes(label));
   return samples.reduce((sum, line) => sum + Number(line.split(' ').at(-1)), 0);
 }
