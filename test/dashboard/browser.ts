@@ -27,6 +27,11 @@ export async function open(browser: Browser, url: string, options: BrowserContex
   return { page, faults };
 }
 
+/** By keyboard: a click is lost when a banner or a chart moves the button between its two halves. */
+export function press(page: Page, name: string) {
+  return page.getByRole('button', { name }).press('Enter');
+}
+
 /** Waits until an element's text matches, and returns the match. */
 export async function reads(page: Page, selector: string, pattern: RegExp) {
   let text = '';

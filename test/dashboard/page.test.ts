@@ -6,7 +6,7 @@ import { startBroker } from '../../services/broker/broker.js';
 import { envOf, loginOf, makeSecrets } from '../support/brokers.js';
 import { Processes, runPaim, until } from '../support/processes.js';
 import { describeWith } from '../support/requires.js';
-import { CHROMIUM, launch, open, reads, spotOf } from './browser.js';
+import { CHROMIUM, launch, open, press, reads, spotOf } from './browser.js';
 
 const CROSSING_BLUE = [0x62, 0xb6, 0xff];
 const PLAIN_WHITE = [0xf4, 0xf6, 0xfa];
@@ -52,7 +52,7 @@ describeWith('Chromium', CHROMIUM, 'the page', () => {
       const { page, faults } = await open(browser, (await serve(processes, ['dashboard', ...on])).url);
       onTestFinished(() => page.close());
 
-      await page.getByRole('button', { name: 'pvm' }).press('Enter');
+      await press(page, 'pvm');
       await reads(page, '#outcome', /✓ the policy is now pvm/);
       await reads(page, '#policy-now', /^pvm$/);
       expect((await runPaim(['policy', 'get', ...on])).stdout).toBe('pvm\n');
@@ -78,18 +78,19 @@ describeWith('Chromium', CHROMIUM, 'the page', () => {
       await page.getByLabel('Demand').press('ArrowRight');
       await reads(page, '#outcome', /✓ demand is now 1\.25×/);
       await reads(page, '#spells', /pvm at 1\.25×/);
-      await page.getByRole('button', { name: 'Hold' }).click();
+      await press(page, 'Hold');
       await reads(page, '#banners', /The junction is held/);
-      await page.getByRole('button', { name: 'Resume' }).click();
+      await press(page, 'Resume');
       await reads(page, '#banners', /^$/);
 
       await fleet.stop('SIGKILL');
       await reads(page, '#banners', /Unheard: fleet\./);
+      // These buttons are made anew as the list of silent vehicles changes, which may be in the middle of a press.
       page.once('dialog', (dialog) => dialog.accept());
       await page
         .getByRole('button', { name: /^Clear/ })
         .last()
-        .click();
+        .dispatchEvent('click');
       await reads(page, '#outcome', /✓ fleet\.\S+ is cleared/);
 
       await manager.stop();
@@ -135,6 +136,7 @@ describeWith('Chromium', CHROMIUM, 'the page', () => {
       expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
       expect(await page.getAttribute('html', 'data-theme')).toBe('dark');
 
+      await page.getByRole('button', { name: 'pdm' }).focus();
       await broker.stop();
       await reads(page, '#banners', /The broker is down/);
       broker = await startBroker({ secrets: secrets.folder, port: broker.port });
@@ -143,7 +145,7 @@ describeWith('Chromium', CHROMIUM, 'the page', () => {
       await reads(page, '#banners', /The dashboard server is not answering/);
       await serve(processes, ['dashboard', ...on, '--http-port', port], viewer);
       await reads(page, '#banners', /^(?!.*(is down|not answering))/);
-      await page.getByRole('button', { name: 'pdm' }).click();
+      await page.keyboard.press('Enter');
       await reads(page, '#policy-now', /pdm/);
       expect(faults).toEqual([]);
     },
@@ -166,17 +168,17 @@ describeWith('Chromium', CHROMIUM, 'the page', () => {
       const { page, faults } = await open(browser, (await serve(processes, ['replay', file])).url);
       onTestFinished(() => page.close());
 
-      await page.getByRole('button', { name: 'Pause' }).click();
+      await press(page, 'Pause');
       await page.getByLabel('Time', { exact: true }).fill('25');
       await reads(page, '#playhead', /^0:25\.0/);
       await reads(page, '#trips', /^[1-9]/);
-      await page.getByRole('button', { name: 'Pick a vehicle' }).click();
+      await press(page, 'Pick a vehicle');
       await reads(page, '#exchange', /Confirm/);
       expect(await page.textContent('#playhead')).toMatch(/^0:25\.0/);
       expect(await page.getAttribute('#timeline', 'aria-label')).toMatch(/^[1-9]\d* reservations/);
 
       await page.getByLabel('Speed').selectOption('30');
-      await page.getByRole('button', { name: 'Play' }).click();
+      await press(page, 'Play');
       const { completed, delayMeanS } = JSON.parse(run.stdout);
       await reads(page, '#trips', new RegExp(`^${completed}$`));
       expect(Math.abs(parseFloat((await page.textContent('#delay'))!) - delayMeanS)).toBeLessThan(0.1);
@@ -200,7 +202,7 @@ describeWith('Chromium', CHROMIUM, 'the page', () => {
 
       await reads(page, '#banners', /COLLISION parked and blind at 0:05\.1/);
       expect(await page.title()).toMatch(/COLLISION/);
-      await page.getByRole('button', { name: 'Show' }).click();
+      await press(page, 'Show');
       await reads(page, '#playhead', /^0:05\.1/);
       await reads(page, '#on-road', /^2$/);
       await until('the mark on the map', () => spotOf(page, [0xff, 0x2d, 0x3d]));

@@ -42,9 +42,12 @@ export class Controls {
   update(board: Board | undefined): void {
     const manager = board?.manager;
     const policies = byId('policies');
-    fill(policies, manager?.policies ?? [], (name) =>
-      button(name, () => void this.send({ action: 'setPolicy', argument: name })),
-    );
+    // After a reconnection the status is missing for a moment. Buttons that went with it would drop a click or the focus.
+    if (manager) {
+      fill(policies, manager.policies, (name) =>
+        button(name, () => void this.send({ action: 'setPolicy', argument: name })),
+      );
+    }
     for (const choice of policies.children)
       choice.ariaPressed = String(choice.textContent === manager?.policy);
 
