@@ -23,12 +23,13 @@ export interface GroupOptions {
   readonly signal: AbortSignal;
 }
 
-function merged(registries: readonly Registry[]): Metrics {
+function merged(registries: readonly Registry[], shared: Registry | undefined): Metrics {
   return {
     contentType: registries[0].contentType,
     async metrics() {
       const samples = await Promise.all(registries.map((registry) => registry.getMetricsAsJSON()));
-      return AggregatorRegistry.aggregate(samples).metrics();
+      // Aggregation would drop some of a process's own metrics, such as its start time.
+      return (await AggregatorRegistry.aggregate(samples).metrics()) + ((await shared?.metrics()) ?? '');
     },
   };
 }
@@ -42,8 +43,8 @@ export async function serveJunctions<Result>(
     services.flatMap((service) => named(service, service.notReady())).join('\n') || undefined;
   const named = ({ junctionId }: JunctionService<Result>, reason: string | undefined): string[] =>
     reason === undefined ? [] : [services.length > 1 ? `${junctionId}: ${reason}` : reason];
-  const registries = [...services.map((service) => service.registry), ...(registry ? [registry] : [])];
-  const health = await serveHealth(address, { notReady, registry: merged(registries), log });
+  const registries = services.map((service) => service.registry);
+  const health = await serveHealth(address, { notReady, registry: merged(registries, registry), log });
 
   const stop = new AbortController();
   setMaxListeners(services.length, stop.signal);

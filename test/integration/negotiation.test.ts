@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import type { Message, MessageOf } from '../../protocol/messages.js';
 import { until, type Outcome } from '../support/processes.js';
-import { metric, PATIENT, routesOf, Testbed } from './testbed.js';
+import { get, metric, PATIENT, routesOf, Testbed } from './testbed.js';
 
 /**
  * Three processes each put a vehicle on the north arm of a held junction, where they form one platoon. Then
@@ -94,6 +94,7 @@ describe('a platoon from three processes, over a broker that loses two Acknowled
 
   it("shows in the manager's metrics", async () => {
     expect(queued).toBe(3);
+    expect(await (await get(`${routes}/metrics`)).text()).toMatch(/^process_start_time_seconds \d+$/m);
     expect(await metric(routes, 'paim_reservations_total')).toBeGreaterThanOrEqual(3);
     expect(await metric(routes, 'paim_planned_delay_seconds_sum')).toBeGreaterThan(1);
     expect(await metric(routes, 'paim_answer_latency_seconds_count')).toBeGreaterThanOrEqual(2);
