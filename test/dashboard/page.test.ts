@@ -4,7 +4,7 @@ import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { startBroker } from '../../services/broker/broker.js';
 import { envOf, loginOf, makeSecrets } from '../support/brokers.js';
-import { Processes, runPaim, until } from '../support/processes.js';
+import { freePort, Processes, runPaim, until } from '../support/processes.js';
 import { describeWith } from '../support/requires.js';
 import { CHROMIUM, launch, open, press, reads, spotOf } from './browser.js';
 
@@ -23,8 +23,8 @@ async function serve(processes: Processes, args: string[], env?: Record<string, 
   const server = processes.start(args.includes('--http-port') ? args : [...args, '--http-port', '0'], {
     env,
   });
-  const [url, port] = await server.waitFor(/http:\/\/127\.0\.0\.1:(\d+)\//);
-  return { server, url, port };
+  const [url] = await server.waitFor(/http:\/\/127\.0\.0\.1:\d+\//);
+  return { server, url };
 }
 
 describeWith('Chromium', CHROMIUM, 'the page', () => {
@@ -105,14 +105,15 @@ describeWith('Chromium', CHROMIUM, 'the page', () => {
     async ({ onTestFinished }) => {
       const processes = new Processes(onTestFinished);
       const secrets = await makeSecrets(processes.tempDir());
-      let broker = await startBroker({ secrets: secrets.folder });
+      let broker = await startBroker({ secrets: secrets.folder, port: await freePort() });
       onTestFinished(() => broker.stop());
       const on = ['--broker', broker.url];
       processes.start(['manager', writeScenario(processes), ...on, '--fresh'], {
         env: await envOf(secrets, 'manager'),
       });
       const viewer = await envOf(secrets, 'viewer');
-      const { server, url, port } = await serve(processes, ['dashboard', ...on], viewer);
+      const dashboard = ['dashboard', ...on, '--http-port', String(await freePort())];
+      const { server, url } = await serve(processes, dashboard, viewer);
       const { page, faults } = await open(browser, url, {
         viewport: { width: 360, height: 640 },
         colorScheme: 'dark',
@@ -143,7 +144,7 @@ describeWith('Chromium', CHROMIUM, 'the page', () => {
       await reads(page, '#banners', /^(?!.*is down)/);
       await server.stop();
       await reads(page, '#banners', /The dashboard server is not answering/);
-      await serve(processes, ['dashboard', ...on, '--http-port', port], viewer);
+      await serve(processes, dashboard, viewer);
       await reads(page, '#banners', /^(?!.*(is down|not answering))/);
       await page.keyboard.press('Enter');
       await reads(page, '#policy-now', /pdm/);

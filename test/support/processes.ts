@@ -1,8 +1,9 @@
 /** Runs the built `paim` command in real processes. Run `npm run build` first. */
 import { execFileSync, spawn } from 'node:child_process';
+import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
-import { createServer, type AddressInfo } from 'node:net';
+import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -44,10 +45,19 @@ export async function until<T>(
   }
 }
 
-export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
+/**
+ * A port that stays free while a server starts or restarts on it. It lies below the range from which the system serves
+ * port 0 and outgoing connections, because the other tests take ports from there all the time.
+ */
+export async function freePort(): Promise<number> {
+  const port = randomInt(20_000, 32_000);
+  const server = createServer().listen(port, '127.0.0.1');
+  const error = await once(server, 'listening').then(
+    () => undefined,
+    (cause) => cause,
+  );
+  if (error?.code === 'EADDRINUSE') return freePort();
+  if (error) throw error;
   await new Promise((resolve) => server.close(resolve));
   return port;
 }
