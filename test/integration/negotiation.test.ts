@@ -43,8 +43,11 @@ describe('a platoon from three processes, over a broker that loses two Acknowled
     members = (await bed.next('changeRequest', (change) => change.members.length === 3)).members.map(
       (m) => m.vin,
     );
-    await bed.next('state', ({ sender, speedMps }) => sender === members[2] && speedMps < 0.5);
+    // The manager may split off a member that is still closing up.
+    for (const vin of members)
+      await bed.next('state', ({ sender, speedMps }) => sender === vin && speedMps === 0);
     queued = await until('a queue', () => metric(routes, 'paim_queue_vehicles', 'lane="north-in-1"'));
+    await bed.next('state', ({ sender, followers }) => sender === 'LEAD' && followers.length === 2);
     await bed.command('resume');
     outcomes = await Promise.all([leader, ...others].map(({ exited }) => exited));
   });
