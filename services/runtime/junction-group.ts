@@ -6,6 +6,7 @@ import { setMaxListeners } from 'node:events';
 import { AggregatorRegistry, type Registry } from 'prom-client';
 import { serveHealth, type HealthAddress, type Metrics } from './health.js';
 import type { Logger } from './log.js';
+import { aborted } from './shutdown.js';
 
 export interface JunctionService<Result> {
   readonly junctionId: string;
@@ -39,22 +40,26 @@ export async function serveJunctions<Result>(
   services: readonly JunctionService<Result>[],
   { health: address, registry, log, signal }: GroupOptions,
 ): Promise<Result[]> {
-  const notReady = (): string | undefined =>
-    services.flatMap((service) => named(service, service.notReady())).join('\n') || undefined;
-  const named = ({ junctionId }: JunctionService<Result>, reason: string | undefined): string[] =>
-    reason === undefined ? [] : [services.length > 1 ? `${junctionId}: ${reason}` : reason];
+  const named = ({ junctionId }: JunctionService<Result>, text: string): string =>
+    services.length > 1 ? `${junctionId}: ${text}` : text;
+  const notReady = (): string | undefined => {
+    const reasons = services.flatMap((service) => {
+      const reason = service.notReady();
+      return reason === undefined ? [] : named(service, reason);
+    });
+    return reasons.length > 0 ? reasons.join('\n') : undefined;
+  };
   const registries = services.map((service) => service.registry);
   const health = await serveHealth(address, { notReady, registry: merged(registries, registry), log });
 
   const stop = new AbortController();
   setMaxListeners(services.length, stop.signal);
-  if (signal.aborted) stop.abort();
-  signal.addEventListener('abort', () => stop.abort(), { once: true });
+  void aborted(signal).then(() => stop.abort());
   const failures: unknown[] = [];
   const runs = services.map((service) => service.serve(stop.signal));
   runs.forEach((run, i) =>
     run.catch((error: unknown) => {
-      if (error instanceof Error) [error.message] = named(services[i], error.message);
+      if (error instanceof Error) error.message = named(services[i], error.message);
       failures.push(error);
       stop.abort();
     }),
