@@ -1,6 +1,6 @@
 import { describe, it } from 'vitest';
-import { until } from '../support/processes.js';
-import { get, routesOf, Testbed } from './testbed.js';
+import { get, until } from '../support/processes.js';
+import { routesOf, Testbed } from './testbed.js';
 
 const TRAFFIC = ['fleet', '--flow', '450'];
 

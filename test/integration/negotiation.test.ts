@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import type { Message, MessageOf } from '../../protocol/messages.js';
-import { until, type Outcome } from '../support/processes.js';
-import { get, metric, PATIENT, routesOf, Testbed } from './testbed.js';
+import { get, until, type Outcome } from '../support/processes.js';
+import { metric, PATIENT, routesOf, Testbed } from './testbed.js';
 
 /**
  * Three processes each put a vehicle on the north arm of a held junction, where they form one platoon. Then

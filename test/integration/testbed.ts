@@ -12,7 +12,7 @@ import { LiveMonitor } from '../../services/monitor/live-monitor.js';
 import { nowS } from '../../services/runtime/clock.js';
 import { Link } from '../../services/runtime/link.js';
 import { sendCommand, type Action } from '../../services/runtime/operator.js';
-import { freePort, Processes, until, type Paim } from '../support/processes.js';
+import { freePort, get, Processes, until, type Paim } from '../support/processes.js';
 
 export const topics = new Topics('main');
 export const SHORT_JUNCTION = { version: 1, junction: { approachM: 100, exitM: 40 } };
@@ -188,11 +188,6 @@ function isThrough({ phase, positionM }: State) {
 export async function routesOf(service: Paim) {
   const [, port] = await service.waitFor(/"port":(\d+),"msg":"serving health/);
   return `http://127.0.0.1:${port}`;
-}
-
-/** On a connection of its own: a server may close an idle one just as it is used again. */
-export function get(url: string) {
-  return fetch(url, { headers: { connection: 'close' } });
 }
 
 /** The sum of the samples of one metric whose labels hold `label`. */

@@ -4,7 +4,7 @@ import { InputError } from '../../services/runtime/errors.js';
 import { serveJunctions } from '../../services/runtime/junction-group.js';
 import { createLog } from '../../services/runtime/log.js';
 import { aborted } from '../../services/runtime/shutdown.js';
-import { freePort, runPaim, until } from '../support/processes.js';
+import { freePort, get, runPaim, until } from '../support/processes.js';
 
 const log = createLog('test', 'silent');
 
@@ -33,11 +33,11 @@ describe('several junctions in one process', () => {
     const health = { httpHost: '127.0.0.1', httpPort: await freePort() };
     const services = [service('a'), service('bb', { trouble: 'standing by' })];
     const served = serveJunctions(services, { health, log, signal: stop.signal });
-    const get = async (path: string) => (await fetch(`http://127.0.0.1:${health.httpPort}${path}`)).text();
+    const read = async (path: string) => (await get(`http://127.0.0.1:${health.httpPort}${path}`)).text();
     await until('the start', () => services[1].state === 'running');
 
-    expect(await get('/readyz')).toBe('bb: standing by\n');
-    expect(await get('/metrics')).toBe(
+    expect(await read('/readyz')).toBe('bb: standing by\n');
+    expect(await read('/metrics')).toBe(
       '# HELP trips Trips\n# TYPE trips counter\ntrips{junction="a"} 1\ntrips{junction="bb"} 2\n',
     );
     stop.abort();

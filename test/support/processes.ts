@@ -62,6 +62,11 @@ export async function freePort(): Promise<number> {
   return port;
 }
 
+/** On a connection of its own: a server may close an idle one just as it is used again. */
+export function get(url: string) {
+  return fetch(url, { headers: { connection: 'close' } });
+}
+
 /** Zombies are left out: they have ended, and only wait for a parent to notice. */
 export function liveProcesses() {
   return execFileSync('ps', ['-A', '-o', 'pid=,ppid=,stat='], { encoding: 'utf8' })
