@@ -11,7 +11,7 @@ import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isDeepStrictEqual } from 'node:util';
 import { Command } from 'commander';
-import type { CountSummary } from '../services/scenario/counts/report.js';
+import type { CountSummary } from '../services/import/counts/report.js';
 
 interface Expected {
   readonly total: number;

@@ -3,10 +3,10 @@ import { readdirSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { Command } from 'commander';
 import { numberFrom } from '../services/cli/scenario-options.js';
-import { chooseJunction } from '../services/scenario/sumo/choose.js';
-import { findInputs, type Inputs } from '../services/scenario/sumo/inputs.js';
-import { readNetwork } from '../services/scenario/sumo/network.js';
-import { readXml, rootOf } from '../services/scenario/sumo/xml.js';
+import { chooseJunction } from '../services/import/sumo/choose.js';
+import { findInputs, type Inputs } from '../services/import/sumo/inputs.js';
+import { readNetwork } from '../services/import/sumo/network.js';
+import { readXml, rootOf } from '../services/import/sumo/xml.js';
 import { benchmark, paim, printTable, simulate } from './programs.js';
 import { meanDelayS, sumo, sumoVersion } from './sumo/sumo.js';
 

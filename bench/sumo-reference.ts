@@ -2,7 +2,7 @@
 import { Command } from 'commander';
 import { TICK_S } from '../protocol/limits.js';
 import { numberFrom } from '../services/cli/scenario-options.js';
-import { referenceJunction } from '../services/scenario/reference.js';
+import { referenceJunction } from '../services/scenario/layout/reference.js';
 import { resolveSetup } from '../services/scenario/resolve.js';
 import { benchmark, printTable, simulate, type OurRun } from './programs.js';
 import { meanDelayS, sumo, sumoVersion } from './sumo/sumo.js';

@@ -1,7 +1,7 @@
 /** The package's public interface: a vehicle client, and the types for writing a policy. */
-export { VehicleClient, type VehicleClientOptions } from './vehicle/client.js';
-export type { TripResult } from './vehicle/live-vehicle.js';
-export type { Body, BodyState, DriveCommand } from './vehicle/body.js';
+export { VehicleClient, type VehicleClientOptions } from './vehicle/live/client.js';
+export type { TripResult } from './vehicle/live/live-vehicle.js';
+export type { Body, BodyState, DriveCommand } from './vehicle/body/body.js';
 export type { VehicleEvent } from './vehicle/events.js';
 export type {
   Candidate,

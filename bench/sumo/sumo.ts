@@ -1,6 +1,6 @@
 /** Runs SUMO as a whole process, and reads its results. */
 import { join } from 'node:path';
-import { readXml } from '../../services/scenario/sumo/xml.js';
+import { readXml } from '../../services/import/sumo/xml.js';
 import { run } from '../programs.js';
 
 /** With validation on, SUMO may fetch its schemas over the network. */

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Certificate } from '../broker/listeners.js';
+import type { Certificate } from '../broker/live/listeners.js';
 import { InputError, messageOf } from '../runtime/errors.js';
 import { readSmallFile } from '../runtime/secret-file.js';
 import { addServiceOptions, addSwitch, envOption, parsePort, type ServiceOptions } from './broker-options.js';
@@ -31,7 +31,7 @@ export function registerBroker(program: Command): void {
 async function runBroker(options: Options): Promise<void> {
   const { aborted, shutdownSignal } = await import('../runtime/shutdown.js');
   const signal = shutdownSignal();
-  const { startBroker } = await import('../broker/broker.js');
+  const { startBroker } = await import('../broker/live/broker.js');
   const { serveHealth } = await import('../runtime/health.js');
   const { createLog } = await import('../runtime/log.js');
 

@@ -12,7 +12,7 @@ async function run(path: string | undefined, flags: DemandOptions & StudyOptions
   const { readArrivals } = await import('../scenario/arrivals.js');
   const { loadScenario } = await import('../scenario/file.js');
   const { resolveSetup } = await import('../scenario/resolve.js');
-  const { policiesOf } = await import('../simulator/study/plan.js');
+  const { policiesOf } = await import('../study/live/policies.js');
   const scenario = loadScenario(path, warn);
   const policies = await policiesOf(flags.policies);
   const arrivals =
@@ -29,7 +29,7 @@ async function run(path: string | undefined, flags: DemandOptions & StudyOptions
     warn('listed arrivals are the same for every seed, so each policy runs once');
   }
 
-  const { conduct } = await import('../simulator/study/conduct.js');
+  const { conduct } = await import('../study/live/conduct.js');
   await conduct(
     {
       kind: 'compare',

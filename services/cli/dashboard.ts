@@ -1,6 +1,6 @@
 /** `paim dashboard`: serves the live view of a junction. */
 import type { Command } from 'commander';
-import type { Address } from '../dashboard/http.js';
+import type { Address } from '../dashboard/live/http.js';
 import { aborted, shutdownSignal } from '../runtime/shutdown.js';
 import { addBrokerOptions, addLogOption, brokerFromOptions, type BrokerOptions } from './broker-options.js';
 import { addPageOptions } from './page-options.js';
@@ -12,7 +12,7 @@ export function registerDashboard(program: Command): void {
       const stop = shutdownSignal();
       const { broker, topics } = brokerFromOptions(options);
       const { createLog } = await import('../runtime/log.js');
-      const { startDashboard } = await import('../dashboard/live-server.js');
+      const { startDashboard } = await import('../dashboard/live/server.js');
       const log = createLog('dashboard', options.logLevel);
       const dashboard = await startDashboard({ address: options, broker, topics, log });
       console.log(`Dashboard: ${dashboard.url}`);

@@ -54,7 +54,7 @@ async function checkPorts({ mqttPort, httpPort }: Options): Promise<void> {
 async function runDemo(scenario: string | undefined, options: Options): Promise<void> {
   const signal = shutdownSignal(20);
   const setup = await setupFromOptions(scenario, options, { endless: true });
-  await (await import('../manager/policies/load.js')).loadPolicy(setup.policy);
+  await (await import('../manager/live/load-policy.js')).loadPolicy(setup.policy);
   await checkPorts(options);
 
   const { flow, duration, arrivals, seed, policy, exclusive, trace, record, json = false } = options;
@@ -68,6 +68,6 @@ async function runDemo(scenario: string | undefined, options: Options): Promise<
     fleet: [...flags({ seed, 'platoon-size': options.platoonSize }), ...demand],
     monitor: flags({ trace, record, json, 'demand-duration': demandS }),
   };
-  const { Demo } = await import('../demo/demo.js');
+  const { Demo } = await import('./demo-processes.js');
   await new Demo({ ...options, args, json }).serve(signal);
 }

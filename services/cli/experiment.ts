@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { MAX_PLATOON_SIZE } from '../../protocol/limits.js';
 import { MAX_DURATION_S, MAX_FLOW_VEH_PER_H, MAX_SEED } from '../scenario/limits.js';
-import { PAPER_GRID } from '../simulator/study/paper.js';
+import { PAPER_GRID } from '../study/paper.js';
 import { numberFrom } from './scenario-options.js';
 import { addStudyOptions, listOf, seedsFrom, type StudyOptions } from './study-options.js';
 
@@ -16,9 +16,9 @@ interface ExperimentFlags extends StudyOptions {
 }
 
 async function run(flags: ExperimentFlags): Promise<void> {
-  const { policiesOf } = await import('../simulator/study/plan.js');
+  const { policiesOf } = await import('../study/live/policies.js');
   const policies = await policiesOf(flags.policies);
-  const { conduct } = await import('../simulator/study/conduct.js');
+  const { conduct } = await import('../study/live/conduct.js');
   const grid = flags.quick ? QUICK_GRID : PAPER_GRID;
   await conduct(
     {

@@ -14,7 +14,7 @@ interface FaultFlags {
 
 async function run({ seed, runs, trace: tracePath, verbose }: FaultFlags): Promise<void> {
   if (tracePath !== undefined && runs > 1) throw new InputError('--trace records one run; leave out --runs');
-  const { TraceWriter } = await import('../monitor/trace.js');
+  const { TraceWriter } = await import('../monitor/live/trace.js');
   const { describeFailure, faultRun } = await import('../simulator/faults/fault-run.js');
   const trace = tracePath === undefined ? undefined : new TraceWriter(tracePath);
   const totals = { failures: 0, trips: 0, faults: 0 };

@@ -92,8 +92,8 @@ async function runFleet(path: string | undefined, options: Options): Promise<voi
   const signal = shutdownSignal();
   const broker = accessFromOptions(options);
   const [scenario, overrides] = await readDemand(path, options);
-  const { demandOn } = await import('../fleet/live-demand.js');
-  const { LiveFleet } = await import('../fleet/live-fleet.js');
+  const { demandOn } = await import('../fleet/live/demand.js');
+  const { LiveFleet } = await import('../fleet/live/live-fleet.js');
   const { createLog } = await import('../runtime/log.js');
   const { serveJunctions } = await import('../runtime/junction-group.js');
   const log = createLog('fleet', options.logLevel);

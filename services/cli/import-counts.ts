@@ -2,9 +2,9 @@
 import { statSync } from 'node:fs';
 import { Option, type Command } from 'commander';
 import { InputError } from '../runtime/errors.js';
-import type { ReadOptions } from '../scenario/counts/count.js';
-import type { DesignOptions } from '../scenario/counts/to-scenario.js';
-import type { WindowOptions } from '../scenario/counts/window.js';
+import type { ReadOptions } from '../import/counts/count.js';
+import type { DesignOptions } from '../import/counts/to-scenario.js';
+import type { WindowOptions } from '../import/counts/window.js';
 
 interface Options extends ReadOptions, WindowOptions, DesignOptions {
   readonly output?: string;
@@ -21,10 +21,10 @@ function isSameFile(a: string, b: string): boolean {
 }
 
 async function importCounts(path: string, options: Options): Promise<void> {
-  const { readCount } = await import('../scenario/counts/count.js');
-  const { reportOf, summaryOf, warningsOf } = await import('../scenario/counts/report.js');
-  const { designFor, scenarioFor } = await import('../scenario/counts/to-scenario.js');
-  const { chooseWindow } = await import('../scenario/counts/window.js');
+  const { readCount } = await import('../import/counts/count.js');
+  const { reportOf, summaryOf, warningsOf } = await import('../import/counts/report.js');
+  const { designFor, scenarioFor } = await import('../import/counts/to-scenario.js');
+  const { chooseWindow } = await import('../import/counts/window.js');
   const { saveScenario } = await import('../scenario/file.js');
   const { excerpt } = await import('../scenario/files/wording.js');
   const { inPlace } = await import('../scenario/validate.js');

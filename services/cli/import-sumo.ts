@@ -4,7 +4,7 @@ import { InvalidArgumentError, type Command } from 'commander';
 import { InputError } from '../runtime/errors.js';
 import { excerpt } from '../scenario/files/wording.js';
 import { MAX_SEED } from '../scenario/limits.js';
-import { parseTime } from '../scenario/sumo/element.js';
+import { parseTime } from '../import/sumo/element.js';
 import { numberFrom } from './scenario-options.js';
 
 interface Options {
@@ -42,7 +42,7 @@ export function registerImportSumo(parent: Command): void {
       numberFrom(0, MAX_SEED, 'whole number'),
     )
     .action(async (net: string, routes: string[], { output, junction, begin, end, seed }: Options) => {
-      const { importSumo } = await import('../scenario/sumo/import.js');
+      const { importSumo } = await import('../import/sumo/import.js');
       const { saveScenario } = await import('../scenario/file.js');
       const { scenario, inputs, report } = await importSumo(net, routes, {
         junction,

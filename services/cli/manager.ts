@@ -52,10 +52,10 @@ async function runManager(scenario: string | undefined, options: Options): Promi
   const signal = shutdownSignal();
   const broker = accessFromOptions(options);
   const setup = await setupFromOptions(scenario, options, { endless: true });
-  const { loadPolicy } = await import('../manager/policies/load.js');
+  const { loadPolicy } = await import('../manager/live/load-policy.js');
   const choice = await loadPolicy(setup.policy);
-  const { Daemon } = await import('../manager/daemon.js');
-  const { processMetrics } = await import('../manager/metrics.js');
+  const { Daemon } = await import('../manager/live/daemon.js');
+  const { processMetrics } = await import('../manager/live/metrics.js');
   const { Junction } = await import('../../protocol/geometry/junction.js');
   const { serveJunctions } = await import('../runtime/junction-group.js');
   const { createLog } = await import('../runtime/log.js');

@@ -1,7 +1,7 @@
 /** `paim monitor`: measures a live junction from its broadcasts. */
 import { resolve } from 'node:path';
 import { Option, type Command } from 'commander';
-import type { WatchOptions } from '../monitor/watch.js';
+import type { WatchOptions } from '../monitor/live/watch.js';
 import { InputError, RunError } from '../runtime/errors.js';
 import { shutdownSignal } from '../runtime/shutdown.js';
 import { MAX_DURATION_S } from '../scenario/limits.js';
@@ -53,7 +53,7 @@ async function monitor(options: MonitorOptions): Promise<void> {
   }
   const { createLog } = await import('../runtime/log.js');
   const { summaryText } = await import('../monitor/summary-text.js');
-  const { Watch } = await import('../monitor/watch.js');
+  const { Watch } = await import('../monitor/live/watch.js');
   const summary = await new Watch(broker, topics, options, createLog('monitor', options.logLevel)).run(stop);
   if (!summary) return;
   const { printable } = await import('../runtime/printable.js');

@@ -1,7 +1,7 @@
 /** `paim replay`: opens a recorded run in the dashboard's view. */
 import { basename } from 'node:path';
 import type { Command } from 'commander';
-import type { Address } from '../dashboard/http.js';
+import type { Address } from '../dashboard/live/http.js';
 import { aborted, shutdownSignal } from '../runtime/shutdown.js';
 import { addPageOptions } from './page-options.js';
 
@@ -25,7 +25,7 @@ export function registerReplay(program: Command): void {
     .action(async (file: string, scenario: string | undefined, address: Address) => {
       const { setupFromOptions } = await import('./scenario-options.js');
       const { loadRun } = await import('../dashboard/replay/load.js');
-      const { serveReplay } = await import('../dashboard/replay/server.js');
+      const { serveReplay } = await import('../dashboard/live/replay-server.js');
       const { junction } = await setupFromOptions(scenario, {});
       const run = await loadRun(file, junction, progressReporter());
       for (const note of run.notes) console.error(note);

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import { ROLES, type Role } from '../broker/access.js';
-import type { Secrets } from '../broker/secrets.js';
+import type { Secrets } from '../broker/live/secrets.js';
 import { InputError, messageOf } from '../runtime/errors.js';
 import { envOption } from './broker-options.js';
 
@@ -49,7 +49,7 @@ export function registerSecrets(program: Command): void {
 }
 
 async function use(options: Options, action: (secrets: Secrets) => Promise<void>): Promise<void> {
-  const { Secrets } = await import('../broker/secrets.js');
+  const { Secrets } = await import('../broker/live/secrets.js');
   try {
     await action(new Secrets(options.secrets));
   } catch (error) {
@@ -62,7 +62,7 @@ async function use(options: Options, action: (secrets: Secrets) => Promise<void>
 /** Keeps Mosquitto's files in step with the accounts. */
 function change(options: Options, action: (secrets: Secrets) => Promise<void>): Promise<void> {
   return use(options, async (secrets) => {
-    const { writeMosquittoFiles } = await import('../broker/mosquitto.js');
+    const { writeMosquittoFiles } = await import('../broker/live/mosquitto.js');
     await action(secrets);
     await writeMosquittoFiles(secrets);
   });

@@ -20,11 +20,11 @@ interface SimulateFlags extends DemandOptions {
 }
 
 async function run(path: string | undefined, flags: SimulateFlags): Promise<void> {
-  const { loadPolicy } = await import('../manager/policies/load.js');
+  const { loadPolicy } = await import('../manager/live/load-policy.js');
   const { summaryText } = await import('../monitor/summary-text.js');
-  const { TraceWriter } = await import('../monitor/trace.js');
+  const { TraceWriter } = await import('../monitor/live/trace.js');
   const { GRIDLOCK_S, simulate } = await import('../simulator/simulate.js');
-  const { FcdWriter, TripinfoWriter } = await import('../simulator/sumo-output.js');
+  const { FcdWriter, TripinfoWriter } = await import('../sumo/output.js');
   const setup = await setupFromOptions(path, flags);
   const { policy, policies } = await loadPolicy(setup.policy);
   const { loss, duplicate, latency: latencyMs, jitter: jitterMs } = flags;
@@ -37,7 +37,7 @@ async function run(path: string | undefined, flags: SimulateFlags): Promise<void
   const recorder =
     flags.record === undefined
       ? undefined
-      : new (await import('../monitor/recording.js')).Recorder(flags.record);
+      : new (await import('../monitor/live/recording.js')).Recorder(flags.record);
   const tripinfo = flags.tripinfo === undefined ? undefined : new TripinfoWriter(flags.tripinfo);
   const fcd = flags.fcd === undefined ? undefined : new FcdWriter(flags.fcd, setup.junction);
   const writers = [trace, tripinfo, fcd].filter((writer) => writer !== undefined);

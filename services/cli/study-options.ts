@@ -2,7 +2,7 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { POLICY_NAMES } from '../manager/policies/names.js';
 import { MAX_SEED } from '../scenario/limits.js';
-import type { ConductOptions } from '../simulator/study/conduct.js';
+import type { ConductOptions } from '../study/live/conduct.js';
 import { numberFrom } from './scenario-options.js';
 
 const DEFAULT_SEEDS = 3;

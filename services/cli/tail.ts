@@ -1,6 +1,6 @@
 /** `paim tail`: prints a junction's messages, decoded. */
 import type { Command } from 'commander';
-import type { TailOptions } from '../dashboard/tail.js';
+import type { TailOptions } from '../dashboard/live/tail.js';
 import { shutdownSignal } from '../runtime/shutdown.js';
 import { addBrokerOptions, brokerFromOptions, parseId, type BrokerOptions } from './broker-options.js';
 import { collectList } from './page-options.js';
@@ -15,7 +15,7 @@ export function registerTail(program: Command): void {
     .action(async (options: BrokerOptions & TailOptions) => {
       const stop = shutdownSignal();
       const { broker, topics } = brokerFromOptions(options);
-      const { tail } = await import('../dashboard/tail.js');
+      const { tail } = await import('../dashboard/live/tail.js');
       await tail(broker, topics, options, stop);
     });
 }

@@ -55,8 +55,8 @@ async function runVehicle(options: Options): Promise<void> {
   const signal = shutdownSignal();
   const { broker } = brokerFromOptions(options);
   const { createLog } = await import('../runtime/log.js');
-  const { VehicleClient } = await import('../vehicle/client.js');
-  const { eventLogger } = await import('../vehicle/event-log.js');
+  const { VehicleClient } = await import('../vehicle/live/client.js');
+  const { eventLogger } = await import('../vehicle/live/event-log.js');
   const log = createLog('vehicle', options.logLevel);
   const settings = { ...options, broker, vehicleClass: options.class, waitS: options.wait };
   const client = new VehicleClient({ ...settings, log, onEvent: eventLogger(log) });

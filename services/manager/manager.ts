@@ -1,6 +1,6 @@
 /**
- * The intersection manager as a state machine. This file decides when it is in office and what it may
- * trust then; office.ts routes the traffic's messages.
+ * The intersection manager as a state machine. election.ts decides when it is in office, takeover.ts what it
+ * may trust then, and dispatcher.ts routes the traffic's messages.
  */
 import type { Junction } from '../../protocol/geometry/junction.js';
 import type { Message, MessageOf, Role, Status } from '../../protocol/messages.js';
@@ -8,22 +8,16 @@ import type { Core, Port } from '../../protocol/port.js';
 import type { Topics } from '../../protocol/topics.js';
 import { dropOldest } from '../runtime/bounded.js';
 import { InputError } from '../runtime/errors.js';
-import { Desk } from './desk.js';
+import { Term } from './state/term.js';
 import { Election } from './election.js';
 import type { ManagerEvent } from './events.js';
 import { Separation } from './ledger/separation.js';
-import { Office } from './office.js';
+import { Dispatcher } from './dispatcher.js';
 import { obey, statusOf, type Outcome } from './operator.js';
-import { Outbox } from './outbox.js';
-import { PolicySlot, type PolicyOptions } from './policies/slot.js';
-import {
-  hashOf,
-  restoreVehicles,
-  SNAPSHOT_VERSION,
-  storedVehicles,
-  type Snapshot,
-  type SnapshotStore,
-} from './snapshot.js';
+import { Outbox } from './state/outbox.js';
+import { RunningPolicy, type PolicyOptions } from './policies/running-policy.js';
+import type { SnapshotStore } from './state/snapshot.js';
+import { Takeover } from './takeover.js';
 
 const STATUS_EVERY_S = 0.5;
 /** An idle manager saves this often, to show that no other can have been in office since. */
@@ -48,15 +42,11 @@ export class Manager implements Core {
   private readonly report: (event: ManagerEvent) => void;
   private readonly election: Election;
   private readonly separation: Separation;
-  private readonly policies: PolicySlot;
+  private readonly policies: RunningPolicy;
   private readonly outbox: Outbox;
-  private readonly junctionHash: string;
+  private readonly takeover: Takeover;
   private readonly outcomes = new Map<string, Outcome>();
-  private office: Office | undefined;
-  /** The end of this manager's last term, and what the manager in office since has published. */
-  private memory: Snapshot | undefined;
-  private rivalStatus: MessageOf<'status'> | undefined;
-  private mapEpoch = 0;
+  private dispatcher: Dispatcher | undefined;
   private mapDue = false;
   private reportedRole: Role = 'standby';
   private lastLeasedS = -Infinity;
@@ -67,9 +57,9 @@ export class Manager implements Core {
     this.report = (event) => options.onEvent?.(event);
     this.election = new Election(options.id);
     this.separation = Separation.of(options.junction);
-    this.policies = new PolicySlot(this.separation, options, this.report);
+    this.policies = new RunningPolicy(this.separation, options, this.report);
     this.outbox = new Outbox(options.id, options.topics, this.report);
-    this.junctionHash = hashOf(options.junction);
+    this.takeover = new Takeover(options);
   }
 
   get role(): Role {
@@ -86,7 +76,7 @@ export class Manager implements Core {
 
   /** Undefined while it stands by. */
   status(nowS: number): Status | undefined {
-    return this.office && statusOf(this.office, this.policies, nowS);
+    return this.dispatcher && statusOf(this.dispatcher, this.policies, nowS);
   }
 
   /** A restarted broker may have lost the retained map. */
@@ -96,7 +86,7 @@ export class Manager implements Core {
 
   /** For real time, after `start`: does slow work before there are vehicles waiting on it. */
   warmUp(): void {
-    this.policies.crossings.warmUp();
+    this.policies.passages.warmUp();
   }
 
   start(): void {
@@ -125,16 +115,16 @@ export class Manager implements Core {
         this.election.hear(message, nowS);
         return this.followElection(nowS);
       case 'map':
-        this.mapEpoch = Math.max(this.mapEpoch, message.boot);
+        this.takeover.hearMap(message.boot);
         return this.election.noteEpoch(message.boot);
       case 'status':
-        if (message.sender !== this.options.id) this.rivalStatus = message;
+        if (message.sender !== this.options.id) this.takeover.hearRival(message);
         return;
       case 'command':
-        if (this.office && this.holdsLease(nowS)) this.command(message, this.office, nowS);
+        if (this.dispatcher && this.holdsLease(nowS)) this.command(message, this.dispatcher, nowS);
         break;
       default:
-        this.office?.receive(message, nowS, this.holdsLease(nowS));
+        this.dispatcher?.receive(message, nowS, this.holdsLease(nowS));
     }
     if (!this.outbox.empty) this.flush(nowS);
   }
@@ -150,28 +140,28 @@ export class Manager implements Core {
       this.outbox.send(topics.map, { type: 'map', junction: junction.spec }, nowS);
     }
     this.outbox.send(topics.heartbeat, { type: 'heartbeat', role: this.role }, nowS);
-    this.office?.tick(nowS, leased);
-    if (this.office && leased && publishesStatus && nowS - this.statusAtS >= STATUS_EVERY_S - 1e-2) {
+    this.dispatcher?.tick(nowS, leased);
+    if (this.dispatcher && leased && publishesStatus && nowS - this.statusAtS >= STATUS_EVERY_S - 1e-2) {
       this.statusAtS = nowS;
       this.outbox.send(
         topics.status,
-        { type: 'status', ...statusOf(this.office, this.policies, nowS) },
+        { type: 'status', ...statusOf(this.dispatcher, this.policies, nowS) },
         nowS,
       );
     }
     this.flush(nowS);
   }
 
-  private command(command: MessageOf<'command'>, office: Office, nowS: number): void {
+  private command(command: MessageOf<'command'>, dispatcher: Dispatcher, nowS: number): void {
     const { sender: commandSender, boot, seq: commandSeq, action } = command;
     const key = `${commandSender}/${boot}/${commandSeq}`;
     let outcome = this.outcomes.get(key);
     if (!outcome) {
-      this.outcomes.set(key, (outcome = obey(command, office, this.policies, nowS)));
+      this.outcomes.set(key, (outcome = obey(command, dispatcher, this.policies, nowS)));
       dropOldest(this.outcomes, COMMANDS_REMEMBERED);
       if (action !== 'status') this.report({ type: 'command', action, ...outcome });
     }
-    const status = statusOf(office, this.policies, nowS);
+    const status = statusOf(dispatcher, this.policies, nowS);
     this.outbox.send(
       this.options.topics.reply,
       { type: 'reply', commandSender, commandSeq, ...outcome, status },
@@ -183,74 +173,32 @@ export class Manager implements Core {
     const { role, epoch } = this.election;
     if (role === this.reportedRole) return;
     this.reportedRole = role;
-    if (this.office) this.memory = this.snapshot(this.office, this.lastLeasedS);
-    this.office = undefined;
+    if (this.dispatcher) this.takeover.end(this.dispatcher.term, this.policy, this.lastLeasedS);
+    this.dispatcher = undefined;
     this.outbox.forgetAll();
     this.outbox.epoch = epoch;
     this.report({ type: 'role', role, epoch });
-    if (role === 'active') this.office = this.takeOffice(nowS);
+    if (role === 'active') this.dispatcher = this.takeOffice(nowS);
   }
 
-  private takeOffice(nowS: number): Office {
-    const { store, exclusive, fresh, policy } = this.options;
-    const office = new Office(new Desk(this.separation, exclusive, this.outbox, this.report), this.policies);
-    const { desk } = office;
-    const stored = store?.load();
-    const last = stored && stored.epoch > (this.memory?.epoch ?? -1) ? stored : this.memory;
-    const newestEpoch = Math.max(this.mapEpoch, this.election.rivalEpoch);
-
-    const settings =
-      this.rivalStatus && this.rivalStatus.boot > (last?.epoch ?? -1) ? this.rivalStatus : last;
-    // Starting with another --policy than last time is itself the latest choice.
-    const overridden = settings === stored && stored?.startedWithPolicy !== policy;
-    if (settings && !overridden && settings.policy !== this.policies.name) this.policies.set(settings.policy);
-    desk.held = settings?.held ?? false;
-
-    const current = last?.junctionHash === this.junctionHash && last.epoch >= newestEpoch ? last : undefined;
-    const first = fresh && !last && newestEpoch === 0;
-    if (!first) office.lanes.listenFirst(nowS);
-    if (current) restoreVehicles(desk, current.vehicles, nowS);
-    // A rival with no state grants nothing for a horizon. After that, only the retained map can show that there was none.
-    const awayS = nowS - (current?.savedAtS ?? NaN);
-    if (
-      current &&
-      awayS >= 0 &&
-      (awayS < desk.ledger.horizon.clearS || (this.mapEpoch === current.epoch && !this.memory))
-    ) {
-      desk.ledger.unknownUntilS = current.unknownUntilS ?? -Infinity;
-    } else if (!first) {
-      desk.ledger.unknownUntilS = nowS + desk.ledger.horizon.clearS;
-      this.report({ type: 'recovering', forS: desk.ledger.horizon.clearS });
-    }
-    desk.traffic.changed = true;
+  private takeOffice(nowS: number): Dispatcher {
+    const term = new Term(this.separation, this.options.exclusive, this.outbox, this.report);
+    const dispatcher = new Dispatcher(term, this.policies);
+    const roadKnown = this.takeover.begin(term, this.policies, this.election.rivalEpoch, nowS);
+    if (!roadKnown) dispatcher.lanes.listenFirst(nowS);
     this.mapDue = true;
-    return office;
-  }
-
-  private snapshot({ desk }: Office, savedAtS: number): Snapshot {
-    const { unknownUntilS, horizon } = desk.ledger;
-    return {
-      version: SNAPSHOT_VERSION,
-      junctionHash: this.junctionHash,
-      epoch: this.outbox.epoch,
-      savedAtS,
-      policy: this.policies.name,
-      startedWithPolicy: this.options.policy,
-      held: desk.held,
-      unknownUntilS: savedAtS < unknownUntilS + horizon.clearS + horizon.exitS ? unknownUntilS : undefined,
-      vehicles: storedVehicles(desk),
-    };
+    return dispatcher;
   }
 
   /** Saves first: nothing may be said that a restart would not remember. */
   private flush(nowS: number): void {
-    const { office } = this;
+    const { dispatcher } = this;
     const { store, port } = this.options;
-    if (office && this.holdsLease(nowS)) {
+    if (dispatcher && this.holdsLease(nowS)) {
       this.lastLeasedS = nowS;
-      if (store && (office.desk.traffic.changed || nowS - this.savedAtS >= SAVE_EVERY_S)) {
-        store.save(this.snapshot(office, nowS));
-        office.desk.traffic.changed = false;
+      if (store && (dispatcher.term.vehicles.changed || nowS - this.savedAtS >= SAVE_EVERY_S)) {
+        store.save(this.takeover.snapshot(dispatcher.term, this.policy, nowS));
+        dispatcher.term.vehicles.changed = false;
         this.savedAtS = nowS;
       }
     }

@@ -1,9 +1,9 @@
 /** Operators' commands, and the status that they and viewers see. */
 import { MAX_VEHICLES } from '../../protocol/limits.js';
 import type { MessageOf, Status } from '../../protocol/messages.js';
-import type { Office } from './office.js';
-import type { PolicySlot } from './policies/slot.js';
-import { isHeard } from './traffic.js';
+import type { Dispatcher } from './dispatcher.js';
+import type { RunningPolicy } from './policies/running-policy.js';
+import { isHeard } from './state/vehicles.js';
 
 const COMMAND_LIFE_S = 5;
 
@@ -12,23 +12,27 @@ export interface Outcome {
   readonly detail: string;
 }
 
-export function statusOf({ desk, hazards, rosters }: Office, policies: PolicySlot, nowS: number): Status {
-  const { ledger, traffic } = desk;
-  const unheard = [...traffic.all()].filter((track) => !isHeard(track, nowS) && nowS - track.heardAtS > 1);
+export function statusOf(
+  { term, hazards, rosters }: Dispatcher,
+  policies: RunningPolicy,
+  nowS: number,
+): Status {
+  const { ledger, vehicles } = term;
+  const unheard = [...vehicles.all()].filter((track) => !isHeard(track, nowS) && nowS - track.heardAtS > 1);
   return {
     policy: policies.name,
     policies: policies.names,
     policyFault: policies.fault,
-    held: desk.held,
-    exclusive: policies.crossings.exclusive,
+    held: term.held,
+    exclusive: policies.passages.exclusive,
     recoveringS: Math.max(0, ledger.unknownUntilS - nowS),
-    queues: [...traffic.lanes].map(([laneId, lane]) => ({
+    queues: [...vehicles.lanes].map(([laneId, lane]) => ({
       laneId,
       waiting: lane.filter((track) => track.platoon !== undefined && !track.cleared && !ledger.get(track.vin))
         .length,
     })),
     reservations: [...ledger.all()].flatMap(({ vin, course, trajectory }) => {
-      const track = traffic.get(vin);
+      const track = vehicles.get(vin);
       if (track?.cleared) return [];
       const committed = track?.state?.committed ?? false;
       const movementId = course.route.movement.id;
@@ -45,24 +49,24 @@ export function statusOf({ desk, hazards, rosters }: Office, policies: PolicySlo
   };
 }
 
-function clear({ desk, rosters }: Office, vin: string, nowS: number): Outcome {
-  const track = desk.traffic.get(vin);
+function clear({ term, rosters }: Dispatcher, vin: string, nowS: number): Outcome {
+  const track = term.vehicles.get(vin);
   if (track && isHeard(track, nowS)) {
     return { ok: false, detail: `${vin} is still broadcasting, so it is still there; stop it first` };
   }
-  if (track) desk.remove(track, 'cleared', nowS);
-  else if (rosters.missing().includes(vin)) desk.traffic.noteDeparture(vin, undefined, -1, nowS);
+  if (track) term.remove(track, 'cleared', nowS);
+  else if (rosters.missing().includes(vin)) term.vehicles.noteDeparture(vin, undefined, -1, nowS);
   else return { ok: false, detail: `no vehicle ${vin} is known` };
   return { ok: true, detail: `${vin} is cleared` };
 }
 
 export function obey(
   command: MessageOf<'command'>,
-  office: Office,
-  policies: PolicySlot,
+  dispatcher: Dispatcher,
+  policies: RunningPolicy,
   nowS: number,
 ): Outcome {
-  const { desk } = office;
+  const { term } = dispatcher;
   const { action, argument } = command;
   if (Math.abs(nowS - command.timeS) > COMMAND_LIFE_S) {
     return {
@@ -71,8 +75,8 @@ export function obey(
     };
   }
   if (action !== 'status') {
-    desk.traffic.changed = true;
-    desk.scheduleBy(nowS);
+    term.vehicles.changed = true;
+    term.scheduleBy(nowS);
   }
   switch (action) {
     case 'status':
@@ -86,12 +90,12 @@ export function obey(
       }
       return { ok: policies.fault === '', detail: policies.fault || `the policy is now ${argument}` };
     case 'hold':
-      desk.held = true;
+      term.held = true;
       return { ok: true, detail: 'the junction is held; confirmed vehicles finish their crossing' };
     case 'resume':
-      desk.held = false;
+      term.held = false;
       return { ok: true, detail: 'the junction is open' };
     case 'clear':
-      return clear(office, argument, nowS);
+      return clear(dispatcher, argument, nowS);
   }
 }

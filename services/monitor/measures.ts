@@ -3,7 +3,7 @@ import type { Course } from '../../protocol/geometry/course.js';
 import type { Junction } from '../../protocol/geometry/junction.js';
 import type { State } from '../../protocol/messages.js';
 import { dropOldest } from '../runtime/bounded.js';
-import { fuelMlPerS, IDLE_ML_PER_S } from '../vehicle/fuel.js';
+import { fuelMlPerS, IDLE_ML_PER_S } from '../vehicle/body/fuel.js';
 import { findOverlaps } from './collisions.js';
 
 /** Further than this from the start of its route, a vehicle was already under way when first seen. */

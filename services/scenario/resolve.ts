@@ -5,7 +5,7 @@ import { ALWAYS_ADMITTED, DEFAULT_CLASSES, DEFAULT_RULES } from './defaults.js';
 import { intervalDemand, listedDemand, uniformDemand, type Demand, type DemandContext } from './demand.js';
 import { hint, quoted } from './files/wording.js';
 import { inCaseOf } from './letter-case.js';
-import { buildLayout } from './layout.js';
+import { buildLayout } from './layout/layout.js';
 import type { ListedArrival, Scenario } from './schema.js';
 import type { Setup } from './setup.js';
 import { Trips } from './trips.js';

@@ -8,7 +8,7 @@ import {
   vehicleClassSchema,
 } from '../../protocol/junction.js';
 import { MAX_LANES, MAX_MOVEMENTS, MAX_PLATOON_SIZE } from '../../protocol/limits.js';
-import { layoutSchema } from './layout.js';
+import { layoutSchema } from './layout/layout.js';
 import { MAX_ARRIVALS, MAX_DURATION_S, MAX_FLOW_VEH_PER_H, MAX_INTERVALS, MAX_SEED } from './limits.js';
 
 const label = z.string().min(1).max(200);

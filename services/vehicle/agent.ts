@@ -6,16 +6,16 @@ import { MAX_CLOCK_ERROR_S, TICK_S } from '../../protocol/limits.js';
 import type { Message, MessageOf, Phase, Reason, State } from '../../protocol/messages.js';
 import type { Core, Port } from '../../protocol/port.js';
 import type { Topics } from '../../protocol/topics.js';
-import type { Body, BodyState } from './body.js';
-import { Driver } from './driver.js';
+import type { Body, BodyState } from './body/body.js';
+import { Driver } from './control/driver.js';
 import type { VehicleEvent } from './events.js';
-import { Negotiator } from './negotiator.js';
-import { Neighbours } from './neighbours.js';
-import { Permit } from './permit.js';
-import { Platoon } from './platoon.js';
-import { PathTracker } from './steering.js';
-import { Uplink } from './uplink.js';
-import { VirtualBody } from './virtual-body.js';
+import { Negotiator } from './negotiation/negotiator.js';
+import { Neighbours } from './negotiation/neighbours.js';
+import { Permit } from './negotiation/permit.js';
+import { Platoon } from './negotiation/platoon.js';
+import { PathTracker } from './control/steering.js';
+import { Uplink } from './negotiation/uplink.js';
+import { VirtualBody } from './body/virtual-body.js';
 
 /** It asks for its place this long before it wants to enter, and earlier over a slow link. */
 const JOIN_EARLY_S = 0.5;

@@ -1,5 +1,5 @@
 import { describe } from 'vitest';
-import { startBroker } from '../../services/broker/broker.js';
+import { startBroker } from '../../services/broker/live/broker.js';
 import { accessSuite } from '../support/access-suite.js';
 import { MOSQUITTO, startMosquitto } from '../support/brokers.js';
 import { describeWith } from '../support/requires.js';

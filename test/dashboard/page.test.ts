@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { startBroker } from '../../services/broker/broker.js';
+import { startBroker } from '../../services/broker/live/broker.js';
 import { envOf, loginOf, makeSecrets } from '../support/brokers.js';
 import { freePort, Processes, runPaim, until } from '../support/processes.js';
 import { describeWith } from '../support/requires.js';

@@ -5,9 +5,9 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import { afterAll, describe, expect, it } from 'vitest';
 import type { State } from '../../protocol/messages.js';
 import { loadRun } from '../../services/dashboard/replay/load.js';
-import type { Run } from '../../services/dashboard/replay/reel.js';
+import type { Run } from '../../services/dashboard/replay/frame-store.js';
 import type { Frame } from '../../services/dashboard/view.js';
-import { Recorder } from '../../services/monitor/recording.js';
+import { Recorder } from '../../services/monitor/live/recording.js';
 import { InputError } from '../../services/runtime/errors.js';
 import { drive, inOrder, junction, manager, topicOf, type Delivery } from '../monitor/broadcasts.js';
 
@@ -28,8 +28,8 @@ function load(content: string | Buffer) {
   return loadRun(path, junction.spec);
 }
 
-function framesOf({ reel }: Run) {
-  return reel.chunks.flatMap((chunk) => JSON.parse(gunzipSync(chunk).toString()) as Frame[]);
+function framesOf({ store }: Run) {
+  return store.chunks.flatMap((chunk) => JSON.parse(gunzipSync(chunk).toString()) as Frame[]);
 }
 
 function record(name: string, deliveries: Delivery[]) {
@@ -57,7 +57,7 @@ describe('a trace', () => {
     expect(frames.flatMap(({ vehicles }) => vehicles)).toHaveLength(rows.length);
     expect(frames[0]).toMatchObject({ timeS: 1, vehicles: [{ name: 'b', x: 312.25, y: 1.75 }] });
     expect(frames.at(-1)!.board!.totals).toMatchObject({ trips: 3, delayMeanS: expect.closeTo(0, 1) });
-    expect(run.reel.history.crashes).toMatchObject([
+    expect(run.store.history.crashes).toMatchObject([
       { number: 1, names: expect.arrayContaining(['a', 'b']) },
     ]);
     expect(run.notes).toHaveLength(1);
@@ -116,8 +116,8 @@ describe('a recording', () => {
       const frames = framesOf(run);
       expect(frames[100].vehicles.map(({ look }) => look)).toEqual(['approaching', 'approaching']);
       expect(frames.at(-1)!.board!.totals).toMatchObject({ trips: 2, delayMeanS: expect.closeTo(2, 1) });
-      expect(run.reel.history.marks.map(({ label }) => label)).toEqual(['fcfs', 'stop']);
-      expect(run.reel.history.crashes).toHaveLength(1);
+      expect(run.store.history.marks.map(({ label }) => label)).toEqual(['fcfs', 'stop']);
+      expect(run.store.history.crashes).toHaveLength(1);
       expect(run.notes).toEqual([]);
     },
   );
@@ -125,7 +125,7 @@ describe('a recording', () => {
   it.each(['cut.jsonl', 'cut.jsonl.gz'])('plays %s up to where its writer was killed', async (name) => {
     const path = record(name, deliveries);
     truncateSync(path, Math.floor(readFileSync(path).length / 2));
-    const { frames } = (await loadRun(path, junction.spec)).reel;
+    const { frames } = (await loadRun(path, junction.spec)).store;
     expect(frames).toBeGreaterThan(100);
     expect(frames).toBeLessThan(250);
   });

@@ -3,7 +3,7 @@ import mqtt from 'mqtt';
 import { describe, it } from 'vitest';
 import { encode } from '../../protocol/codec.js';
 import type { Message, State } from '../../protocol/messages.js';
-import { referenceJunction } from '../../services/scenario/reference.js';
+import { referenceJunction } from '../../services/scenario/layout/reference.js';
 import { until } from '../support/processes.js';
 import { metric, routesOf, Testbed, topics } from './testbed.js';
 

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type AddressInfo } from 'node:net';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { startBroker } from '../../services/broker/broker.js';
+import { startBroker } from '../../services/broker/live/broker.js';
 import { VehicleClient } from '../../services/index.js';
 import { runPaim, type Outcome } from '../support/processes.js';
 import { Testbed } from './testbed.js';

@@ -8,7 +8,7 @@ import { decode } from '../../protocol/codec.js';
 import { TICK_S } from '../../protocol/limits.js';
 import type { Message, MessageOf, MessageType, State } from '../../protocol/messages.js';
 import { Topics } from '../../protocol/topics.js';
-import { LiveMonitor } from '../../services/monitor/live-monitor.js';
+import { Monitor } from '../../services/monitor/monitor.js';
 import { nowS } from '../../services/runtime/clock.js';
 import { Link } from '../../services/runtime/link.js';
 import { sendCommand, type Action } from '../../services/runtime/operator.js';
@@ -85,7 +85,7 @@ export class Testbed extends Processes {
 
   /** The monitor's measures of all that has been heard. Replaying it costs far less than one more process. */
   summary() {
-    const monitor = new LiveMonitor({ patienceS: 3, onFrame() {} });
+    const monitor = new Monitor({ patienceS: 3, onFrame() {} });
     let beatS = 0;
     this.heard.forEach((message, i) => {
       const atS = this.heardAtS[i] - this.heardAtS[0];

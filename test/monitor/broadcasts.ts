@@ -2,7 +2,7 @@
 import { Junction } from '../../protocol/geometry/junction.js';
 import type { Message, MessageOf, State } from '../../protocol/messages.js';
 import { Topics } from '../../protocol/topics.js';
-import { referenceJunction } from '../../services/scenario/reference.js';
+import { referenceJunction } from '../../services/scenario/layout/reference.js';
 
 export const junction = new Junction(referenceJunction());
 export const topics = new Topics('main');

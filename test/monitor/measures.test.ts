@@ -3,9 +3,9 @@ import { Junction } from '../../protocol/geometry/junction.js';
 import type { State } from '../../protocol/messages.js';
 import { overlap } from '../../services/monitor/collisions.js';
 import { Measures } from '../../services/monitor/measures.js';
-import { referenceJunction } from '../../services/scenario/reference.js';
-import { fuelMlPerS } from '../../services/vehicle/fuel.js';
-import { VirtualBody } from '../../services/vehicle/virtual-body.js';
+import { referenceJunction } from '../../services/scenario/layout/reference.js';
+import { fuelMlPerS } from '../../services/vehicle/body/fuel.js';
+import { VirtualBody } from '../../services/vehicle/body/virtual-body.js';
 
 const junction = new Junction(referenceJunction());
 const period = { policy: 'none', offered: 2, startS: 0, durationS: 60, messages: 12 };

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, type TestContext } from 'vitest';
-import { startBroker } from '../../services/broker/broker.js';
+import { startBroker } from '../../services/broker/live/broker.js';
 import { loadRun } from '../../services/dashboard/replay/load.js';
 import { Link } from '../../services/runtime/link.js';
 import { freePort, Processes } from '../support/processes.js';
@@ -71,7 +71,7 @@ describe.concurrent('paim monitor', () => {
     expect(code).toBe(1);
     expect(JSON.parse(stdout)).toMatchObject({ policy: 'fcfs', offered: 2, completed: 0, collisions: 1 });
     for (const path of [trace, record]) {
-      expect((await loadRun(path, junction.spec)).reel.history.crashes).toHaveLength(1);
+      expect((await loadRun(path, junction.spec)).store.history.crashes).toHaveLength(1);
     }
   });
 

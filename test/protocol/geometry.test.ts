@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { Junction } from '../../protocol/geometry/junction.js';
-import { referenceJunction } from '../../services/scenario/reference.js';
+import { referenceJunction } from '../../services/scenario/layout/reference.js';
 
 const junction = new Junction(referenceJunction());
 const course = (turn: string) => junction.course(`south-1-${turn}`, 'car')!;

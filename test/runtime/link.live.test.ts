@@ -6,9 +6,9 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { encode } from '../../protocol/codec.js';
 import type { Message } from '../../protocol/messages.js';
 import { Topics } from '../../protocol/topics.js';
-import { startBroker } from '../../services/broker/broker.js';
+import { startBroker } from '../../services/broker/live/broker.js';
 import { Link, type LinkOptions } from '../../services/runtime/link.js';
-import { referenceJunction } from '../../services/scenario/reference.js';
+import { referenceJunction } from '../../services/scenario/layout/reference.js';
 import { freePort, until } from '../support/processes.js';
 
 const topics = new Topics('main');

@@ -2,10 +2,10 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { Election } from '../../services/manager/election.js';
 import { Ledger } from '../../services/manager/ledger/ledger.js';
 import { Negotiation } from '../../services/manager/negotiation.js';
-import { Office } from '../../services/manager/office.js';
+import { Dispatcher } from '../../services/manager/dispatcher.js';
 import { describeFailure, faultRun } from '../../services/simulator/faults/fault-run.js';
-import { Driver } from '../../services/vehicle/driver.js';
-import { Following } from '../../services/vehicle/following.js';
+import { Driver } from '../../services/vehicle/control/driver.js';
+import { Following } from '../../services/vehicle/control/following.js';
 
 /** Seeds that once found a bug. */
 const KEPT_SEEDS = [35, 323, 456];
@@ -54,11 +54,11 @@ describe('the checkers catch a planted bug', () => {
 
   it('that frees a reservation on a missing Acknowledge', () => {
     plant(
-      Office.prototype,
+      Dispatcher.prototype,
       'tick',
       (tick) =>
-        function (this: Office, nowS, leased) {
-          const { ledger, outbox } = this.desk;
+        function (this: Dispatcher, nowS, leased) {
+          const { ledger, outbox } = this.term;
           for (const { vin, trajectory } of ledger.all()) {
             if (outbox.pendingFor(vin)?.type === 'confirm' && nowS > trajectory.first.timeS + 0.3)
               ledger.release(vin);
@@ -71,11 +71,11 @@ describe('the checkers catch a planted bug', () => {
 
   it('that grants at once after losing its state', () => {
     plant(
-      Office.prototype,
+      Dispatcher.prototype,
       'tick',
       (original) =>
-        function (this: Office, nowS, leased) {
-          this.desk.ledger.unknownUntilS = -Infinity;
+        function (this: Dispatcher, nowS, leased) {
+          this.term.ledger.unknownUntilS = -Infinity;
           original.call(this, nowS, leased);
         },
     );

@@ -46,15 +46,15 @@ describe('a manager that crashes', () => {
     road.drain();
   });
 
-  it('waits out the horizon when it has no state', () => {
+  it('waits out the lookahead when it has no state', () => {
     const road = new Road([], { scenario });
     road.run(40);
     road.world.killManager(road.world.managers[0]);
     road.world.startManager();
     const waitedS = timeToGrant(road);
-    const horizon = road.managerEvents.find((event) => event.type === 'recovering')!;
-    expect(horizon.forS).toBeGreaterThanOrEqual(15);
-    expect(waitedS).toBeGreaterThan(horizon.forS);
+    const lookahead = road.managerEvents.find((event) => event.type === 'recovering')!;
+    expect(lookahead.forS).toBeGreaterThanOrEqual(15);
+    expect(waitedS).toBeGreaterThan(lookahead.forS);
     road.drain();
   });
 
@@ -115,7 +115,7 @@ describe('a second manager', () => {
     expect(new Set(granters.map(({ sender }) => sender)).size).toBe(1);
   });
 
-  it('that shares the state grants without waiting out the horizon', () => {
+  it('that shares the state grants without waiting out the lookahead', () => {
     const store = memoryStore();
     const road = new Road([], { scenario, manager: { store } });
     road.run(15);

@@ -4,7 +4,7 @@ import { format, resolveConfig } from 'prettier';
 import { describe, expect, it } from 'vitest';
 import { z } from 'zod';
 import { loadScenario, saveScenario } from '../../services/scenario/file.js';
-import { referenceJunction } from '../../services/scenario/reference.js';
+import { referenceJunction } from '../../services/scenario/layout/reference.js';
 import { resolveSetup } from '../../services/scenario/resolve.js';
 import { scenarioSchema } from '../../services/scenario/schema.js';
 import { fileOf, folder } from './fixtures.js';

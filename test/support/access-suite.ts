@@ -1,7 +1,7 @@
 /** The access rules as tests, for any broker. What is allowed is written out here, not read from the source. */
 import type { IClientOptions } from 'mqtt';
 import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
-import type { Secrets } from '../../services/broker/secrets.js';
+import type { Secrets } from '../../services/broker/live/secrets.js';
 import { ACCOUNTS, connect, loginOf, makeSecrets } from './brokers.js';
 import { Processes, until } from './processes.js';
 

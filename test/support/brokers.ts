@@ -5,8 +5,8 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import mqtt, { type IClientOptions } from 'mqtt';
-import { writeMosquittoFiles } from '../../services/broker/mosquitto.js';
-import { Secrets } from '../../services/broker/secrets.js';
+import { writeMosquittoFiles } from '../../services/broker/live/mosquitto.js';
+import { Secrets } from '../../services/broker/live/secrets.js';
 import { freePort, until } from './processes.js';
 import { findProgram } from './requires.js';
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { ClockSync } from '../../services/vehicle/clock-sync.js';
+import { ClockSync } from '../../services/vehicle/negotiation/clock-sync.js';
 
 it('bounds the true clock error, however lopsided the delays and whatever the drift', () => {
   const delay = fc.double({ min: 0, max: 2, noNaN: true });

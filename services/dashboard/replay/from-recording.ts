@@ -3,11 +3,11 @@ import { z } from 'zod';
 import type { JunctionSpec } from '../../../protocol/junction.js';
 import { TICK_S } from '../../../protocol/limits.js';
 import { messageSchema } from '../../../protocol/messages.js';
-import { RECORDING_HEADER } from '../../monitor/recording.js';
+import { RECORDING_HEADER } from '../../monitor/recording-format.js';
 import { InputError } from '../../runtime/errors.js';
-import { Chronicle } from '../chronicle.js';
+import { FrameBuilder } from '../frame-builder.js';
 import { Exchanges } from '../exchanges.js';
-import { MAX_REPLAY_S, Reel, tooLong, type Run } from './reel.js';
+import { MAX_REPLAY_S, FrameStore, tooLong, type Run } from './frame-store.js';
 
 const MAX_VEHICLES_WITH_MESSAGES = 100_000;
 
@@ -23,10 +23,10 @@ function jsonOf(line: string): unknown {
 }
 
 export class RecordingReader {
-  private readonly reel = new Reel();
+  private readonly store = new FrameStore();
   private readonly exchanges = new Exchanges(MAX_VEHICLES_WITH_MESSAGES);
   private readonly notes: string[] = [];
-  private readonly chronicle: Chronicle;
+  private readonly builder: FrameBuilder;
   private junction?: JunctionSpec;
   private started = false;
   private mapChanged = false;
@@ -35,13 +35,13 @@ export class RecordingReader {
   private beat = 0;
 
   constructor() {
-    this.chronicle = new Chronicle({
+    this.builder = new FrameBuilder({
       exchanges: this.exchanges,
       onJunction: ({ spec }) => {
         this.mapChanged = this.junction !== undefined;
         this.junction ??= spec;
       },
-      onFrame: (frame, news) => this.mapChanged || this.reel.add(frame, news),
+      onFrame: (frame, news) => this.mapChanged || this.store.add(frame, news),
     });
   }
 
@@ -59,18 +59,18 @@ export class RecordingReader {
     const { timeS, topic, message } = parsed.data;
     if (timeS > MAX_REPLAY_S) throw tooLong();
     // A simulation warms up before time 0. Frames start there.
-    while (this.beat * TICK_S < timeS) this.chronicle.tick(this.beat++ * TICK_S);
-    this.chronicle.receive(message, topic, timeS);
+    while (this.beat * TICK_S < timeS) this.builder.tick(this.beat++ * TICK_S);
+    this.builder.receive(message, topic, timeS);
   }
 
   finish(): Run {
-    const { junction, reel, exchanges, notes } = this;
+    const { junction, store, exchanges, notes } = this;
     if (!junction) throw new InputError('holds no map of the junction');
-    this.chronicle.finish(this.beat * TICK_S);
+    this.builder.finish(this.beat * TICK_S);
     if (this.tornAt) notes.push('The recording was cut short; it plays up to the cut.');
     if (this.mapChanged)
       notes.push("The junction's map changed during the recording; it plays up to the change.");
-    return { junction, reel, exchanges, notes };
+    return { junction, store, exchanges, notes };
   }
 
   private readHeader(line: string): void {

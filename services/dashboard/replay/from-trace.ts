@@ -7,10 +7,10 @@ import { MAX_VEHICLES, TICK_S } from '../../../protocol/limits.js';
 import { findOverlaps } from '../../monitor/collisions.js';
 import { InputError } from '../../runtime/errors.js';
 import { quoted } from '../../scenario/files/wording.js';
-import { fuelMlPerS } from '../../vehicle/fuel.js';
+import { fuelMlPerS } from '../../vehicle/body/fuel.js';
 import { CRAWL_MPS, Tally } from '../tally.js';
 import { FRAMES_PER_BOARD, type Vehicle } from '../view.js';
-import { MAX_REPLAY_S, Reel, tooLong, type Run } from './reel.js';
+import { MAX_REPLAY_S, FrameStore, tooLong, type Run } from './frame-store.js';
 import { TraceRows } from './trace-rows.js';
 
 interface Journey {
@@ -37,7 +37,7 @@ function offsetM(course: Course, positionM: number, { x, y }: Vehicle): number |
 export class TraceReader {
   private readonly junction: Junction;
   private readonly rows = new TraceRows();
-  private readonly reel = new Reel();
+  private readonly store = new FrameStore();
   private readonly tally = new Tally();
   private readonly journeys = new Map<string, Journey>();
   private readonly present = new Map<string, Vehicle>();
@@ -64,7 +64,7 @@ export class TraceReader {
       // One frame more, in which the last trips end, and on to one that has a board.
       this.closeFrame();
       do this.closeFrame();
-      while (this.reel.frames % FRAMES_PER_BOARD !== 1);
+      while (this.store.frames % FRAMES_PER_BOARD !== 1);
     }
     const notes = [
       'A trace holds positions alone, so delay counts from entry. Use --record to replay states too.',
@@ -72,20 +72,20 @@ export class TraceReader {
     if (this.entries.onMap < this.entries.all / 10) {
       notes.push('Few of these vehicles enter where the map says. Name their scenario after the file.');
     }
-    return { junction: this.junction.spec, reel: this.reel, notes };
+    return { junction: this.junction.spec, store: this.store, notes };
   }
 
   private add(timeS: number, vehicle: Vehicle): void {
     this.startS ??= timeS;
     const ticks = (timeS - this.startS) / TICK_S;
     const frame = Math.round(ticks);
-    if (frame < this.reel.frames)
+    if (frame < this.store.frames)
       throw new InputError(`time ${timeS} is out of order; sort the rows by time`);
     if (ticks * TICK_S > MAX_REPLAY_S) throw tooLong();
-    const thinned = this.reel.frames === 0 && frame > 1 && this.present.has(vehicle.vin);
+    const thinned = this.store.frames === 0 && frame > 1 && this.present.has(vehicle.vin);
     if (Math.abs(ticks - frame) > 0.2 || thinned)
       throw new InputError(`time ${timeS} breaks the step of 0.1 s`);
-    while (this.reel.frames < frame) this.closeFrame();
+    while (this.store.frames < frame) this.closeFrame();
     if (this.present.has(vehicle.vin))
       throw new InputError(`${quoted(vehicle.name)} has two rows at time ${timeS}`);
     if (this.present.size >= MAX_VEHICLES) throw new InputError(`more than ${MAX_VEHICLES} vehicles at once`);
@@ -93,9 +93,9 @@ export class TraceReader {
   }
 
   private closeFrame(): void {
-    const { reel, tally } = this;
+    const { store, tally } = this;
     const fromS = Math.abs(this.startS as number) > MAX_REPLAY_S ? 0 : (this.startS as number);
-    const timeS = Math.round((fromS + reel.frames * TICK_S) * 1000) / 1000;
+    const timeS = Math.round((fromS + store.frames * TICK_S) * 1000) / 1000;
     const vehicles = [...this.present.values()];
     for (const vehicle of vehicles) this.extend(vehicle, timeS);
     for (const [vin, journey] of this.journeys) {
@@ -104,9 +104,9 @@ export class TraceReader {
       if (ended || absentS > FORGET_AFTER_S) this.journeys.delete(vin);
     }
     this.findCollisions(vehicles, timeS);
-    const board = reel.frames % FRAMES_PER_BOARD === 0 && { totals: tally.totals, spells: [], outside: 0 };
+    const board = store.frames % FRAMES_PER_BOARD === 0 && { totals: tally.totals, spells: [], outside: 0 };
     const queue = vehicles.filter(({ speedMps }) => speedMps < CRAWL_MPS).length;
-    reel.add({ timeS, vehicles, ...(board && { board }) }, tally.closeFrame(timeS, queue));
+    store.add({ timeS, vehicles, ...(board && { board }) }, tally.closeFrame(timeS, queue));
     this.present.clear();
   }
 

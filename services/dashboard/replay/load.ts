@@ -5,7 +5,7 @@ import { printable } from '../../runtime/printable.js';
 import { RecordingReader } from './from-recording.js';
 import { TraceReader } from './from-trace.js';
 import { readLines } from './lines.js';
-import type { Run } from './reel.js';
+import type { Run } from './frame-store.js';
 
 const CAUSES: Record<string, string> = {
   ENOENT: 'no such file',
@@ -32,8 +32,8 @@ export async function loadRun(
       }
     }
     const run = reader?.finish();
-    if (!run || run.reel.frames === 0) throw new InputError('holds nothing to replay');
-    run.reel.seal();
+    if (!run || run.store.frames === 0) throw new InputError('holds nothing to replay');
+    run.store.seal();
     return { ...run, notes: [...run.notes, ...notes] };
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;

@@ -1,7 +1,7 @@
 /** The reservations that are held. Nothing is confirmed unless `grant` accepts it. */
 import type { Obstacle } from './conflicts.js';
 import { isDrivable } from './drivable.js';
-import { horizonOf, type Horizon } from './horizon.js';
+import { lookaheadOf, type Lookahead } from './lookahead.js';
 import type { Motion, Separation } from './separation.js';
 
 export interface Reservation extends Motion {
@@ -17,13 +17,13 @@ export interface Reservation extends Motion {
 }
 
 export type Verdict =
-  'granted' | 'held' | 'undrivable' | 'closed' | 'horizon' | 'obstacle' | 'lane' | 'conflict';
+  'granted' | 'held' | 'undrivable' | 'closed' | 'tooFar' | 'obstacle' | 'lane' | 'conflict';
 
 /** A vehicle that was following on its own may start a plan this far inside the planned gap. */
 const FORGIVEN_M = 1;
 
 export class Ledger {
-  readonly horizon: Horizon;
+  readonly lookahead: Lookahead;
   /** Until then, plans that an earlier manager granted may be under way. */
   unknownUntilS = -Infinity;
   /** Ground that is taken at all times. */
@@ -35,7 +35,7 @@ export class Ledger {
     /** Enforces the zone rule on every plan. */
     readonly exclusive: boolean,
   ) {
-    this.horizon = horizonOf(separation.conflicts);
+    this.lookahead = lookaheadOf(separation.conflicts);
   }
 
   get(vin: string): Reservation | undefined {
@@ -50,9 +50,9 @@ export class Ledger {
   grant(plan: Reservation, nowS: number, exclusive: boolean): Verdict {
     const { course, trajectory, vin } = plan;
     if (this.held.has(vin)) return 'held';
-    if (nowS < this.unknownUntilS || trajectory.timeAt(0) < this.unknownUntilS + this.horizon.exitS)
+    if (nowS < this.unknownUntilS || trajectory.timeAt(0) < this.unknownUntilS + this.lookahead.exitS)
       return 'closed';
-    if (trajectory.timeAt(course.clearM) > nowS + this.horizon.clearS) return 'horizon';
+    if (trajectory.timeAt(course.clearM) > nowS + this.lookahead.clearS) return 'tooFar';
     if (this.blocker(vin, course, trajectory.first.positionM)) return 'obstacle';
 
     const zoneRule = exclusive || this.exclusive;

@@ -2,17 +2,13 @@
 import type { Course } from '../../../protocol/geometry/course.js';
 import type { Junction } from '../../../protocol/geometry/junction.js';
 import type { TurnFlow } from '../../scenario/setup.js';
-import type { Crossings } from '../crossings.js';
+import type { Passages } from '../planning/passages.js';
 import type { LaneDemand } from './policy.js';
 
 /** Spreading a turn over its lanes in this many parts leaves them evenly loaded. */
 const PARTS = 20;
 
-export function laneDemand(
-  junction: Junction,
-  crossings: Crossings,
-  flows: readonly TurnFlow[],
-): LaneDemand[] {
+export function laneDemand(junction: Junction, passages: Passages, flows: readonly TurnFlow[]): LaneDemand[] {
   const courses = junction.courses.filter(({ vehicleClass }) => vehicleClass === junction.spec.classes[0]);
   const vehPerH = new Map(courses.map((course) => [course, 0]));
   const inLane = (laneId: string): Course[] => courses.filter(({ route }) => route.from.id === laneId);
@@ -36,16 +32,14 @@ export function laneDemand(
       const own = inLane(id);
       const share = (course: Course): number =>
         load(id) > 0 ? (vehPerH.get(course) ?? 0) / load(id) : 1 / own.length;
-      const lagsS = own.flatMap((a) =>
-        own.map((b) => share(a) * share(b) * crossings.lagS(a.index, b.index)),
-      );
+      const lagsS = own.flatMap((a) => own.map((b) => share(a) * share(b) * passages.lagS(a.index, b.index)));
       const others = courses.filter(({ route }) => route.from.arm !== arm);
       return {
         lane: id,
         arm,
         vehPerH: load(id),
         saturationVehPerH: 3600 / lagsS.reduce((sum, lagS) => sum + lagS),
-        clearanceS: Math.max(0, ...own.flatMap((a) => others.map((b) => crossings.lagS(a.index, b.index)))),
+        clearanceS: Math.max(0, ...own.flatMap((a) => others.map((b) => passages.lagS(a.index, b.index)))),
       };
     });
 }

@@ -2,23 +2,11 @@
 import { CsvError, parse } from 'csv-parse/sync';
 import { InputError } from '../../runtime/errors.js';
 import { MAX_CELLS, MAX_ROWS } from '../limits.js';
+import type { Row, Table } from './rows.js';
 import { decodeText, occurrences } from './text.js';
 import { quoted } from './wording.js';
 
-export interface Row {
-  /** From 1, as an editor or a spreadsheet numbers it. */
-  readonly line: number;
-  readonly cells: readonly string[];
-}
-
-export interface Table {
-  /** Only in a workbook. */
-  readonly sheet?: string;
-  /** Only in text. */
-  readonly delimiter?: string;
-  /** Empty rows are left out. */
-  readonly rows: readonly Row[];
-}
+export type { Row, Table };
 
 export interface TableFile {
   readonly tables: readonly Table[];

@@ -3,7 +3,7 @@ import { unzipSync, zipSync } from 'fflate';
 import readXlsx from 'read-excel-file/universal';
 import { InputError, messageOf } from '../../runtime/errors.js';
 import { MAX_CELLS, MAX_COUNT_BYTES, MAX_ROWS } from '../limits.js';
-import type { Table } from './table.js';
+import type { Table } from './rows.js';
 import { excerpt } from './wording.js';
 
 const DAY_MS = 86_400_000;

@@ -1,6 +1,6 @@
 /** Each fault that a run can suffer. All of them heal by themselves, at the latest when the faulty phase ends. */
 import { POLICY_NAMES } from '../../manager/policies/names.js';
-import { snapshotSchema, type Snapshot, type SnapshotStore } from '../../manager/snapshot.js';
+import { snapshotSchema, type Snapshot, type SnapshotStore } from '../../manager/state/snapshot.js';
 import type { Random } from '../../runtime/random.js';
 import type { Arrival } from '../../scenario/setup.js';
 import { PERFECT_NETWORK, type Client, type Clock } from '../network.js';

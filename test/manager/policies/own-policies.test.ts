@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { loadPolicy } from '../../../services/manager/policies/load.js';
+import { loadPolicy } from '../../../services/manager/live/load-policy.js';
 import type { PolicyFactory, View } from '../../../services/manager/policies/policy.js';
 import { Road } from '../../support/road.js';
 

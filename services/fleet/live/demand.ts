@@ -1,0 +1,45 @@
+/** A live fleet's demand. The roads are the manager's, so the demand is worked out once the map has come. */
+import type { Junction } from '../../../protocol/geometry/junction.js';
+import { InputError } from '../../runtime/errors.js';
+import { resolveSetup, type Overrides } from '../../scenario/resolve.js';
+import type { Scenario } from '../../scenario/schema.js';
+import type { Arrival } from '../../scenario/setup.js';
+import { checkApproach } from '../../vehicle/choose-course.js';
+
+export interface LiveDemand {
+  readonly arrivals: Iterable<Arrival>;
+  readonly durationS: number;
+  readonly platoonSize: number;
+}
+
+export function demandOn(
+  junction: Junction,
+  scenario: Scenario,
+  overrides: Overrides,
+  approach: string | undefined,
+): LiveDemand {
+  const { lanes, movements, leftHandTraffic, rules } = junction.spec;
+  const setup = resolveSetup(
+    { ...scenario, junction: { lanes, movements, leftHandTraffic }, rules },
+    overrides,
+  );
+  const admitted = new Set(junction.spec.classes.map(({ name }) => name));
+  const stranger = setup.junction.classes.find(({ name }) => !admitted.has(name));
+  if (stranger) {
+    throw new InputError(
+      `the junction does not admit class "${stranger.name}"; give the manager the same scenario`,
+    );
+  }
+  const { durationS, platoonSize } = setup;
+  if (approach === undefined) return { arrivals: setup.arrivals(), durationS, platoonSize };
+
+  checkApproach(junction, approach);
+  // An endless demand with nothing on this arm would be searched for ever.
+  const hasDemand = setup.flows.some((flow) => flow.approach === approach && flow.vehPerH > 0);
+  return { arrivals: hasDemand ? from(approach, setup.arrivals()) : [], durationS, platoonSize };
+}
+
+/** Filtering the whole demand means that fleets with one seed, one to an arm, add up to the same arrivals. */
+function* from(approach: string, arrivals: Iterable<Arrival>): Iterable<Arrival> {
+  for (const arrival of arrivals) if (arrival.approach === approach) yield arrival;
+}

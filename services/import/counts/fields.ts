@@ -1,0 +1,92 @@
+/** Finds the columns of a count that say when, where and what, as against those that hold its numbers. */
+import { keyOf, type Row } from '../../scenario/files/table.js';
+import { parseMoment } from '../../scenario/files/times.js';
+import { parseDirection, type Sense } from '../../scenario/words.js';
+
+/** Column indexes. */
+export interface Fields {
+  readonly date?: number;
+  readonly time?: number;
+  readonly end?: number;
+  readonly approach?: number;
+  readonly exit?: number;
+  readonly turn?: number;
+  readonly userClass?: number;
+  readonly volume?: number;
+  /** UTDF's RECORDNAME, which says what a row holds. */
+  readonly record?: number;
+  readonly siteName?: number;
+  /** Every column that can pick out a site. The first tells sites apart. */
+  readonly site: readonly number[];
+}
+
+const PERIOD = '(?:time|datetime|period|interval|bin|hour)';
+const HEADINGS = {
+  date: /^(?:count|study|survey|start)?date(?:[dmy]{6,8})?$/,
+  time: new RegExp(
+    `^(?:local|dt|start|from)?(?:date)?${PERIOD}{0,2}(?:start(?:ing|s)?|begin(?:ning|s)?|stamp|ofday)?(?:local|utc|hhmm)?$`,
+  ),
+  end: new RegExp(`^(?:to|end${PERIOD}?|${PERIOD}{1,2}end(?:ing|s)?)$`),
+  approach:
+    /^(?:entry|entrance|from|origin|approach|leg|arm|travel|bound|dir|direction)(?:leg|arm|dir|direction|oftravel|name)*$/,
+  exit: /^(?:exit|to|destination)(?:leg|arm|dir|direction|name)*$/,
+  turn: /^(?:turn|turning|movement|mvmt|mvt|maneuver|manoeuvre)(?:movement|motion|type|name|direction)?$/,
+  userClass: /^(?:(?:vehicle|veh|user)?(?:class|classification|category)(?:name)?|(?:vehicle|veh)type|mode)$/,
+  volume:
+    /^(?:(?:total|vehicle|traffic)?(?:volume|vol|count)s?|qty|quantity|(?:numberof|num|no)?vehicles|total|flow|value)$/,
+  record: /^recordname$/,
+};
+const PLACE = '(?:int|intersection|junction|site|location|signal|node|station)';
+const SITE_ID = new RegExp(`^(?:${PLACE}(?:id|uid|no|number|code)|centrelineid)$`);
+export const SITE_NAME = new RegExp(`^${PLACE}(?:name)?$`);
+const SITE_ALIAS = /^(?:countid|studyid|studyname|px)$/;
+
+/** What a heading such as "Leg" or "Entry" says about a bare "North" beside it. */
+export function senseOfHeading(heading: string): Sense | undefined {
+  const key = keyOf(heading);
+  if (/travel|bound|heading/.test(key)) return 'travel';
+  return /^(?:entry|entrance|from|origin|approach|leg|arm)/.test(key) ? 'arm' : undefined;
+}
+
+/** `headings` has one list per column, from the lowest header row up. `sample` is the first rows below. */
+export function findFields(headings: readonly (readonly string[])[], sample: readonly Row[]): Fields {
+  const keys = headings.map((column) => column.map(keyOf).filter((key) => key !== ''));
+  const named = (pattern: RegExp): number[] =>
+    keys.flatMap(([key], i) => (key && pattern.test(key) ? [i] : []));
+  const holding = (columns: number[], test: (cell: string) => unknown): number | undefined =>
+    columns.find((column) => sample.some(({ cells }) => cells[column] && test(cells[column])));
+  const hasTime = (cell: string): boolean => parseMoment(cell)?.timeS !== undefined;
+
+  const [date] = named(HEADINGS.date);
+  const end = holding(named(HEADINGS.end), hasTime);
+  const approaches = named(HEADINGS.approach);
+  const approach =
+    holding(approaches, (cell) => parseDirection(cell)?.sense) ?? holding(approaches, parseDirection);
+  const others = keys.map((_, i) => i).filter((i) => i !== date && i !== end);
+  const time =
+    holding(
+      named(HEADINGS.time).filter((i) => i !== date),
+      hasTime,
+    ) ??
+    (end === undefined ? holding(others, (cell) => /:|[ap]m$/i.test(cell) && hasTime(cell)) : undefined) ??
+    // With no readable time the column is still taken, so that its first cell gets the blame.
+    (end === undefined ? named(/^(?:start)?time$/)[0] : undefined);
+  return {
+    date:
+      date ??
+      holding(
+        others.filter((i) => i !== time),
+        (cell) => /[-/]/.test(cell) && parseMoment(cell)?.date,
+      ),
+    time,
+    end,
+    approach,
+    exit: holding(named(HEADINGS.exit), parseDirection),
+    turn: named(HEADINGS.turn)[0],
+    userClass: named(HEADINGS.userClass)[0],
+    volume: named(HEADINGS.volume)[0],
+    record: named(HEADINGS.record)[0],
+    siteName: named(SITE_NAME)[0],
+    site: [SITE_ID, SITE_NAME, SITE_ALIAS].flatMap(named),
+  };
+}

@@ -1,0 +1,127 @@
+/** Recognises the header of a table of counts. */
+import { InputError } from '../../runtime/errors.js';
+import { keyOf, type Row, type Table } from '../../scenario/files/table.js';
+import { isNumeric } from '../../scenario/files/numbers.js';
+import { parseMoment } from '../../scenario/files/times.js';
+import { quoted } from '../../scenario/files/wording.js';
+import { countColumns, hasClassesBelow, parseApproach, parseMovement, type CountColumn } from './columns.js';
+import { findFields, type Fields } from './fields.js';
+import { parseUserKind } from './road-users.js';
+
+export interface Header {
+  /** Its lowest row that names columns, lined up with the rows below. */
+  readonly headings: readonly string[];
+  readonly fields: Fields;
+  readonly columns: readonly CountColumn[];
+  /** One row for each movement, where rows for the same one add up. */
+  readonly isLong: boolean;
+  readonly description: string;
+}
+
+const MAX_COLUMNS = 1000;
+const ROWS_ABOVE = 4;
+const SAMPLE_ROWS = 50;
+
+function shifted(cells: readonly string[], by: number): string[] {
+  return [...Array<string>(by).fill(''), ...cells];
+}
+
+/** Some exports give the date and time no heading cell, so that their header sits too far left. */
+function missingHeadings(headings: readonly string[], sample: readonly Row[]): number {
+  const first = sample.find(({ cells }) => cells.some(isNumeric))?.cells ?? [];
+  const lastMoment = first.slice(0, 2).findLastIndex((cell) => !isNumeric(cell) && parseMoment(cell));
+  if (lastMoment >= 0) return lastMoment + 1;
+  return first.findLastIndex(Boolean) > headings.findLastIndex(Boolean) ? 1 : 0;
+}
+
+function checkDistinct(columns: readonly CountColumn[]): void {
+  const seen = new Map<string, number>();
+  for (const { index, heading, approach, turn, userClass } of columns) {
+    const key = [approach?.point, approach?.sense, keyOf(turn ?? ''), keyOf(userClass ?? '')].join();
+    const twin = seen.get(key);
+    if (twin !== undefined)
+      throw new InputError(`columns ${twin + 1} and ${index + 1} both count ${quoted(heading)}`);
+    seen.set(key, index);
+  }
+}
+
+function longHeader(headings: readonly string[], sample: readonly Row[]): Header | undefined {
+  const fields = findFields(
+    headings.map((heading) => [heading]),
+    sample,
+  );
+  const { approach, turn, exit, volume, userClass } = fields;
+  const hasMovement =
+    approach === undefined
+      ? turn !== undefined && sample.some(({ cells }) => parseMovement(cells[turn] ?? ''))
+      : turn !== undefined || exit !== undefined;
+  if (!hasMovement) return undefined;
+  const columns = headings.flatMap((heading, index): CountColumn[] => {
+    if (index === volume) return [{ index, heading }];
+    return userClass === undefined && parseUserKind(heading) ? [{ index, heading, userClass: heading }] : [];
+  });
+  if (columns.length === 0) throw new InputError('no column holds the counts; name it Volume or Count');
+  return { headings, fields, columns, isLong: true, description: 'one row for each interval and movement' };
+}
+
+function describe({ fields, headings }: Pick<Header, 'fields' | 'headings'>, isTwoRow: boolean): string {
+  if (fields.record !== undefined) return 'the Volume records of a Synchro UTDF export';
+  if (headings.some((heading) => keyOf(heading) === 'intid')) return 'a Synchro UTDF volume table';
+  if (fields.approach !== undefined) return 'one row for each approach, with a column for each turn';
+  return isTwoRow ? 'a header of approaches over turns' : 'a column for each movement';
+}
+
+/** A quick test that spares most rows of data from `headerAt`, even those with no counts in them. */
+export function mayBeHeader({ cells }: Row): boolean {
+  if (cells.some(isNumeric) || cells.length > MAX_COLUMNS || cells.filter(Boolean).length < 2) return false;
+  const hasMoment = cells.some((cell) => /^\d{1,4}[:/-]\d/.test(cell));
+  return (
+    !hasMoment || cells.filter((cell) => /^(?:[nsew]b.?)?(?:[ltr]|[lr]t|left|right)$/i.test(cell)).length > 1
+  );
+}
+
+/** The header whose row of turns, or only row, is `table.rows[at]`. `'unplaced'` has turns but no approaches. */
+export function headerAt({ rows, sheet }: Table, at: number): Header | 'unplaced' | undefined {
+  const { cells } = rows[at];
+  const nearby = rows.slice(Math.max(0, at - ROWS_ABOVE), at).reverse();
+  const dataAbove = nearby.findIndex((row) => row.cells.filter(isNumeric).length > 2);
+  const above = nearby
+    .slice(0, dataAbove < 0 ? undefined : dataAbove)
+    .map((row) => row.cells.slice(0, MAX_COLUMNS));
+  const below = rows.at(at + 1)?.cells.slice(0, MAX_COLUMNS);
+  const sample = rows.slice(at + 1, at + 1 + SAMPLE_ROWS);
+  const found = countColumns(cells, above, below);
+  if (found.length === 0) return longHeader(cells, sample);
+
+  const shift = found[0].index === 0 ? missingHeadings(cells, sample) : 0;
+  const headings = shifted(cells, shift);
+  const stack = [...(hasClassesBelow(below) ? [below] : []), cells, ...above].map((row) =>
+    shifted(row, shift),
+  );
+  const counted = new Set(found.map(({ index }) => index + shift));
+  const width = Math.max(...stack.map((row) => row.length), sample.at(0)?.cells.length ?? 0);
+  const fields = findFields(
+    Array.from({ length: Math.min(width, MAX_COLUMNS) }, (_, i) =>
+      counted.has(i) ? [] : stack.map((row) => row[i] ?? ''),
+    ),
+    sample,
+  );
+  const isUtdf = headings.some((heading) => keyOf(heading) === 'intid');
+  const ofSheet = fields.approach === undefined ? parseApproach(sheet ?? '') : undefined;
+  const columns = found.map((column) => {
+    const approach = column.approach ?? ofSheet;
+    // UTDF leaves the B out of its diagonals: NEL is a north-eastbound left turn.
+    const sense = approach?.sense ?? (isUtdf ? 'travel' : undefined);
+    return { ...column, index: column.index + shift, approach: approach && { ...approach, sense } };
+  });
+  if (fields.approach === undefined && columns.some(({ approach }) => !approach)) return 'unplaced';
+  checkDistinct(columns);
+  const description = describe({ fields, headings }, !parseMovement(headings[columns[0].index]));
+  return {
+    headings,
+    fields: { ...fields, time: fields.time ?? (shift > 0 ? shift - 1 : undefined), volume: undefined },
+    columns,
+    isLong: false,
+    description,
+  };
+}

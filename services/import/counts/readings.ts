@@ -1,0 +1,138 @@
+/** Reads the numbers in a count's rows, each with its approach, turn and class. */
+import { InputError } from '../../runtime/errors.js';
+import { parseNumber, sharedDecimalMark, type DecimalMark } from '../../scenario/files/numbers.js';
+import { keyOf, placeOf } from '../../scenario/files/table.js';
+import { quoted } from '../../scenario/files/wording.js';
+import { placed } from '../../scenario/validate.js';
+import { armOf, parseDirection, parseTurns, type Sense } from '../../scenario/words.js';
+import type { Block } from './blocks.js';
+import { parseApproach, parseMovement, type Approach, type CountColumn } from './columns.js';
+import { guessUserKind } from './road-users.js';
+import { isSummary } from './sites.js';
+import { memoised, type TimedRow } from './timeline.js';
+
+export interface Reading {
+  readonly source: TimedRow;
+  readonly column: CountColumn;
+  readonly approach: Approach;
+  readonly arm: number;
+  /** As written, in bare lower case. */
+  readonly turn: string;
+  /** As written. Empty for all vehicles together. */
+  readonly userClass: string;
+  /** Missing where the cell says that nothing was counted. */
+  readonly vehicles?: number;
+}
+
+const MAX_VEHICLES = 1e6;
+const NO_VALUE = /^(?:|\*+|[-\u2013\u2014]+|\.|x|n\/?a|#n\/a|nan|null|none|nil)$/i;
+/** By eighths of a circle to the right of straight on. */
+const TURN_BY_ANGLE = ['t', 'bearright', 'r', 'r2', 'u', 'l2', 'l', 'bearleft'];
+
+/** Counts are mostly whole, so 1,234 has a thousands mark unless the file's convention says it cannot. */
+function markFor({ table, rows, columns }: Block): (text: string) => DecimalMark | undefined {
+  const shown = sharedDecimalMark(
+    rows.flatMap(({ cells }) => columns.map(({ index }) => cells[index] ?? '')),
+  );
+  return (text) => {
+    if (shown || table.sheet !== undefined) return shown ?? '.';
+    if (table.delimiter === ';') return text.includes(',') ? undefined : ',';
+    return table.delimiter === ',' && text.includes(',') ? '.' : undefined;
+  };
+}
+
+function vehiclesIn(text: string, mark: DecimalMark | undefined): number | undefined {
+  if (NO_VALUE.test(text)) return undefined;
+  const vehicles = parseNumber(text, mark);
+  if (vehicles !== undefined && vehicles >= 0 && vehicles <= MAX_VEHICLES) return vehicles;
+  throw new InputError(`${quoted(text)} is not a count from 0 to ${MAX_VEHICLES}`);
+}
+
+type RowMovement = Pick<CountColumn, 'approach' | 'turn'> | 'not traffic';
+
+/** What a row itself says of its approach and turn, given as one text so that it can be remembered. */
+function movementReader(
+  { fields, headings, isLong }: Block,
+  sense: Sense | undefined,
+): (text: string) => RowMovement {
+  return memoised((text) => {
+    const [from, turn, exit] = text.split('\0');
+    const isTotal = isSummary(turn) || (isSummary(from) && !parseDirection(from));
+    if (isTotal || /^(?:ped|cross|c?cw$)/i.test(turn)) return 'not traffic';
+    if (fields.approach === undefined && !isLong) return {};
+    const whole = parseMovement(turn);
+    const approach = whole?.approach ?? parseApproach(from, headings[fields.approach ?? -1]);
+    if (!approach)
+      throw new InputError(
+        `cannot read the approach ${quoted(from || turn)}; write it like NB or From South`,
+      );
+    if (!isLong || whole) return { approach, turn: whole?.turn };
+    if (parseTurns(turn)) return { approach, turn };
+    const to = parseDirection(exit);
+    if (!to)
+      throw new InputError(`cannot read the turn ${quoted(turn || exit)}; write Left, Thru, Right or U-Turn`);
+    const angle = (to.point - armOf(approach.point, sense ?? approach.sense ?? 'travel') + 12) % 8;
+    return { approach, turn: TURN_BY_ANGLE[angle] };
+  });
+}
+
+/** UTDF gives the share of heavy vehicles as a percentage, in a record of its own. */
+function isHeavyShare({ block, row }: TimedRow): boolean {
+  return keyOf(row.cells[block.fields.record ?? -1] ?? '') === 'heavyvehicles';
+}
+
+function blockReader(block: Block, sense: Sense | undefined): (source: TimedRow) => Reading[] {
+  const { fields, columns, rows } = block;
+  const markOf = markFor(block);
+  const movementOf = movementReader(block, sense);
+  const [bareKey, kindOf] = [memoised(keyOf), memoised(guessUserKind)];
+  const width = Math.max(
+    block.headings.length,
+    Math.min(...rows.slice(0, 5).map(({ cells }) => cells.length)),
+  );
+  const volumes = rows.find(({ cells }) => keyOf(cells[fields.record ?? -1] ?? '') === 'volume');
+  const numberAt = (cells: readonly string[], { index, heading }: CountColumn): number | undefined => {
+    try {
+      return vehiclesIn(cells[index] ?? '', markOf(cells[index] ?? ''));
+    } catch (error) {
+      throw placed(`column ${index + 1} (${heading})`, error);
+    }
+  };
+  return (source) => {
+    const { cells } = source.row;
+    const text = (index: number | undefined): string => cells[index ?? -1] ?? '';
+    if (cells.slice(width).some((cell) => /^\d+$/.test(cell)))
+      throw new InputError('has more cells than the header');
+    const rowClass = fields.userClass === undefined ? undefined : text(fields.userClass) || 'unclassified';
+    // A crosswalk's row has no turn to read.
+    if (kindOf(rowClass ?? '') === 'excluded' && !parseTurns(text(fields.turn)) && block.isLong) return [];
+    const movement = movementOf([fields.approach, fields.turn, fields.exit].map(text).join('\0'));
+    if (movement === 'not traffic') return [];
+    const isShare = isHeavyShare(source);
+    return columns.flatMap((column): Reading[] => {
+      const approach = (column.approach ?? movement.approach) as Approach;
+      const arm = armOf(approach.point, sense ?? approach.sense ?? 'travel');
+      const about = { source, column, approach, arm, turn: bareKey(column.turn ?? movement.turn ?? '') };
+      const vehicles = numberAt(cells, column);
+      if (!isShare)
+        return [{ ...about, vehicles, userClass: column.userClass ?? rowClass ?? block.userClass ?? '' }];
+      const volume = volumes && numberAt(volumes.cells, column);
+      if (!volume || !vehicles) return [];
+      return [{ ...about, vehicles: (volume * Math.min(100, vehicles)) / 100, userClass: 'HeavyVehicles' }];
+    });
+  };
+}
+
+/** `sense`, where given, overrides what the file says or implies. */
+export function* readingsOf(rows: readonly TimedRow[], sense: Sense | undefined): Generator<Reading> {
+  const readers = new Map<Block, (source: TimedRow) => Reading[]>();
+  for (const source of rows) {
+    const read = readers.get(source.block) ?? blockReader(source.block, sense);
+    readers.set(source.block, read);
+    try {
+      yield* read(source);
+    } catch (error) {
+      throw placed(placeOf(source.block.table, source.row), error);
+    }
+  }
+}

@@ -1,0 +1,152 @@
+/** A SUMO network as a graph: nodes, edges, lanes and the connections between lanes. */
+import type { Point } from '../../../protocol/junction.js';
+import { quoted } from '../../scenario/files/wording.js';
+import type { Element } from './element.js';
+import { readXml } from './xml.js';
+
+const DEFAULT_LANE_WIDTH_M = 3.2;
+
+export interface NetLane {
+  readonly id: string;
+  readonly edge: Edge;
+  readonly speedMps: number;
+  readonly lengthM: number;
+  readonly widthM: number;
+  readonly allows: (vClass: string) => boolean;
+  /** Shapes are parsed only for the one junction that needs them. */
+  readonly element: Element;
+}
+
+export interface Edge {
+  readonly id: string;
+  /** Absent on the edges inside a junction: its internal lanes, crossings and walking areas. */
+  readonly from?: string;
+  readonly to?: string;
+  /** From the kerb inwards. */
+  readonly lanes: NetLane[];
+  readonly connections: Connection[];
+}
+
+export interface Connection {
+  readonly from: NetLane;
+  readonly to: NetLane;
+  readonly via?: NetLane;
+  readonly element: Element;
+}
+
+export interface Node extends Point {
+  readonly id: string;
+  readonly signalised: boolean;
+  readonly incoming: Edge[];
+  readonly outgoing: Edge[];
+}
+
+export interface Network {
+  readonly path: string;
+  readonly leftHand: boolean;
+  readonly nodes: ReadonlyMap<string, Node>;
+  readonly edges: ReadonlyMap<string, Edge>;
+  readonly lanes: ReadonlyMap<string, NetLane>;
+}
+
+function permissionsOf(lane: Element, known: Map<string, NetLane['allows']>): NetLane['allows'] {
+  const key = `${lane.text('allow')}/${lane.text('disallow')}`;
+  let allows = known.get(key);
+  if (!allows) {
+    const allowing = lane.text('allow') !== undefined;
+    const named = new Set(lane.list(allowing ? 'allow' : 'disallow'));
+    allows = (vClass) => vClass === 'ignoring' || (named.has('all') || named.has(vClass)) === allowing;
+    known.set(key, allows);
+  }
+  return allows;
+}
+
+function edgeOf(element: Element, permissions: Map<string, NetLane['allows']>): Edge {
+  const id = element.required('id');
+  const inside = ['internal', 'crossing', 'walkingarea'].includes(element.text('function') ?? '');
+  const ends = inside ? {} : { from: element.required('from'), to: element.required('to') };
+  const edge: Edge = { id, ...ends, lanes: [], connections: [] };
+  const lanes = element.all('lane').sort((a, b) => (a.number('index') ?? 0) - (b.number('index') ?? 0));
+  if (lanes.length === 0) element.fail(`${quoted(id)} has no lanes`);
+  for (const lane of lanes) {
+    edge.lanes.push({
+      id: lane.required('id'),
+      edge,
+      speedMps: lane.number('speed') ?? lane.fail('has no "speed"'),
+      lengthM: lane.number('length') ?? lane.fail('has no "length"'),
+      widthM: lane.text('width')?.startsWith('-1')
+        ? DEFAULT_LANE_WIDTH_M
+        : (lane.number('width') ?? DEFAULT_LANE_WIDTH_M),
+      allows: permissionsOf(lane, permissions),
+      element: lane,
+    });
+  }
+  return edge;
+}
+
+function nodeOf(element: Element): Node {
+  const coordinate = (key: string): number => {
+    const value = Number(element.required(key));
+    return Number.isFinite(value) ? value : element.fail(`${key} must be a number`);
+  };
+  return {
+    id: element.required('id'),
+    signalised: element.text('type')?.startsWith('traffic_light') ?? false,
+    x: coordinate('x'),
+    y: coordinate('y'),
+    incoming: [],
+    outgoing: [],
+  };
+}
+
+export async function readNetwork(root: Element): Promise<Network> {
+  const nodes = new Map<string, Node>();
+  const edges = new Map<string, Edge>();
+  const lanes = new Map<string, NetLane>();
+  const permissions = new Map<string, NetLane['allows']>();
+  const connections: Element[] = [];
+  await readXml(root.path, (element) => {
+    if (element.name === 'connection') connections.push(element);
+    if (element.name === 'junction' && element.text('type') !== 'internal') {
+      nodes.set(element.required('id'), nodeOf(element));
+    }
+    if (element.name !== 'edge') return;
+    const edge = edgeOf(element, permissions);
+    edges.set(edge.id, edge);
+    for (const lane of edge.lanes) lanes.set(lane.id, lane);
+  });
+
+  for (const edge of edges.values()) {
+    if (edge.from !== undefined) nodes.get(edge.from)?.outgoing.push(edge);
+    if (edge.to !== undefined) nodes.get(edge.to)?.incoming.push(edge);
+  }
+  for (const element of connections) {
+    const [from, to] = ['from', 'to'].map((end) => {
+      const id = element.required(end);
+      const index = element.required(`${end}Lane`);
+      const lane = edges.get(id)?.lanes.find((_, i) => i === Number(index));
+      return lane ?? element.fail(`names lane ${quoted(index)} of edge ${quoted(id)}, which does not exist`);
+    });
+    from.edge.connections.push({ from, to, via: lanes.get(element.text('via') ?? ''), element });
+  }
+  const leftHand = /^(true|1|yes|on)$/i.test(root.text('lefthand') ?? '');
+  return { path: root.path, leftHand, nodes, edges, lanes };
+}
+
+/** Whether a class may drive a connection from one road to another. */
+export function admits({ from, to, via }: Connection, vClass: string): boolean {
+  return (
+    to.edge.from !== undefined && from.allows(vClass) && to.allows(vClass) && (via?.allows(vClass) ?? true)
+  );
+}
+
+/** A connection's way across its junction. SUMO splits it wherever vehicles may wait inside. */
+export function internalLanes({ via }: Connection): NetLane[] {
+  const chain: NetLane[] = [];
+  let lane = via;
+  while (lane && !chain.includes(lane)) {
+    chain.push(lane);
+    lane = lane.edge.connections.find(({ from }) => from === lane)?.via;
+  }
+  return chain;
+}

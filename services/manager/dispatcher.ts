@@ -1,0 +1,67 @@
+/** One term of an active manager: its parts, and the order in which messages and ticks reach them. */
+import type { Message } from '../../protocol/messages.js';
+import type { Term } from './state/term.js';
+import { Hazards } from './traffic/hazards.js';
+import { Lanes } from './traffic/lanes.js';
+import { Negotiation } from './negotiation.js';
+import type { RunningPolicy } from './policies/running-policy.js';
+import { Rosters } from './traffic/rosters.js';
+import { Scheduler } from './scheduling/scheduler.js';
+
+export class Dispatcher {
+  readonly rosters: Rosters;
+  readonly lanes: Lanes;
+  readonly hazards: Hazards;
+  private readonly scheduler: Scheduler;
+  private readonly negotiation: Negotiation;
+
+  constructor(
+    readonly term: Term,
+    policies: RunningPolicy,
+  ) {
+    this.rosters = new Rosters(term);
+    this.lanes = new Lanes(term, this.rosters);
+    this.hazards = new Hazards(term);
+    this.scheduler = new Scheduler(term, policies, this.rosters, this.hazards);
+    this.negotiation = new Negotiation(term, this.lanes, this.scheduler);
+  }
+
+  /** Without a lease it keeps up with events, but gives out no place and no plan. */
+  receive(message: Message, nowS: number, leased: boolean): void {
+    switch (message.type) {
+      case 'state': {
+        const track = this.lanes.hear(message, nowS);
+        if (track) this.negotiation.heard(track, message, nowS);
+        return;
+      }
+      case 'request':
+      case 'changeRequest':
+        return this.negotiation.request(message, nowS, leased);
+      case 'vehicleAcknowledge':
+        return this.negotiation.acknowledged(message);
+      case 'done':
+        return this.negotiation.done(message, nowS);
+      case 'join':
+        if (leased) this.lanes.join(message, nowS);
+        return;
+      case 'ping':
+        return this.term.outbox.tell(
+          { type: 'pong', recipient: message.sender, sentAtS: message.sentAtS },
+          nowS,
+        );
+      case 'roster':
+        return this.rosters.receive(message, nowS);
+      default:
+        return;
+    }
+  }
+
+  tick(nowS: number, leased: boolean): void {
+    this.hazards.survey(nowS);
+    if (!leased) return;
+    this.lanes.correct(nowS);
+    this.negotiation.unwind(nowS);
+    if (nowS >= this.term.nextRoundS) this.scheduler.round(nowS);
+    this.term.outbox.resend(nowS);
+  }
+}

@@ -1,0 +1,33 @@
+/** Puts the manager's events into words. Routine traffic shows only at the debug level. */
+import type { Logger } from '../../runtime/log.js';
+import { ThrottledLog } from '../../runtime/throttled-log.js';
+import type { ManagerEvent } from '../events.js';
+
+const ROLE_TEXT = { standby: 'standing by', claiming: 'claiming the junction', active: 'active' };
+
+export function eventLogger(log: Logger): (event: ManagerEvent) => void {
+  const throttled = new ThrottledLog(log);
+  return (event) => {
+    const { type, ...fields } = event;
+    switch (event.type) {
+      case 'role':
+        return log.info({ epoch: event.epoch }, ROLE_TEXT[event.role]);
+      case 'recovering':
+        return log.info(`no record of earlier reservations; granting in ${Math.ceil(event.forS)} s`);
+      case 'policy':
+        return log.info(fields, 'running a policy');
+      case 'policyFault':
+        return throttled.warn(type, fields, 'the policy misbehaved and was replaced');
+      case 'command':
+        return event.ok
+          ? log.info(fields, 'obeyed a command')
+          : throttled.warn(type, fields, 'refused a command');
+      case 'refused':
+        return throttled.warn(event.cause, fields, 'refused a message');
+      case 'released':
+        return log[event.why === 'gone' ? 'info' : 'debug'](fields, 'released a reservation');
+      default:
+        return log.debug(fields, type);
+    }
+  };
+}

@@ -1,0 +1,89 @@
+/** Passages reduced to numbers: how soon one may follow another, under one policy's way of crossing. */
+import type { Course } from '../../../protocol/geometry/course.js';
+import type { Trajectory } from '../../../protocol/geometry/trajectory.js';
+import type { Separation } from '../ledger/separation.js';
+import { fromRest, HALT_BEFORE_LINE_M, haltingProfile } from '../../../protocol/geometry/profiles.js';
+import { slotOf, SLOT_TOLERANCE_S } from './planner.js';
+
+/** A Confirm is sent this long before the vehicle would have to brake without one. */
+const CONFIRM_EARLY_S = 2;
+const LONGEST_LAG_S = 120;
+const WARM_COURSES = 32;
+
+export interface Passage {
+  /** The fastest that plans take the course. */
+  readonly profile: Trajectory;
+  /** Where plans are back on the profile, if they can be. */
+  readonly rejoinM: number;
+  /** From the nose entering the zone to the tail leaving it. */
+  readonly zoneS: number;
+  /** How long before its slot a vehicle needs its Confirm: at speed, and when it waits. */
+  readonly noticeS: number;
+  readonly noticeAtRestS: number;
+}
+
+export class Passages {
+  readonly courses: readonly Course[];
+  private readonly passages = new Map<Course, Passage>();
+  /** A row for each first course, made when first needed. NaN stands for not yet known. */
+  private readonly lags: (Float64Array | undefined)[];
+
+  constructor(
+    private readonly separation: Separation,
+    readonly exclusive: boolean,
+    private readonly halts: boolean,
+  ) {
+    this.courses = separation.conflicts.junction.courses;
+    this.lags = this.courses.map(() => undefined);
+  }
+
+  of(course: Course): Passage {
+    let passage = this.passages.get(course);
+    if (!passage) this.passages.set(course, (passage = this.describe(course)));
+    return passage;
+  }
+
+  /** The least time from one slot to the next. It may be negative, and is -Infinity if they never meet. */
+  lagS(firstIndex: number, secondIndex: number): number {
+    const row = (this.lags[firstIndex] ??= new Float64Array(this.courses.length).fill(NaN));
+    if (Number.isNaN(row[secondIndex])) {
+      row[secondIndex] = this.findLagS(this.courses[firstIndex], this.courses[secondIndex]);
+    }
+    return row[secondIndex];
+  }
+
+  /** Works out the commonest lags now, so that the first rounds do not have to. */
+  warmUp(): void {
+    const common = this.courses
+      .filter(({ vehicleClass }) => vehicleClass === this.courses[0].vehicleClass)
+      .slice(0, WARM_COURSES);
+    for (const first of common) for (const second of common) this.lagS(first.index, second.index);
+  }
+
+  private describe(course: Course): Passage {
+    const { route, planLimits } = course;
+    const waitLineM = this.separation.conflicts.waitLineM(route.from.id);
+    const rejoinM = waitLineM - (this.halts ? HALT_BEFORE_LINE_M : 0);
+    const profile = this.halts ? haltingProfile(course, waitLineM) : course.planned;
+    const holdM = waitLineM - course.runUpM;
+    const brakeM = holdM - route.from.speedLimitMps ** 2 / (2 * planLimits.brakingMps2);
+    const noticeS = profile.timeAt(0) - profile.timeAt(brakeM) + CONFIRM_EARLY_S;
+    const atRestS = slotOf(fromRest(course, holdM, profile), profile) + 1;
+    const zoneS = profile.timeAt(course.clearM) - profile.timeAt(0);
+    return { profile, rejoinM, zoneS, noticeS, noticeAtRestS: Math.max(noticeS, atRestS) };
+  }
+
+  private findLagS(firstCourse: Course, secondCourse: Course): number {
+    if (this.separation.conflicts.between(firstCourse, secondCourse).gates.length === 0) return -Infinity;
+    const first = { course: firstCourse, trajectory: this.of(firstCourse).profile };
+    const second = { course: secondCourse, trajectory: this.of(secondCourse).profile };
+    const levelS = second.trajectory.timeAt(0) - first.trajectory.timeAt(0);
+    let [unsafeS, safeS] = [-LONGEST_LAG_S, LONGEST_LAG_S];
+    while (safeS - unsafeS > 1e-3) {
+      const lagS = (unsafeS + safeS) / 2;
+      if (this.separation.safeAfter(first, second, levelS - lagS, this.exclusive)) safeS = lagS;
+      else unsafeS = lagS;
+    }
+    return safeS + SLOT_TOLERANCE_S;
+  }
+}

@@ -1,0 +1,52 @@
+/** Slots beside each other, as plain numbers. It is a forecast: the ledger checks the plans themselves. */
+import type { Passages } from './passages.js';
+
+/** What the timetable needs to know of a vehicle. */
+export interface Slotted {
+  readonly courseIndex: number;
+  readonly lane: string;
+  readonly padS: number;
+}
+
+export interface Booking {
+  readonly of: Slotted;
+  readonly slotS: number;
+  /** How much sooner than its slot it is in the zone, because it is not yet up to speed there. */
+  readonly earlyS: number;
+}
+
+export function lagBetween(passages: Passages, first: Slotted, second: Slotted): number {
+  return passages.lagS(first.courseIndex, second.courseIndex) + first.padS + second.padS;
+}
+
+export class SlotTable {
+  constructor(
+    private readonly passages: Passages,
+    private readonly bookings: Booking[],
+    private readonly opensS: number,
+  ) {}
+
+  copy(): SlotTable {
+    return new SlotTable(this.passages, this.bookings.slice(), this.opensS);
+  }
+
+  firstFit(candidate: Slotted & { readonly earliestS: number }, fromS = -Infinity): number {
+    let slotS = Math.max(fromS, candidate.earliestS, this.opensS);
+    for (let moved = true; moved;) {
+      moved = false;
+      for (const { of: other, slotS: otherS, earlyS } of this.bookings) {
+        const afterS = otherS + lagBetween(this.passages, other, candidate);
+        if (slotS >= afterS) continue;
+        const fitsBefore = slotS + lagBetween(this.passages, candidate, other) <= otherS - earlyS + 1e-6;
+        if (fitsBefore && other.lane !== candidate.lane) continue;
+        slotS = afterS;
+        moved = true;
+      }
+    }
+    return slotS;
+  }
+
+  book(candidate: Slotted, slotS: number): void {
+    this.bookings.push({ of: candidate, slotS, earlyS: 0 });
+  }
+}

@@ -1,0 +1,79 @@
+/** Holds the running policy, swaps it, and replaces one that misbehaves. */
+import { messageOf } from '../../runtime/errors.js';
+import type { TurnFlow } from '../../scenario/setup.js';
+import { Passages } from '../planning/passages.js';
+import type { ManagerEvent } from '../events.js';
+import type { Separation } from '../ledger/separation.js';
+import { BUILT_IN_POLICIES } from './built-in.js';
+import { laneDemand } from './demand.js';
+import { DEFAULT_POLICY } from './names.js';
+import type { Policy, PolicyFactory } from './policy.js';
+
+export interface PolicyOptions {
+  readonly policy: string;
+  /** Users' own policies, by name. */
+  readonly policies?: Record<string, PolicyFactory>;
+  readonly flows: readonly TurnFlow[];
+  readonly exclusive: boolean;
+}
+
+export class RunningPolicy {
+  name: string = DEFAULT_POLICY;
+  /** Why the last policy was replaced; empty if an operator chose this one. */
+  fault = '';
+  policy!: Policy;
+  passages!: Passages;
+  private readonly factories: Map<string, PolicyFactory>;
+  private readonly passagesByMode = new Map<string, Passages>();
+
+  constructor(
+    private readonly separation: Separation,
+    private readonly options: PolicyOptions,
+    private readonly report: (event: ManagerEvent) => void,
+  ) {
+    this.factories = new Map(Object.entries({ ...BUILT_IN_POLICIES, ...options.policies }));
+  }
+
+  get names(): string[] {
+    return [...this.factories.keys()];
+  }
+
+  /** Returns false for an unknown name. A policy that cannot start is replaced like any faulty one. */
+  set(name: string): boolean {
+    const factory = this.factories.get(name);
+    if (!factory) return false;
+    const { junction } = this.separation.conflicts;
+    this.name = name;
+    this.fault = '';
+    try {
+      const policy = factory({
+        demand: () => laneDemand(junction, this.passagesFor(true, false), this.options.flows),
+      });
+      if (typeof policy?.schedule !== 'function') throw new Error('it has no schedule function');
+      this.policy = policy;
+      this.passages = this.passagesFor(
+        this.options.exclusive || policy.exclusive === true,
+        policy.halts === true,
+      );
+      this.report({ type: 'policy', policy: name });
+    } catch (error) {
+      this.fallBack(error);
+    }
+    return true;
+  }
+
+  fallBack(error: unknown): void {
+    const failed = this.name;
+    const detail = messageOf(error).slice(0, 500);
+    this.report({ type: 'policyFault', policy: failed, detail });
+    this.set(failed === DEFAULT_POLICY ? 'fcfs' : DEFAULT_POLICY);
+    this.fault = `${failed}: ${detail}`;
+  }
+
+  private passagesFor(exclusive: boolean, halts: boolean): Passages {
+    const mode = `${exclusive}/${halts}`;
+    const passages = this.passagesByMode.get(mode) ?? new Passages(this.separation, exclusive, halts);
+    this.passagesByMode.set(mode, passages);
+    return passages;
+  }
+}

@@ -1,0 +1,123 @@
+/** The vehicles that could be confirmed now, lane by lane. */
+import { MAX_CLOCK_ERROR_S, TICK_S } from '../../../protocol/limits.js';
+import type { Reason } from '../../../protocol/messages.js';
+import type { Passage, Passages } from '../planning/passages.js';
+import type { Term } from '../state/term.js';
+import { Planner } from '../planning/planner.js';
+import type { Candidate } from '../policies/policy.js';
+import type { Slotted } from '../planning/timetable.js';
+import { isHeard, type HeardTrack, type Track } from '../state/vehicles.js';
+
+/** Two vehicles' clocks may each be off by this share of their separation; the rest is for tracking error. */
+const CLOCK_SHARE = 0.4;
+/** Room for a vehicle's clock error to grow between its State and its Confirm. */
+const CLOCK_ERROR_GROWTH_S = 0.01;
+
+export interface Entrant {
+  readonly track: HeardTrack;
+  readonly planner: Planner;
+  readonly passage: Passage;
+  /** The policy's copy. Nothing that safety rests on is read back from it. */
+  readonly candidate: Candidate & Slotted;
+  readonly padS: number;
+  /** How long before its slot it needs its Confirm. */
+  readonly noticeS: number;
+}
+
+export interface Pool {
+  readonly lanes: Entrant[][];
+  /** Those that have asked and cannot be scheduled. */
+  readonly barred: [Track, Reason][];
+}
+
+/** The clock error that a plan with no padding covers. */
+export function clockAllowanceS(term: Term): number {
+  return term.junction.leastSeparationS * CLOCK_SHARE;
+}
+
+export function entrantOf(
+  term: Term,
+  passages: Passages,
+  track: HeardTrack,
+  nowS: number,
+  ahead?: Entrant,
+): Entrant {
+  const { course, state, vin } = track;
+  const { route, vehicleClass } = course;
+  const passage = passages.of(course);
+  const errorS = Math.min(state.clockErrorS, MAX_CLOCK_ERROR_S);
+  const pastHalt = state.positionM > passage.rejoinM;
+  // A vehicle's clock error is half of its round trip, and so about the time that a Confirm takes.
+  const planner = new Planner(
+    course,
+    pastHalt ? course.planned : passage.profile,
+    state,
+    nowS + TICK_S + errorS,
+  );
+  const padS = Math.max(0, errorS + CLOCK_ERROR_GROWTH_S - clockAllowanceS(term));
+  const unhinderedS = state.timeS + passage.profile.timeAt(0) - passage.profile.timeAt(state.positionM);
+  track.idealS = Math.min(track.idealS, unhinderedS);
+  const slow = state.speedMps < 0.7 * route.from.speedLimitMps;
+  return {
+    track,
+    planner,
+    passage,
+    padS,
+    noticeS: (slow ? passage.noticeAtRestS : passage.noticeS) + 4 * errorS,
+    candidate: {
+      vin,
+      // Requests that cross on the way can name members that are no longer in one run.
+      platoon: ahead && ahead.track.platoon === track.platoon ? ahead.candidate.platoon : vin,
+      lane: route.from.id,
+      arm: route.from.arm,
+      turn: route.movement.turn,
+      vehicleClass: vehicleClass.name,
+      priority: vehicleClass.priority,
+      distanceM: -state.positionM,
+      speedMps: state.speedMps,
+      idealS: track.idealS,
+      earliestS: planner.earliestS,
+      zoneS: passage.zoneS,
+      courseIndex: course.index,
+      padS,
+    },
+  };
+}
+
+/** Why this vehicle cannot be planned for, whatever is ahead of it. */
+export function barOf(term: Term, track: Track, nowS: number): Reason | undefined {
+  if (!isHeard(track, nowS) || track.state.committed || track.state.phase === 'broken') return 'blocked';
+  if (track.state.clockErrorS > MAX_CLOCK_ERROR_S) return 'clock';
+  return term.ledger.blocker(track.vin, track.course, track.state.positionM) && 'blocked';
+}
+
+export function buildPool(
+  term: Term,
+  passages: Passages,
+  isKnown: (laneId: string) => boolean,
+  nowS: number,
+): Pool {
+  const pool: Pool = { lanes: [], barred: [] };
+  for (const [laneId, lane] of term.vehicles.lanes) {
+    const entrants: Entrant[] = [];
+    let bar = term.closedFor(nowS) ?? (isKnown(laneId) ? undefined : 'blocked');
+    let waiting = false;
+    for (const track of lane) {
+      if (term.ledger.get(track.vin)) {
+        // Plans go front to back: those behind a vehicle that lost its plan must give theirs up first.
+        if (waiting || track.withdrawing) bar ??= 'wait';
+        entrants.length = 0;
+        continue;
+      }
+      if (track.cleared) continue;
+      waiting = true;
+      const own = bar ?? barOf(term, track, nowS) ?? (track.platoon === undefined ? 'wait' : undefined);
+      if (own === undefined)
+        entrants.push(entrantOf(term, passages, track as HeardTrack, nowS, entrants.at(-1)));
+      else if (track.platoon !== undefined) pool.barred.push([track, own]);
+      bar = own === 'clock' ? 'blocked' : own;
+    }
+    if (entrants.length > 0) pool.lanes.push(entrants);
+  }
+  return pool;
+}

@@ -1,0 +1,85 @@
+/** The state that the parts of an active manager share. It is built anew at each takeover. */
+import type { Junction } from '../../../protocol/geometry/junction.js';
+import type { Reason } from '../../../protocol/messages.js';
+import type { ManagerEvent, RefusalCause } from '../events.js';
+import type { Conflicts } from '../ledger/conflicts.js';
+import { Ledger } from '../ledger/ledger.js';
+import type { Separation } from '../ledger/separation.js';
+import type { Outbox } from './outbox.js';
+import { VehicleTable, type Track } from './vehicles.js';
+
+type ReleaseCause = Extract<ManagerEvent, { type: 'released' }>['why'];
+
+export interface RejectDetails {
+  readonly expectedEntryS?: number;
+  readonly reservationId?: number;
+  readonly obstacleM?: number;
+}
+
+export class Term {
+  readonly junction: Junction;
+  readonly conflicts: Conflicts;
+  readonly vehicles: VehicleTable;
+  readonly ledger: Ledger;
+  /** An operator has stopped new reservations. */
+  held = false;
+  /** When the scheduler should next run. */
+  nextRoundS = -Infinity;
+
+  constructor(
+    separation: Separation,
+    exclusive: boolean,
+    readonly outbox: Outbox,
+    readonly report: (event: ManagerEvent) => void,
+  ) {
+    this.conflicts = separation.conflicts;
+    this.junction = separation.conflicts.junction;
+    this.vehicles = new VehicleTable(this.junction);
+    this.ledger = new Ledger(separation, exclusive);
+  }
+
+  scheduleBy(timeS: number): void {
+    this.nextRoundS = Math.min(this.nextRoundS, timeS);
+  }
+
+  /** Why nobody at all can be confirmed now. */
+  closedFor(nowS: number): Reason | undefined {
+    if (this.held) return 'held';
+    return nowS < this.ledger.unknownUntilS ? 'recovering' : undefined;
+  }
+
+  reject(track: Track, reason: Reason, nowS: number, details: RejectDetails = {}): void {
+    const { expectedEntryS = 0, reservationId = 0, obstacleM } = details;
+    track.told = { reason, expectedEntryS };
+    const answer = {
+      type: 'reject',
+      recipient: track.vin,
+      reason,
+      expectedEntryS,
+      reservationId,
+      obstacleM,
+    } as const;
+    this.outbox.answer(track, answer, nowS);
+  }
+
+  refuse(vin: string, cause: RefusalCause, detail: string): void {
+    this.report({ type: 'refused', vin, cause, detail });
+  }
+
+  release(track: Track, why: ReleaseCause): void {
+    this.outbox.forget(track.vin);
+    track.withdrawing = false;
+    track.told = undefined;
+    if (!this.ledger.get(track.vin)) return;
+    this.ledger.release(track.vin);
+    this.vehicles.changed = true;
+    this.report({ type: 'released', vin: track.vin, why });
+  }
+
+  /** Forgets a vehicle that is off the road. */
+  remove(track: Track, why: ReleaseCause, nowS: number, final = false): void {
+    this.release(track, why);
+    this.vehicles.remove(track, nowS, final);
+    if (!track.cleared) this.scheduleBy(nowS);
+  }
+}

@@ -1,0 +1,138 @@
+/** The manager's table of vehicles, and their order in each lane. */
+import type { Course } from '../../../protocol/geometry/course.js';
+import type { Junction } from '../../../protocol/geometry/junction.js';
+import { MAX_VEHICLES, UNHEARD_AFTER_S } from '../../../protocol/limits.js';
+import type { Reason, State } from '../../../protocol/messages.js';
+
+/** How long a departed vehicle is remembered, so that its late messages do not bring it back. */
+const REMEMBER_S = 60;
+
+export interface Track {
+  readonly vin: string;
+  /** Undefined for a vehicle known only as another's predecessor. Its course is then a guess at its lane. */
+  boot: number | undefined;
+  course: Course;
+  ticket: number;
+  /** Its place was given or seen in this term, and so is not one that a later manager may have replaced. */
+  placed: boolean;
+  /** The newest State since this manager took over. */
+  state: State | undefined;
+  heardAtS: number;
+  /** The newest Request of this vehicle that has been taken in. */
+  requestSeq: number;
+  /** The leader that asked on its behalf, once one has. */
+  platoon: string | undefined;
+  /** Its slot on an empty road. */
+  idealS: number;
+  lastReservationId: number;
+  /** Its tail has left the zone. */
+  cleared: boolean;
+  /** It has asked to be let out of its reservation. */
+  withdrawing: boolean;
+  /** What it was last told to expect. */
+  told: { reason: Reason; expectedEntryS: number } | undefined;
+  /** Since when it has been due with no plan that fits. */
+  squeezedSinceS: number | undefined;
+}
+
+export type HeardTrack = Track & { state: State };
+
+export function isHeard(track: Track, nowS: number): track is HeardTrack {
+  return track.state !== undefined && nowS - track.heardAtS <= UNHEARD_AFTER_S;
+}
+
+interface Departure {
+  readonly boot: number | undefined;
+  readonly seq: number;
+  readonly atS: number;
+}
+
+export class VehicleTable {
+  /** By inbound lane, front first. */
+  readonly lanes: ReadonlyMap<string, Track[]>;
+  /** Set by any change that a restart must not lose. */
+  changed = false;
+  private readonly tracks = new Map<string, Track>();
+  private readonly departures = new Map<string, Departure>();
+
+  constructor(junction: Junction) {
+    this.lanes = new Map(junction.inbound.map((lane) => [lane.id, []]));
+  }
+
+  get full(): boolean {
+    return this.tracks.size >= MAX_VEHICLES;
+  }
+
+  get(vin: string): Track | undefined {
+    return this.tracks.get(vin);
+  }
+
+  all(): IterableIterator<Track> {
+    return this.tracks.values();
+  }
+
+  laneOf({ route }: Course): Track[] {
+    return this.lanes.get(route.from.id) as Track[];
+  }
+
+  add(vin: string, boot: number | undefined, course: Course, ticket: number, nowS: number): Track {
+    const track: Track = {
+      vin,
+      boot,
+      course,
+      ticket,
+      placed: false,
+      state: undefined,
+      heardAtS: nowS,
+      requestSeq: -1,
+      platoon: undefined,
+      idealS: Infinity,
+      lastReservationId: 0,
+      cleared: false,
+      withdrawing: false,
+      told: undefined,
+      squeezedSinceS: undefined,
+    };
+    const lane = this.laneOf(course);
+    lane.splice(lane.findLastIndex((other) => other.ticket <= ticket) + 1, 0, track);
+    this.tracks.set(vin, track);
+    this.departures.delete(vin);
+    this.changed = true;
+    return track;
+  }
+
+  /** `final`: the vehicle itself said that it left, so nothing more from that life of it counts. */
+  remove(track: Track, nowS: number, final = false): void {
+    const lane = this.laneOf(track.course);
+    lane.splice(lane.indexOf(track), 1);
+    this.tracks.delete(track.vin);
+    this.changed = true;
+    this.noteDeparture(track.vin, track.boot, final ? Infinity : (track.state?.seq ?? -1), nowS);
+  }
+
+  noteDeparture(vin: string, boot: number | undefined, seq: number, nowS: number): void {
+    this.departures.delete(vin);
+    this.departures.set(vin, { boot, seq, atS: nowS });
+    for (const [oldest, { atS }] of this.departures) {
+      if (nowS - atS < REMEMBER_S && this.departures.size <= MAX_VEHICLES) break;
+      this.departures.delete(oldest);
+    }
+  }
+
+  hasDeparted(vin: string): boolean {
+    return this.departures.has(vin);
+  }
+
+  /** Whether a message was sent before its sender departed. */
+  isEcho(vin: string, boot: number, seq: number): boolean {
+    const departure = this.departures.get(vin);
+    return departure?.boot === boot && seq <= departure.seq;
+  }
+
+  /** The nearest vehicle ahead in the lane that has not left the zone. */
+  predecessorOf(track: Track): Track | undefined {
+    const lane = this.laneOf(track.course);
+    for (let i = lane.indexOf(track) - 1; i >= 0; i--) if (!lane[i].cleared) return lane[i];
+    return undefined;
+  }
+}

@@ -1,0 +1,170 @@
+/** Keeps the order of each lane: admits vehicles at the back, follows their States, and tells each its predecessor. */
+import type { Course } from '../../../protocol/geometry/course.js';
+import { STALE_AFTER_S, UNHEARD_AFTER_S } from '../../../protocol/limits.js';
+import type { MessageOf, Reason, State } from '../../../protocol/messages.js';
+import type { Term } from '../state/term.js';
+import type { Rosters } from './rosters.js';
+import type { Track } from '../state/vehicles.js';
+
+/** How far a State may lie from its route, and over the speed limit. */
+const OFF_ROUTE_M = 6;
+const OVER_LIMIT = 1.5;
+/** Checking a State against the ground costs a path lookup, so only a jump in position earns one. */
+const JUMP_M = 10;
+
+export class Lanes {
+  /** Set unless the road was known to be empty when this term began. It listens before it admits anyone. */
+  private listensUntilS: number | undefined;
+
+  constructor(
+    private readonly term: Term,
+    private readonly rosters: Rosters,
+  ) {}
+
+  listenFirst(nowS: number): void {
+    this.listensUntilS = nowS + UNHEARD_AFTER_S;
+  }
+
+  /** Whether the manager knows of every vehicle in the lane. */
+  private isKnown(laneId: string, nowS: number): boolean {
+    return nowS >= (this.listensUntilS ?? -Infinity) && this.rosters.missing(laneId).length === 0;
+  }
+
+  join(join: MessageOf<'join'>, nowS: number): void {
+    const { term } = this;
+    const { sender: vin, boot } = join;
+    if (join.epoch !== term.outbox.epoch) return;
+    const course = term.junction.course(join.movementId, join.vehicleClass);
+    const known = term.vehicles.get(vin);
+    if (!course) {
+      term.refuse(vin, 'unknownCourse', `no movement "${join.movementId}" for class "${join.vehicleClass}"`);
+      return this.turnAway(vin, 'invalid', nowS);
+    }
+    if (known?.boot !== undefined && known.boot !== boot) {
+      term.refuse(vin, 'duplicateVin', 'another vehicle has this VIN');
+      return this.turnAway(vin, 'duplicateVin', nowS);
+    }
+    if (known?.placed) return this.place(known, nowS);
+    // It is still outside, and others may have entered since it got its old place.
+    if (known) term.remove(known, 'left', nowS);
+    if (term.vehicles.isEcho(vin, boot, join.seq)) return;
+    if (term.vehicles.full)
+      return term.refuse(vin, 'full', 'the junction has as many vehicles as it can track');
+    if (!this.isKnown(course.route.from.id, nowS)) return;
+    if (this.listensUntilS !== undefined && !this.rosters.knowsFleetOf(vin)) return;
+    // One at a time: a follower must not be told of a predecessor that may never learn its place.
+    const last = term.vehicles.laneOf(course).at(-1);
+    if (last && !last.state && !last.cleared) return;
+    const ticket = Math.max((last?.ticket ?? 0) + 2, Math.floor(nowS * 1000), 2);
+    const track = term.vehicles.add(vin, boot, course, ticket, nowS);
+    track.placed = true;
+    this.place(track, nowS);
+  }
+
+  /** Takes a State in. Returns the vehicle's track if the State is news. */
+  hear(state: State, nowS: number): Track | undefined {
+    const { term } = this;
+    let track = term.vehicles.get(state.sender);
+    if (!track?.placed) track = this.adopt(state, track, nowS);
+    if (!track) return undefined;
+    if (track.boot !== state.boot)
+      return void term.refuse(track.vin, 'duplicateVin', 'another vehicle has this VIN');
+    const last = track.state;
+    if (last && state.seq <= last.seq) return undefined;
+    if (state.phase === 'left') return void term.remove(track, 'left', nowS, true);
+    if (state.ticket !== track.ticket) return undefined;
+    const fault = faultIn(state, track.course, !last || Math.abs(state.positionM - last.positionM) > JUMP_M);
+    if (fault) return void term.refuse(track.vin, 'impossible', fault);
+
+    track.state = state;
+    // A State that was held up on the way says where the vehicle was, not that it is still there.
+    track.heardAtS = Math.min(nowS, state.timeS + STALE_AFTER_S + state.clockErrorS);
+    track.lastReservationId = Math.max(track.lastReservationId, state.reservationId, state.declinedId);
+    if (!track.cleared && state.positionM >= track.course.clearM) this.clear(track);
+    return track;
+  }
+
+  clear(track: Track): void {
+    track.cleared = true;
+    this.term.vehicles.changed = true;
+  }
+
+  /** Tells a vehicle that follows one which is no longer there. */
+  correct(nowS: number): void {
+    for (const [laneId, lane] of this.term.vehicles.lanes) {
+      let aheadVin = '';
+      for (const track of lane) {
+        const { state } = track;
+        const wrong =
+          state && !state.committed && state.predecessorVin !== aheadVin && nowS - track.heardAtS < 1;
+        if (wrong && this.isKnown(laneId, nowS)) this.place(track, nowS);
+        if (!track.cleared) aheadVin = track.vin;
+      }
+    }
+  }
+
+  private place(track: Track, nowS: number): void {
+    const { conflicts, outbox, vehicles } = this.term;
+    const predecessorVin = vehicles.predecessorOf(track)?.vin ?? '';
+    const waitLineM = conflicts.waitLineM(track.course.route.from.id);
+    outbox.tell(
+      { type: 'place', recipient: track.vin, ticket: track.ticket, predecessorVin, waitLineM },
+      nowS,
+    );
+  }
+
+  private turnAway(vin: string, reason: Reason, nowS: number): void {
+    this.term.outbox.tell(
+      { type: 'reject', recipient: vin, reason, expectedEntryS: 0, reservationId: 0 },
+      nowS,
+    );
+  }
+
+  /** Takes in a vehicle that an earlier manager admitted, and stands in for its predecessor until that is heard. */
+  private adopt(state: State, stored: Track | undefined, nowS: number): Track | undefined {
+    const { term } = this;
+    const { vehicles } = term;
+    const { sender: vin, boot, predecessorVin } = state;
+    // One that is still outside joins again when it hears of a new manager.
+    if (state.phase === 'outside' || vehicles.isEcho(vin, boot, state.seq)) return undefined;
+    if (stored?.boot !== undefined && (stored.boot !== boot || stored.ticket === state.ticket)) {
+      stored.placed ||= stored.boot === boot;
+      return stored;
+    }
+    const course = term.junction.course(state.movementId, state.vehicleClass);
+    if (!course)
+      return void term.refuse(vin, 'unknownCourse', `no movement "${state.movementId}" for its class`);
+    const fault = faultIn(state, course, true);
+    if (fault) return void term.refuse(vin, 'impossible', fault);
+    if (stored) term.remove(stored, 'left', nowS);
+    if (vehicles.full)
+      return void term.refuse(vin, 'full', 'the junction has as many vehicles as it can track');
+    const track = vehicles.add(vin, boot, course, state.ticket, nowS);
+    track.placed = true;
+    const relies = predecessorVin !== '' && !state.committed && state.phase !== 'left';
+    if (relies && !vehicles.get(predecessorVin) && !vehicles.hasDeparted(predecessorVin)) {
+      vehicles.add(predecessorVin, undefined, course, state.ticket - 1, nowS);
+    }
+    return track;
+  }
+}
+
+function faultIn(state: State, course: Course, checkGround: boolean): string | undefined {
+  const { route, vehicleClass } = course;
+  if (state.movementId !== route.movement.id || state.vehicleClass !== vehicleClass.name) {
+    return 'its movement or class has changed';
+  }
+  if (state.lengthM > vehicleClass.lengthM + 0.01 || state.widthM > vehicleClass.widthM + 0.01) {
+    return 'its body is larger than its class';
+  }
+  if (state.positionM < route.startM - OFF_ROUTE_M || state.positionM > route.endM + OFF_ROUTE_M) {
+    return `position ${state.positionM.toFixed(1)} m is off its route`;
+  }
+  const limitMps = Math.max(route.from.speedLimitMps, route.movement.speedLimitMps, route.to.speedLimitMps);
+  if (state.speedMps > limitMps * OVER_LIMIT) return `${state.speedMps.toFixed(1)} m/s is far over the limit`;
+  if (!checkGround) return undefined;
+  const { x, y } = course.bodyAt(state.positionM);
+  return Math.hypot(x - state.xM, y - state.yM) > OFF_ROUTE_M
+    ? 'x and y disagree with its position'
+    : undefined;
+}

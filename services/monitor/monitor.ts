@@ -1,0 +1,187 @@
+/**
+ * Measures a junction from what it broadcasts. Like the other cores it owns no socket, timer or clock.
+ * Vehicles tick out of phase, so it lays their States on one grid of instants, a little behind the present.
+ */
+import { Junction } from '../../protocol/geometry/junction.js';
+import type { JunctionSpec } from '../../protocol/junction.js';
+import { TICK_S, UNHEARD_AFTER_S } from '../../protocol/limits.js';
+import type { Message, MessageOf, State } from '../../protocol/messages.js';
+import { isNegotiation } from '../../protocol/topics.js';
+import { ManagerClock } from './manager-clock.js';
+import { Measures, type Collision, type Summary, type Trip } from './measures.js';
+import { Road, type Snapshot } from './road.js';
+
+export interface MonitorFrame extends Snapshot {
+  /** In the manager's clock. */
+  readonly timeS: number;
+  /** Rises by one tick with each frame, even when the manager's clock steps. */
+  readonly elapsedS: number;
+  readonly trips: readonly Trip[];
+  readonly collisions: readonly Collision[];
+}
+
+export interface MonitorOptions {
+  /** How long a frame waits for a late State before it gives that vehicle up as unheard. */
+  readonly patienceS: number;
+  /** On the first map, and on any that differs from the last. Measures then start again. */
+  onJunction?(junction: Junction): void;
+  onFrame(frame: MonitorFrame): void;
+}
+
+interface Watch {
+  readonly junction: Junction;
+  readonly measures: Measures;
+  road: Road;
+  /** By roads that a step of the clock has replaced. */
+  seenBefore: number;
+  messages: number;
+  startS?: number;
+  frames: number;
+}
+
+const BEATS_PER_S = Math.round(1 / TICK_S);
+/** Leaves time for the first State of a vehicle that nobody is waiting for yet. */
+const MIN_LAG_S = 0.2;
+/** A difference beyond this is another clock, or a machine that slept, and no mere delay. */
+const STEP_S = 30;
+/** Ticks this far apart mean that this process stood still, and has yet to read what came meanwhile. */
+const STALL_S = 0.5;
+
+export class Monitor {
+  status?: MessageOf<'status'>;
+  /** Over every map that it has watched. */
+  collisions = 0;
+  readonly clock = new ManagerClock();
+  private watch?: Watch;
+  /** The next frame, in ticks of the manager's clock and in ticks since the start. */
+  private next?: { beat: number; elapsed: number };
+  private events: { trips: Trip[]; collisions: Collision[] } = { trips: [], collisions: [] };
+  private lastCommand?: MessageOf<'command'>;
+  private heardAtS = -Infinity;
+  private tickedAtS = Infinity;
+  private resumeAtS = -Infinity;
+
+  constructor(private readonly options: MonitorOptions) {}
+
+  get junction(): Junction | undefined {
+    return this.watch?.junction;
+  }
+
+  /** A time of the manager's as frames count it. */
+  elapsedOf(timeS: number): number {
+    return this.next ? timeS - (this.next.beat - this.next.elapsed) / BEATS_PER_S : 0;
+  }
+
+  /** `nowS` counts from the start of the watch. */
+  receive(message: Message, nowS: number): void {
+    this.heardAtS = nowS;
+    if (this.watch && isNegotiation(message.type)) this.watch.messages++;
+    switch (message.type) {
+      case 'state':
+        return this.hearState(message, nowS);
+      case 'heartbeat':
+        if (message.role === 'active') this.clock.hearHeartbeat(message, nowS);
+        return;
+      case 'map':
+        return this.hearMap(message.junction);
+      case 'roster':
+        return this.watch?.road.hearRoster(message);
+      case 'status':
+        if (message.boot === this.status?.boot && message.seq <= this.status.seq) return;
+        this.status = message;
+        return this.watch?.road.hearStatus(message);
+      case 'command':
+        if (message.action === 'clear') this.lastCommand = message;
+        return;
+      case 'reply':
+        return this.hearReply(message);
+      default:
+    }
+  }
+
+  tick(nowS: number): void {
+    if (nowS - this.tickedAtS > STALL_S) this.resumeAtS = nowS + STALL_S;
+    this.tickedAtS = nowS;
+    const { watch } = this;
+    const managerS = this.clock.at(nowS);
+    if (!watch || managerS === undefined || nowS < this.resumeAtS) return;
+    if (nowS - this.heardAtS > UNHEARD_AFTER_S) watch.road.doubtAll();
+
+    const beat = Math.round(managerS * BEATS_PER_S);
+    this.next ??= { beat, elapsed: Math.round(nowS * BEATS_PER_S) };
+    if (Math.abs(beat - this.next.beat) > STEP_S * BEATS_PER_S) {
+      this.next.beat = beat;
+      watch.seenBefore += watch.road.seen;
+      watch.road = new Road(watch.junction);
+    }
+    for (;;) {
+      const timeS = this.next.beat / BEATS_PER_S;
+      if (timeS > managerS - MIN_LAG_S || watch.road.awaits(timeS, managerS - this.options.patienceS)) return;
+      this.emit(watch, this.next);
+    }
+  }
+
+  /** Makes the frames that were still waiting, at the end of a watch. */
+  flush(nowS: number): void {
+    const { watch, next } = this;
+    if (!watch || !next) return;
+    const managerS = this.clock.at(nowS) as number;
+    if (managerS - next.beat / BEATS_PER_S > STEP_S) return;
+    // The very last instants, which vehicles still on the road have yet to report on, would show them unheard.
+    while (
+      next.beat / BEATS_PER_S < managerS + TICK_S &&
+      !watch.road.awaits(next.beat / BEATS_PER_S, managerS - MIN_LAG_S * 2)
+    ) {
+      this.emit(watch, next);
+    }
+  }
+
+  /** Throughput is taken over `demandS`, or over the whole watch if that is shorter. */
+  summary(demandS = Infinity): Summary | undefined {
+    if (!this.watch) return undefined;
+    const { measures, road, seenBefore, startS = 0, frames, messages } = this.watch;
+    const summary = measures.summary({
+      policy: this.status?.policy ?? '',
+      offered: seenBefore + road.seen,
+      startS,
+      durationS: Math.min(demandS, Math.max(1, frames) * TICK_S),
+      messages,
+    });
+    return { ...summary, collisions: this.collisions };
+  }
+
+  private hearState(state: State, nowS: number): void {
+    this.clock.hearVehicle(state, nowS);
+    if (Math.abs(state.timeS - (this.clock.at(nowS) as number)) < STEP_S) this.watch?.road.hear(state);
+  }
+
+  private hearReply({ ok, commandSender, commandSeq }: MessageOf<'reply'>): void {
+    const command = this.lastCommand;
+    if (ok && command?.sender === commandSender && command.seq === commandSeq) {
+      this.watch?.road.clear(command.argument);
+    }
+  }
+
+  private hearMap(spec: JunctionSpec): void {
+    if (JSON.stringify(spec) === JSON.stringify(this.junction?.spec)) return;
+    const junction = new Junction(spec);
+    const measures = new Measures(junction);
+    measures.onTrip = (trip) => this.events.trips.push(trip);
+    measures.onCollision = (collision) => this.events.collisions.push(collision);
+    this.watch = { junction, measures, road: new Road(junction), seenBefore: 0, messages: 0, frames: 0 };
+    this.options.onJunction?.(junction);
+  }
+
+  private emit(watch: Watch, next: { beat: number; elapsed: number }): void {
+    const timeS = next.beat++ / BEATS_PER_S;
+    const elapsedS = next.elapsed++ / BEATS_PER_S;
+    const snapshot = watch.road.at(timeS);
+    watch.startS ??= timeS;
+    watch.frames++;
+    this.events = { trips: [], collisions: [] };
+    watch.measures.observe(timeS, snapshot.placed);
+    for (const vin of snapshot.departed) watch.measures.forget(vin);
+    this.collisions += this.events.collisions.length;
+    this.options.onFrame({ ...snapshot, ...this.events, timeS, elapsedS });
+  }
+}

@@ -1,0 +1,48 @@
+/** HTML in which every value is text unless it was made here as markup. */
+import { printable } from '../../runtime/printable.js';
+
+export class Markup {
+  constructor(readonly source: string) {}
+}
+
+export type Content = Markup | string | number | false | readonly Content[];
+
+function sourceOf(content: Content): string {
+  if (content instanceof Markup) return content.source;
+  if (content === false) return '';
+  if (typeof content === 'object') return content.map(sourceOf).join('');
+  return printable(String(content)).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+export function html(parts: TemplateStringsArray, ...contents: Content[]): Markup {
+  const source = parts.reduce((sum, part, i) => sum + sourceOf(contents[i - 1]) + part);
+  return new Markup(source);
+}
+
+/** The first cell of each row heads it. A wide table scrolls by itself, by keyboard too. */
+export function table(
+  caption: string,
+  head: readonly Content[],
+  rows: readonly (readonly Content[])[],
+): Markup {
+  const row = ([first, ...rest]: readonly Content[]): Markup =>
+    html`<tr>
+      <th scope="row">${first}</th>
+      ${rest.map((cell) => html`<td>${cell}</td>`)}
+    </tr>`;
+  return html`<div class="table" role="region" aria-label="${caption}" tabindex="0">
+    <table>
+      <caption>
+        ${caption}
+      </caption>
+      <thead>
+        <tr>
+          ${head.map((cell) => html`<th scope="col">${cell}</th>`)}
+        </tr>
+      </thead>
+      <tbody>
+        ${rows.map(row)}
+      </tbody>
+    </table>
+  </div>`;
+}

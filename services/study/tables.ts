@@ -1,0 +1,119 @@
+/** A study's results as CSV, JSON and a table for the terminal. docs/studies.md lists the columns. */
+import { csvCell } from '../runtime/csv.js';
+import { estimateText, figureText, intervalNote, METRIC_NAMES, METRICS } from './metrics.js';
+import type { Results, Slice } from './results.js';
+import { figureOf, problemText, type Run } from './run.js';
+import type { Estimate } from './statistics.js';
+
+const FORMAT_VERSION = 1;
+const RUN_FIGURES = ['offered', 'completed', 'collisions', 'delayMaxS', ...METRIC_NAMES] as const;
+
+type Row = Record<string, string | number | boolean | undefined>;
+
+function rounded(value: number | undefined): number | undefined {
+  return value === undefined ? undefined : Math.round(value * 1000) / 1000;
+}
+
+export function csvHeader(row: Row): string {
+  return `${[...Object.keys(row), 'version'].join(',')}\n`;
+}
+
+export function csvLine(row: Row): string {
+  return `${[...Object.values(row), FORMAT_VERSION].map((cell) => csvCell(String(cell ?? ''))).join(',')}\n`;
+}
+
+function csv(rows: readonly Row[]): string {
+  return csvHeader(rows[0]) + rows.map(csvLine).join('');
+}
+
+function estimateColumns(name: string, estimate: Estimate | undefined): Row {
+  return { [name]: rounded(estimate?.mean), [`${name}Ci95`]: rounded(estimate?.ci95) };
+}
+
+export function runRow(run: Run, { durationS, exclusive }: Results['setup']): Row {
+  const { job, problems } = run;
+  return {
+    policy: job.policy.name,
+    flowVehPerHPerLane: job.flow,
+    platoonSize: job.platoonSize,
+    seed: job.seed,
+    durationS,
+    exclusive,
+    status: problems.map(({ kind }) => kind).join(' ') || 'ok',
+    ...Object.fromEntries(RUN_FIGURES.map((name) => [name, figureOf(run, name)])),
+    problem: problemText(run),
+  };
+}
+
+export function runsCsv({ runs, setup }: Results): string {
+  return csv(runs.map((run) => runRow(run, setup)));
+}
+
+function figuresOf(results: Results, slice: Slice): Row {
+  const columns = METRIC_NAMES.map((metric) => estimateColumns(metric, results.estimate(slice, metric)));
+  return Object.assign({ ...results.totals(slice) }, ...columns) as Row;
+}
+
+/** Each policy as a whole, then by flow, by platoon size and by both. */
+export function summaryCsv(results: Results): string {
+  const { flows, platoonSizes } = results.study;
+  const levels = <T>(values: readonly T[]): (T | undefined)[] =>
+    values.length > 1 ? [undefined, ...values] : [...values];
+  const slices = levels(platoonSizes).flatMap((platoonSize) =>
+    levels(flows).flatMap((flow) => results.policies.map((policy) => ({ policy, flow, platoonSize }))),
+  );
+  return csv(
+    slices.map((slice) => ({
+      policy: slice.policy,
+      flowVehPerHPerLane: slice.flow,
+      platoonSize: slice.platoonSize,
+      ...figuresOf(results, slice),
+    })),
+  );
+}
+
+export function turnsCsv(results: Results): string {
+  const streams = results.streams();
+  // With no trips at all, the file still has its header.
+  const shown = streams.length > 0 ? streams : [{}];
+  return csv(
+    results.policies.flatMap((policy) =>
+      shown.map((stream) => {
+        const { vehicles, delayS } = results.streamDelay(policy, stream);
+        const { approach, turn } = stream;
+        return {
+          policy,
+          approach,
+          turn,
+          vehicles: rounded(vehicles),
+          ...estimateColumns('delayMeanS', delayS),
+        };
+      }),
+    ),
+  );
+}
+
+export function summaryJson(results: Results, folder: string): string {
+  const { seeds } = results.study;
+  const policies = results.policies.map((policy) => ({ policy, ...figuresOf(results, { policy }) }));
+  const summary = { version: FORMAT_VERSION, folder, seeds, policies };
+  return `${JSON.stringify(summary, (_, value: unknown) => value ?? null)}\n`;
+}
+
+export function summaryTable(results: Results): string {
+  const shown = METRIC_NAMES.filter((metric) => metric !== 'messagesPerVeh');
+  const rows = [
+    ['Policy', ...shown.map((metric) => METRICS[metric].label), 'Longest', 'Failed'],
+    ['', ...shown.map((metric) => METRICS[metric].unit), 's', 'runs'],
+    ...results.policies.map((policy) => {
+      const { delayMaxS, failedRuns, runs } = results.totals({ policy });
+      const figures = shown.map((metric) => estimateText(results.estimate({ policy }, metric)));
+      return [policy, ...figures, figureText(delayMaxS), `${failedRuns} of ${runs}`];
+    }),
+  ];
+  const widths = rows[0].map((_, i) => Math.max(...rows.map((row) => row[i].length)));
+  const lines = rows.map((row) =>
+    row.map((cell, i) => (i === 0 ? cell.padEnd(widths[i]) : cell.padStart(widths[i]))).join('  '),
+  );
+  return `${lines.join('\n')}\n${intervalNote(results.study.seeds.length)}\n`;
+}

@@ -1,0 +1,144 @@
+/** Following the vehicle ahead without a plan: PID platoon control, and the bounds that keep it safe. */
+import type { Rules } from '../../../protocol/junction.js';
+import { TICK_S } from '../../../protocol/limits.js';
+import type { State } from '../../../protocol/messages.js';
+import { Pid } from './pid.js';
+
+const GAINS = { proportional: 2.4, integral: 0.02, derivative: 5 };
+/** The leader's share of the fed-forward acceleration; the predecessor has the rest. */
+const LEADER_SHARE = 0.15;
+/** Driving on its own, a vehicle keeps this much more than a plan may, so that a plan can start from there. */
+const EXTRA_GAP_M = 0.3;
+const EXTRA_HEADWAY_S = 0.04;
+/** The headway must outlast the longest recent wait for a State by this much. It relaxes slowly. */
+const REACTION_S = 0.15;
+const LONGEST_HEADWAY_S = 1.5;
+const RELAX_PER_TICK_S = 0.002;
+/** What is left between the bumpers after the worst case. */
+const LAST_GAP_M = 0.6;
+
+/** The most acceleration, over the next step, after which braking at a rate still stops by a position. */
+export function stoppingCap(
+  positionM: number,
+  speedMps: number,
+  limitM: number,
+  brakingMps2: number,
+): number {
+  const half = (brakingMps2 * TICK_S) / 2;
+  const roomM = limitM - positionM - (speedMps * TICK_S) / 2;
+  if (roomM <= 0)
+    return speedMps === 0
+      ? 0
+      : -Math.max(speedMps / TICK_S, speedMps ** 2 / (2 * Math.max(1e-3, limitM - positionM)));
+  return (Math.sqrt(half * half + 2 * brakingMps2 * roomM) - half - speedMps) / TICK_S;
+}
+
+export class Following {
+  headwayS: number;
+  /** The predecessor's last State, if it has been heard. */
+  heard: State | undefined;
+  /** Where the predecessor is taken to be now. */
+  tailM = -Infinity;
+  speedMps = 0;
+  private accelerationMps2 = 0;
+  private heardAtS = 0;
+  private errorM = 0;
+  private wantedMps2 = 0;
+  private readonly leaderWave: number[] = [];
+  private readonly pid = new Pid(GAINS);
+
+  constructor(private readonly rules: Rules) {
+    this.headwayS = rules.headwayS + EXTRA_HEADWAY_S;
+  }
+
+  forget(): void {
+    this.heard = undefined;
+    this.tailM = -Infinity;
+    this.pid.reset();
+  }
+
+  hear(state: State, nowS: number): void {
+    if (this.heard && (state.boot !== this.heard.boot || state.seq <= this.heard.seq)) return;
+    this.heard = state;
+    this.heardAtS = nowS;
+  }
+
+  silenceS(nowS: number): number {
+    return nowS - this.heardAtS;
+  }
+
+  /** Carries the last State forward to now. Once it is overdue, the predecessor is taken to have braked its hardest. */
+  estimate(nowS: number, managerNowS: number): void {
+    const { heard, rules } = this;
+    if (!heard) return;
+    const silenceS = this.silenceS(nowS);
+    const ageS = Math.max(silenceS, Math.min(silenceS + 1, managerNowS - heard.timeS));
+    const overdue = ageS > Math.min(this.headwayS, LONGEST_HEADWAY_S - REACTION_S) + TICK_S;
+    const accelerationMps2 = overdue ? -rules.emergencyBrakingMps2 : heard.accelerationMps2;
+    const movingS = accelerationMps2 < 0 ? Math.min(ageS, heard.speedMps / -accelerationMps2) : ageS;
+    this.speedMps = Math.max(0, heard.speedMps + accelerationMps2 * movingS);
+    this.tailM = heard.positionM - heard.lengthM + ((heard.speedMps + this.speedMps) / 2) * movingS;
+    this.accelerationMps2 = movingS < ageS ? 0 : accelerationMps2;
+    const relaxedS = Math.max(rules.headwayS + EXTRA_HEADWAY_S, this.headwayS - RELAX_PER_TICK_S);
+    this.headwayS = Math.max(relaxedS, Math.min(LONGEST_HEADWAY_S, ageS + REACTION_S));
+  }
+
+  /** The gap less the one that it aims for. */
+  spacingErrorM(positionM: number, speedMps: number): number {
+    return this.tailM - positionM - this.rules.standstillGapM - EXTRA_GAP_M - this.headwayS * speedMps;
+  }
+
+  /** PID on the spacing error, with the predecessor's and the leader's accelerations fed forward. The first follower's `place` is 1. */
+  control(positionM: number, speedMps: number, leader: State | undefined, place: number): number {
+    const leaderMps2 = leader ? this.asItArrives(leader.accelerationMps2, place) : this.accelerationMps2;
+    if (!leader) this.leaderWave.length = 0;
+    const forwardMps2 = (1 - LEADER_SHARE) * this.accelerationMps2 + LEADER_SHARE * leaderMps2;
+    this.errorM = this.spacingErrorM(positionM, speedMps);
+    // The error's rate is Δv - headway x acceleration, so the output stands on both sides; this solves for it.
+    const outputMps2 = forwardMps2 + this.pid.output(this.errorM, this.speedMps - speedMps);
+    this.wantedMps2 = outputMps2 / (1 + GAINS.derivative * this.headwayS);
+    // Behind a standing vehicle, stop instead of creeping over the last centimetres.
+    const settled = this.speedMps < 0.01 && this.accelerationMps2 <= 0 && speedMps < 0.3 && this.errorM < 0.6;
+    return settled ? Math.min(this.wantedMps2, -0.5) : this.wantedMps2;
+  }
+
+  /**
+   * The leader's acceleration as it should reach this place in the platoon: one lag of a headway for
+   * each gap. Taken raw, it would be earlier the further back it went, and errors would grow.
+   */
+  private asItArrives(leaderMps2: number, place: number): number {
+    let waveMps2 = leaderMps2;
+    for (let gap = 0; gap < place; gap++) {
+      const lastMps2 = this.leaderWave[gap] ?? this.accelerationMps2;
+      waveMps2 = this.leaderWave[gap] =
+        lastMps2 + ((waveMps2 - lastMps2) * TICK_S) / (this.headwayS + TICK_S);
+    }
+    return waveMps2;
+  }
+
+  /** Tells the PID what the vehicle really did with its output. */
+  applied(accelerationMps2: number): void {
+    this.pid.integrate(this.errorM, this.wantedMps2 - accelerationMps2, TICK_S);
+  }
+
+  /** Where to be able to stop by, if both brake as planned, to keep the planned gap all the way down. */
+  plannedLimitM(brakingMps2: number): number {
+    const { standstillGapM, headwayS } = this.rules;
+    const easingM = (headwayS ** 2 * brakingMps2) / 2;
+    return (
+      this.tailM + this.speedMps ** 2 / (2 * brakingMps2) - standstillGapM - Math.min(easingM, EXTRA_GAP_M)
+    );
+  }
+
+  /**
+   * The nearest that the predecessor could stop, going by its last State alone. That place only ever
+   * moves forward, so however old the State is, being able to stop short of it is safe.
+   */
+  safeLimitM(): number {
+    const { heard, rules } = this;
+    if (!heard || heard.phase === 'outside') return -Infinity;
+    return (
+      heard.positionM - heard.lengthM + heard.speedMps ** 2 / (2 * rules.emergencyBrakingMps2) - LAST_GAP_M
+    );
+  }
+}

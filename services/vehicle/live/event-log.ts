@@ -1,0 +1,38 @@
+/** Puts a vehicle's events into words. */
+import type { Reason } from '../../../protocol/messages.js';
+import type { Logger } from '../../runtime/log.js';
+import type { VehicleEvent } from '../events.js';
+
+const WAITING_BECAUSE: Partial<Record<Reason, string>> = {
+  wait: 'its turn has not come',
+  held: 'an operator holds the junction',
+  recovering: 'the manager is waiting out reservations that it does not know',
+  blocked: 'a silent or stranded vehicle is in the way',
+  clock: "its estimate of the manager's clock is too uncertain",
+};
+
+export function eventLogger(log: Logger): (event: VehicleEvent) => void {
+  let lastReason: Reason | undefined;
+  return (event) => {
+    switch (event.type) {
+      case 'entered':
+        return log.info('entered the road');
+      case 'rejected':
+        if (event.reason !== lastReason)
+          log.info(`not yet: ${WAITING_BECAUSE[event.reason] ?? event.reason}`);
+        lastReason = event.reason;
+        return;
+      case 'committed':
+        return log.info({ reservationId: event.reservationId }, 'committed to its plan');
+      case 'declined':
+        return log.info({ reservationId: event.reservationId, cause: event.cause }, 'declined its plan');
+      case 'clock':
+        return log.warn(
+          `will not enter the zone: its clock may be ${event.errorS.toFixed(2)} s off the manager's, and the ` +
+            `limit is ${event.limitS} s; the link to the manager is too slow or the clock is unsteady`,
+        );
+      case 'left':
+        return log.info(event.completed ? 'ended its trip' : 'left the road before the end of its trip');
+    }
+  };
+}
