@@ -98,6 +98,11 @@ export const scenarioSchema = z.strictObject({
   version: z.literal(1, 'must be 1, the only version that this release reads'),
   name: z.string().max(200).optional(),
   description: z.string().max(20_000).optional(),
+  assumptions: z
+    .array(z.string().max(2000))
+    .max(200)
+    .optional()
+    .describe('What an import guessed or left out, in plain sentences, the gravest first. For reports.'),
   junction: z
     .union([form(layoutSchema), form(explicitJunctionSchema)])
     .optional()
