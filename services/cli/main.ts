@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 /** The `paim` command. Each command's file declares its flags, and imports heavy code only when it runs. */
+import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { InputError, messageOf } from '../runtime/errors.js';
 import { registerBroker } from './broker.js';
@@ -22,8 +23,11 @@ import { registerStatus } from './status.js';
 import { registerTail } from './tail.js';
 import { registerVehicle } from './vehicle.js';
 
+const { version } = createRequire(import.meta.url)('../../../package.json') as { version: string };
+
 const program = new Command('paim')
   .description('Platoon-based intersection manager for autonomous vehicles')
+  .version(version, '--version', "print paim's version")
   .showHelpAfterError('(add --help for usage)')
   .exitOverride();
 
