@@ -69,6 +69,11 @@ function lengthOf(points: readonly Point[]): number {
   return points.slice(1).reduce((sum, to, i) => sum + Math.hypot(to.x - points[i].x, to.y - points[i].y), 0);
 }
 
+/** A lane drawn at an angle comes out a hair longer or shorter than it was meant to be. */
+function toCentimetre(lengthM: number): number {
+  return Math.round(lengthM * 100) / 100;
+}
+
 export const junctionSchema = junctionFields.superRefine((junction, context) => {
   const fault = (path: (string | number)[], message: string): void =>
     context.addIssue({ code: 'custom', path, message });
@@ -89,12 +94,9 @@ export const junctionSchema = junctionFields.superRefine((junction, context) => 
   junction.lanes.forEach((lane, i) => {
     const stoppingM = lane.inbound ? lane.speedLimitMps ** 2 / (2 * brakingMps2) : 0;
     const neededM = Math.ceil(stoppingM + longestM + 25);
-    const lengthM = lengthOf(lane.points);
+    const lengthM = toCentimetre(lengthOf(lane.points));
     if (lengthM < neededM || lengthM > 2000) {
-      fault(
-        ['lanes', i],
-        `lane "${lane.id}" is ${lengthM.toFixed(0)} m long; it must be ${neededM} to 2000 m`,
-      );
+      fault(['lanes', i], `lane "${lane.id}" is ${lengthM} m long; it must be ${neededM} to 2000 m`);
     }
   });
   junction.movements.forEach((movement, i) => {
@@ -103,7 +105,9 @@ export const junctionSchema = junctionFields.superRefine((junction, context) => 
     if (!from) fault(['movements', i, 'fromLane'], `"${movement.fromLane}" is not an inbound lane`);
     if (!to) fault(['movements', i, 'toLane'], `"${movement.toLane}" is not an outbound lane`);
     if (!from || !to) return;
-    const lengthM = lengthOf([...from.points.slice(-1), ...movement.points, ...to.points.slice(0, 1)]);
+    const lengthM = toCentimetre(
+      lengthOf([...from.points.slice(-1), ...movement.points, ...to.points.slice(0, 1)]),
+    );
     if (lengthM < 1 || lengthM > 200) fault(['movements', i], 'its path must be 1 to 200 m long');
   });
   junction.classes.forEach(({ wheelbaseM, lengthM }, i) => {

@@ -4,6 +4,7 @@ import { parse, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { ID_PATTERN } from '../../../protocol/limits.js';
 import { InputError, messageOf } from '../../runtime/errors.js';
+import { inCaseOf } from '../../scenario/letter-case.js';
 import { POLICY_NAMES } from '../policies/names.js';
 import type { PolicyFactory } from '../policies/policy.js';
 
@@ -17,9 +18,10 @@ function isBuiltIn(name: string): boolean {
   return POLICY_NAMES.some((builtIn) => builtIn === name);
 }
 
-/** Takes what `--policy` was given: a built-in name, or a file whose default export is a PolicyFactory. */
+/** Takes what `--policy` was given: a built-in name in any case, or a file whose default export is a PolicyFactory. */
 export async function loadPolicy(nameOrPath: string): Promise<PolicyChoice> {
-  if (isBuiltIn(nameOrPath)) return { policy: nameOrPath, policies: {} };
+  const builtIn = inCaseOf(nameOrPath, POLICY_NAMES);
+  if (isBuiltIn(builtIn)) return { policy: builtIn, policies: {} };
   if (!/\.[cm]?js$/.test(nameOrPath) || nameOrPath.includes('://')) {
     throw new InputError(
       `unknown policy "${nameOrPath}"; use one of ${POLICY_NAMES.join(', ')}, or the path of a local .js file`,

@@ -1,5 +1,6 @@
 /** Holds the running policy, swaps it, and replaces one that misbehaves. */
 import { messageOf } from '../../runtime/errors.js';
+import { inCaseOf } from '../../scenario/letter-case.js';
 import type { TurnFlow } from '../../scenario/setup.js';
 import { Passages } from '../planning/passages.js';
 import type { ManagerEvent } from '../events.js';
@@ -39,7 +40,8 @@ export class RunningPolicy {
   }
 
   /** Returns false for an unknown name. A policy that cannot start is replaced like any faulty one. */
-  set(name: string): boolean {
+  set(written: string): boolean {
+    const name = inCaseOf(written, this.names);
     const factory = this.factories.get(name);
     if (!factory) return false;
     const { junction } = this.separation.conflicts;

@@ -66,7 +66,7 @@ function stopLineOf(layout: FullLayout, arm: number, sections: readonly Section[
 
 /** Lanes are numbered from 1, starting at the driver's left. */
 function mouthsOf(layout: FullLayout, arm: number, sections: readonly Section[], inbound: boolean): Mouth[] {
-  const { name, speedLimitMps = layout.speedLimitMps } = layout.arms[arm];
+  const { name, speedLimitMps = layout.speedLimitMps, approachM = layout.approachM } = layout.arms[arm];
   const { axis, halfWidthM } = sections[arm];
   const count = inbound ? sections[arm].inbound : sections[arm].outbound;
   const stopLineM = stopLineOf(layout, arm, sections);
@@ -75,7 +75,7 @@ function mouthsOf(layout: FullLayout, arm: number, sections: readonly Section[],
     const fromKerb = layout.leftHandTraffic ? i : count - 1 - i;
     const leftM = side * (halfWidthM - (fromKerb + 0.5) * layout.laneWidthM);
     const near = advance(axis, stopLineM, leftM);
-    const far = advance(axis, stopLineM + (inbound ? layout.approachM : layout.exitM), leftM);
+    const far = advance(axis, stopLineM + (inbound ? approachM : layout.exitM), leftM);
     return {
       lane: {
         id: `${name}-${inbound ? 'in' : 'out'}-${i + 1}`,

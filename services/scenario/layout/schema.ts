@@ -8,6 +8,7 @@ export const MAX_ARM_LANES = 8;
 const armName = z.string().min(1).max(60);
 const turn = z.enum(TURNS);
 const speedLimit = z.number().min(1).max(45);
+const length = z.number().min(30).max(2000);
 const stopLine = z.number().min(3).max(90);
 
 const arrow = z.union([turn, z.strictObject({ turn, exit: armName })], {
@@ -35,6 +36,7 @@ const arm = z.strictObject({
     .describe('Outbound lanes. Default: as many as the widest stream that leaves by this arm.'),
   medianM: z.number().min(0).max(30).optional().describe('The gap between inbound and outbound lanes.'),
   speedLimitMps: speedLimit.optional(),
+  approachM: length.optional().describe("The length of this arm's inbound lanes."),
   stopLineM: stopLine.optional(),
 });
 
@@ -47,8 +49,8 @@ export const layoutFields = z.strictObject({
   leftHandTraffic: z.boolean().default(false),
   laneWidthM: z.number().min(2.5).max(6).default(3.5),
   speedLimitMps: speedLimit.default(13.41),
-  approachM: z.number().min(30).max(2000).default(300).describe('The length of the inbound lanes.'),
-  exitM: z.number().min(30).max(2000).default(100).describe('The length of the outbound lanes.'),
+  approachM: length.default(300).describe('The length of the inbound lanes.'),
+  exitM: length.default(100).describe('The length of the outbound lanes.'),
   stopLineM: stopLine
     .optional()
     .describe('From the centre to the stop lines. Default: clear of the other arms, and at least 10.'),

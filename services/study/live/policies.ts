@@ -7,11 +7,11 @@ import type { StudyPolicy } from '../plan.js';
 export async function policiesOf(namesOrFiles: readonly string[]): Promise<StudyPolicy[]> {
   const policies: StudyPolicy[] = [];
   for (const given of namesOrFiles) {
-    const { policy: name } = await loadPolicy(given);
+    const { policy: name, policies: own } = await loadPolicy(given);
     if (policies.some((policy) => policy.name === name)) {
       throw new InputError(`--policies: two policies are named "${name}"; rename one of the files`);
     }
-    policies.push(name === given ? { name } : { name, file: given });
+    policies.push(Object.hasOwn(own, name) ? { name, file: given } : { name });
   }
   return policies;
 }
