@@ -6,11 +6,14 @@ export interface FleetVin {
   readonly serial: number;
 }
 
+/** Fleets of the first release join the parts with dots, which RabbitMQ turns into topic levels. */
+const FLEET_VIN = /^(.+)(--|\.)([0-9a-z]+)\2(\d+)$/;
+
 export function fleetVin({ fleetId, boot, serial }: FleetVin): string {
-  return `${fleetId}.${boot.toString(36)}.${serial}`;
+  return `${fleetId}--${boot.toString(36)}--${serial}`;
 }
 
 export function parseFleetVin(vin: string): FleetVin | undefined {
-  const match = /^(.+)\.([0-9a-z]+)\.(\d+)$/.exec(vin);
-  return match ? { fleetId: match[1], boot: parseInt(match[2], 36), serial: Number(match[3]) } : undefined;
+  const match = FLEET_VIN.exec(vin);
+  return match ? { fleetId: match[1], boot: parseInt(match[3], 36), serial: Number(match[4]) } : undefined;
 }

@@ -15,6 +15,8 @@ export interface BrokerOptions {
   readonly username?: string;
   readonly passwordFile?: string;
   readonly caFile?: string;
+  readonly certFile?: string;
+  readonly keyFile?: string;
 }
 
 export interface ServiceOptions {
@@ -77,7 +79,9 @@ export function addBrokerOptions(command: Command, junctions: 'one' | 'many' = '
     .addOption(junction.default(DEFAULT_JUNCTION_ID))
     .addOption(envOption('--username <name>', 'log in to the broker as this user'))
     .addOption(envOption('--password-file <file>', 'holds the password; or set PAIM_PASSWORD'))
-    .addOption(envOption('--ca-file <file>', 'PEM certificates to trust for mqtts and wss'));
+    .addOption(envOption('--ca-file <file>', 'PEM certificates to trust for mqtts and wss'))
+    .addOption(envOption('--cert-file <file>', 'PEM client certificate, for a broker that asks for one'))
+    .addOption(envOption('--key-file <file>', 'its PEM private key'));
 }
 
 export function addLogOption(command: Command): Command {
@@ -93,21 +97,26 @@ export function addServiceOptions(command: Command): Command {
     .addOption(envOption('--http-host <host>', 'the address to serve them on').default('127.0.0.1'));
 }
 
-function certificatesFrom(path: string | undefined): string | undefined {
+export function certificatesFrom(flag: string, path: string | undefined): string | undefined {
   if (!path) return undefined;
-  const text = readSmallFile('--ca-file', path);
-  if (!text.includes('CERTIFICATE-----')) throw new InputError(`--ca-file: ${path} holds no PEM certificate`);
+  const text = readSmallFile(flag, path);
+  if (!text.includes('CERTIFICATE-----')) throw new InputError(`${flag}: ${path} holds no PEM certificate`);
   return text;
 }
 
 export function accessFromOptions(options: BrokerOptions): BrokerAccess {
+  if (!options.certFile !== !options.keyFile) {
+    throw new InputError('a client certificate needs both --cert-file and --key-file');
+  }
   return checkedAccess({
     url: options.broker,
     username: options.username || undefined,
     password: options.passwordFile
       ? readPasswordFile('--password-file', options.passwordFile)
       : process.env.PAIM_PASSWORD || undefined,
-    ca: certificatesFrom(options.caFile),
+    ca: certificatesFrom('--ca-file', options.caFile),
+    cert: certificatesFrom('--cert-file', options.certFile),
+    key: options.keyFile ? readSmallFile('--key-file', options.keyFile) : undefined,
   });
 }
 

@@ -2,7 +2,14 @@ import type { Command } from 'commander';
 import type { Certificate } from '../broker/live/listeners.js';
 import { InputError, messageOf } from '../runtime/errors.js';
 import { readSmallFile } from '../runtime/secret-file.js';
-import { addServiceOptions, addSwitch, envOption, parsePort, type ServiceOptions } from './broker-options.js';
+import {
+  addServiceOptions,
+  addSwitch,
+  certificatesFrom,
+  envOption,
+  parsePort,
+  type ServiceOptions,
+} from './broker-options.js';
 
 interface Options extends ServiceOptions {
   readonly host: string;
@@ -12,6 +19,7 @@ interface Options extends ServiceOptions {
   readonly allowAnonymous?: boolean;
   readonly tlsCert?: string;
   readonly tlsKey?: string;
+  readonly tlsClientCa?: string;
 }
 
 export function registerBroker(program: Command): void {
@@ -23,7 +31,10 @@ export function registerBroker(program: Command): void {
     .addOption(envOption('--ws-port <port>', 'also serve MQTT over WebSocket').argParser(parsePort))
     .addOption(envOption('--secrets <dir>', 'admit only these accounts; see `paim secrets`'))
     .addOption(envOption('--tls-cert <file>', 'PEM certificate chain; puts both ports under TLS'))
-    .addOption(envOption('--tls-key <file>', 'its PEM private key'));
+    .addOption(envOption('--tls-key <file>', 'its PEM private key'))
+    .addOption(
+      envOption('--tls-client-ca <file>', 'admit only clients with a certificate signed by one of these'),
+    );
   addSwitch(command, '--allow-anonymous', 'listen beyond loopback even without accounts');
   addServiceOptions(command).action(runBroker);
 }
@@ -53,11 +64,15 @@ async function runBroker(options: Options): Promise<void> {
   }
 }
 
-async function readCertificate({ tlsCert, tlsKey }: Options): Promise<Certificate | undefined> {
-  if (!tlsCert && !tlsKey) return undefined;
+async function readCertificate({ tlsCert, tlsKey, tlsClientCa }: Options): Promise<Certificate | undefined> {
+  if (!tlsCert && !tlsKey && !tlsClientCa) return undefined;
   if (!tlsCert || !tlsKey) throw new InputError('TLS needs both --tls-cert and --tls-key');
   const { createSecureContext } = await import('node:tls');
-  const certificate = { cert: readSmallFile('--tls-cert', tlsCert), key: readSmallFile('--tls-key', tlsKey) };
+  const certificate = {
+    cert: readSmallFile('--tls-cert', tlsCert),
+    key: readSmallFile('--tls-key', tlsKey),
+    ca: certificatesFrom('--tls-client-ca', tlsClientCa),
+  };
   try {
     createSecureContext(certificate);
     return certificate;

@@ -3,6 +3,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { InputError, messageOf } from '../runtime/errors.js';
+import { surviveOutputErrors } from '../runtime/output.js';
 import { registerBroker } from './broker.js';
 import { registerClear } from './clear.js';
 import { registerDashboard } from './dashboard.js';
@@ -24,6 +25,8 @@ import { registerTail } from './tail.js';
 import { registerVehicle } from './vehicle.js';
 
 const { version } = createRequire(import.meta.url)('../../../package.json') as { version: string };
+
+surviveOutputErrors();
 
 const program = new Command('paim')
   .description('Platoon-based intersection manager for autonomous vehicles')

@@ -30,7 +30,7 @@ export interface Launch {
 export interface FleetOptions {
   /** A fleet that restarts under the same id declares its earlier vehicles gone. */
   readonly id: string;
-  /** Must be higher than in any earlier life under this id. */
+  /** Must differ from that of any earlier life under this id. Nothing depends on their order. */
   readonly boot: number;
   readonly topics: Topics;
   readonly junction: Junction;

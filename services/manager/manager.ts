@@ -140,6 +140,7 @@ export class Manager implements Core {
       this.outbox.send(topics.map, { type: 'map', junction: junction.spec }, nowS);
     }
     this.outbox.send(topics.heartbeat, { type: 'heartbeat', role: this.role }, nowS);
+    this.dispatcher?.rosters.removeGone(nowS);
     this.dispatcher?.tick(nowS, leased);
     if (this.dispatcher && leased && publishesStatus && nowS - this.statusAtS >= STATUS_EVERY_S - 1e-2) {
       this.statusAtS = nowS;

@@ -1,5 +1,6 @@
 /** Where a broker is, and how to log in to it. */
-import { InputError } from './errors.js';
+import { createSecureContext } from 'node:tls';
+import { InputError, messageOf } from './errors.js';
 
 export interface BrokerAccess {
   /** mqtt://, mqtts://, ws:// or wss://. */
@@ -8,6 +9,9 @@ export interface BrokerAccess {
   readonly password?: string;
   /** PEM certificates to trust in place of the system's. */
   readonly ca?: string;
+  /** This client's PEM certificate chain and private key, for a broker that asks for them. */
+  readonly cert?: string;
+  readonly key?: string;
 }
 
 const SCHEMES = ['mqtt:', 'mqtts:', 'ws:', 'wss:'];
@@ -27,7 +31,24 @@ export function checkedAccess(access: BrokerAccess): BrokerAccess {
   const password = access.password ?? (percentDecoded(url.password) || undefined);
   if (password !== undefined && !username) throw new InputError('a broker password needs a user name too');
   url.username = url.password = '';
-  return { url: url.href, username, password, ca: access.ca };
+  const { ca, cert, key } = access;
+  if (cert !== undefined || key !== undefined) checkCertificate(url, cert, key);
+  return { url: url.href, username, password, ca, cert, key };
+}
+
+function checkCertificate({ protocol }: URL, cert: string | undefined, key: string | undefined): void {
+  if (!cert || !key) throw new InputError('a client certificate and its key must be given together');
+  if (protocol !== 'mqtts:' && protocol !== 'wss:') {
+    throw new InputError('a client certificate needs a broker URL with the scheme mqtts or wss');
+  }
+  if (key.includes('ENCRYPTED')) {
+    throw new InputError("the client's key has a passphrase; remove it with `openssl pkey`");
+  }
+  try {
+    createSecureContext({ cert, key });
+  } catch (error) {
+    throw new InputError(`the client's certificate and key are not a PEM pair: ${messageOf(error)}`);
+  }
 }
 
 function percentDecoded(text: string): string {

@@ -4,7 +4,7 @@ import { RunError } from './errors.js';
 
 export class LinkFailure extends RunError {
   constructor(
-    readonly kind: 'login' | 'certificate' | 'network',
+    readonly kind: 'login' | 'certificate' | 'subscription' | 'network',
     message: string,
   ) {
     super(message);
@@ -12,7 +12,7 @@ export class LinkFailure extends RunError {
 
   /** Trying again with the same settings will not help. */
   get lasting(): boolean {
-    return this.kind !== 'network';
+    return this.kind === 'login' || this.kind === 'certificate';
   }
 }
 
@@ -28,6 +28,14 @@ const NETWORK_CAUSES: Record<string, string> = {
   ERR_SSL_WRONG_VERSION_NUMBER: 'that port does not speak TLS',
 };
 
+/** The TLS alerts with which a server turns a client's certificate down, or asks for one. */
+const CLIENT_CERTIFICATE_ALERT = /alert[ _](?:\w+[ _])?(?:certificate|unknown[ _]ca)/i;
+
+export function subscriptionFailure(broker: BrokerAccess, filter: string): LinkFailure {
+  const text = `the broker at ${brokerName(broker)} refuses the subscription to ${filter}; check this login's rights`;
+  return new LinkFailure('subscription', text);
+}
+
 export function linkFailure(broker: BrokerAccess, error: Error | undefined): LinkFailure {
   const name = brokerName(broker);
   const code = (error as { code?: unknown } | undefined)?.code;
@@ -37,10 +45,19 @@ export function linkFailure(broker: BrokerAccess, error: Error | undefined): Lin
       : `the broker at ${name} needs a login: give --username and --password-file`;
     return new LinkFailure('login', text);
   }
+  if (CLIENT_CERTIFICATE_ALERT.test(`${String(code)} ${error?.message}`)) {
+    const text = broker.cert
+      ? `the broker at ${name} does not accept this client's certificate`
+      : `the broker at ${name} needs a client certificate: give --cert-file and --key-file`;
+    return new LinkFailure('certificate', text);
+  }
   if (error && /CERT|UNABLE_TO_VERIFY/.test(String(code))) {
     const text = `the certificate of the broker at ${name} is not trusted (${error.message}); see --ca-file`;
     return new LinkFailure('certificate', text);
   }
   const cause = NETWORK_CAUSES[String(code)] ?? error?.message ?? 'it closed the connection';
-  return new LinkFailure('network', `no broker at ${name}: ${cause}`);
+  // Some brokers, the embedded one among them, hang up on a certificate that they do not trust.
+  const hint =
+    broker.cert && cause.includes('closed') ? ", or it does not accept this client's certificate" : '';
+  return new LinkFailure('network', `no broker at ${name}: ${cause}${hint}`);
 }

@@ -8,13 +8,16 @@ import type { Port } from '../../protocol/port.js';
 import { brokerName, checkedAccess, type BrokerAccess } from './broker-access.js';
 import { nowS } from './clock.js';
 import { Inbound, type Refusal } from './inbound.js';
-import { linkFailure, type LinkFailure } from './link-failure.js';
+import { linkFailure, subscriptionFailure, type LinkFailure } from './link-failure.js';
 import type { Logger } from './log.js';
+import { mapTopicUnder, withJunctionDots } from './topic-quirks.js';
 import { ThrottledLog } from './throttled-log.js';
 
 const KEEPALIVE_S = 5;
 const CONNECT_TIMEOUT_MS = 5000;
 const RETRY_MS = { first: 100, longest: 800 };
+const SUBSCRIBE_AGAIN_MS = 1000;
+const RETAINED_MAP_MS = 500;
 const CLOSE_TIMEOUT_MS = 1000;
 /** Past this backlog the broker is not reading, and whatever we add would be stale by the time it does. */
 const MAX_BUFFERED_BYTES = 1024 * 1024;
@@ -26,9 +29,9 @@ export interface LinkOptions {
   readonly log?: Pick<Logger, 'info' | 'warn'>;
   /** Gets only what has passed every check. */
   onMessage(message: Message, topic: string): void;
-  /** After each connection, once the broker has taken the subscriptions. */
+  /** Each time that the link becomes whole: connected, with every subscription taken. */
   onConnect?(): void;
-  /** After a connection is lost, and after each failed attempt. */
+  /** After a connection is lost, after each failed attempt, and after each refused subscription. */
   onDisconnect?(reason: string): void;
   onRefusal?(refusal: Refusal, topic: string, detail: string): void;
 }
@@ -39,11 +42,15 @@ export class Link implements Port {
   private readonly broker: BrokerAccess;
   private readonly clientId: string;
   private readonly filters = new Set<string>();
-  private readonly warnings: ThrottledLog;
+  /** Those that the broker has refused on this connection. They are asked for again until it takes them. */
+  private readonly refused = new Set<string>();
   private readonly inbound: Inbound;
   private readonly waiters = new Set<(failure?: LinkFailure) => void>();
   private client: MqttClient | undefined;
   private subscribed = false;
+  private hasMap = false;
+  /** One of its filters, if the junction's id holds a dot. */
+  private dottedFilter: string | undefined;
   private failure: LinkFailure | undefined;
   private retryMs = RETRY_MS.first;
   private retry: NodeJS.Timeout | undefined;
@@ -51,21 +58,27 @@ export class Link implements Port {
   constructor(private readonly options: LinkOptions) {
     this.broker = checkedAccess(options.broker);
     this.clientId = `${options.name}-${randomBytes(4).toString('hex')}`;
-    this.warnings = new ThrottledLog(options.log);
+    const warnings = new ThrottledLog(options.log);
     this.inbound = new Inbound((refusal, topic, detail) => {
       options.onRefusal?.(refusal, topic, detail);
-      this.warnings.warn(refusal, { refusal, topic, detail }, 'refused a message');
+      warnings.warn(refusal, { refusal, topic, detail }, 'refused a message');
     });
   }
 
+  /** Connected, with every subscription taken. */
   get connected(): boolean {
     return this.subscribed;
+  }
+
+  /** Why it is not `connected`. Nothing before its first attempt has failed. */
+  get trouble(): string | undefined {
+    return this.failure?.message;
   }
 
   /** Connects, and reconnects for ever. Subscriptions may be made before. */
   start(): void {
     // Each attempt gets a new client, so nothing that MQTT.js has queued can outlive its connection.
-    const { url, username, password, ca } = this.broker;
+    const { url, username, password, ca, cert, key } = this.broker;
     const { hostname, port, protocol, pathname, search } = new URL(url);
     const client = mqtt.connect({
       protocol: protocol.slice(0, -1) as 'mqtt',
@@ -76,6 +89,8 @@ export class Link implements Port {
       username,
       password,
       ca,
+      cert,
+      key,
       clientId: this.clientId,
       keepalive: KEEPALIVE_S,
       connectTimeout: CONNECT_TIMEOUT_MS,
@@ -88,6 +103,8 @@ export class Link implements Port {
       log: () => undefined,
     });
     this.client = client;
+    this.refused.clear();
+    this.hasMap = false;
     // Nagle's algorithm adds 40 ms to an exchange. WebSockets have no such method: ws turns it off itself.
     (client.stream as Partial<Socket>).setNoDelay?.(true);
 
@@ -96,9 +113,11 @@ export class Link implements Port {
     client.stream.on('error', (cause: Error) => (error ??= cause));
     client.once('connect', () => this.onConnect(client));
     client.once('close', () => this.onClose(client, error));
-    client.on('message', (topic, payload, packet) => {
+    client.on('message', (delivered, payload, packet) => {
       if (client !== this.client) return;
+      const topic = this.dottedFilter ? withJunctionDots(delivered, this.dottedFilter) : delivered;
       const message = this.inbound.admit(topic, payload, packet.retain, nowS());
+      this.hasMap ||= message?.type === 'map';
       if (message) this.options.onMessage(message, topic);
     });
   }
@@ -132,6 +151,12 @@ export class Link implements Port {
   subscribe(filter: string): void {
     if (this.filters.has(filter)) return;
     this.filters.add(filter);
+    if (filter.split('/', 3)[2]?.includes('.')) this.dottedFilter = filter;
+    this.fetchRetained(filter);
+  }
+
+  /** Repeats a subscription, which makes the broker send what it retains there. */
+  fetchRetained(filter: string): void {
     if (this.client?.connected) this.request(this.client, [filter]);
   }
 
@@ -159,44 +184,75 @@ export class Link implements Port {
   private request(client: MqttClient, filters: string[], onAnswer?: () => void): void {
     client.subscribe(filters, (_error, _granted, answer) => {
       if (!answer || client !== this.client) return;
-      const denied = filters.filter((_, i) => answer.granted[i] === 0x80);
-      if (denied.length > 0) {
-        this.warnings.warn('denied', { filters: denied }, 'the broker does not let this user subscribe');
-      }
+      const refused = filters.filter((_, i) => answer.granted[i] === 0x80);
+      for (const filter of filters) this.refused.delete(filter);
+      for (const filter of refused) this.refused.add(filter);
+      if (refused.length > 0) setTimeout(() => this.askAgain(client, refused), SUBSCRIBE_AGAIN_MS).unref();
       onAnswer?.();
+      this.review();
     });
+  }
+
+  private askAgain(client: MqttClient, filters: string[]): void {
+    if (client !== this.client) return;
+    const wanted = filters.filter((filter) => this.filters.has(filter));
+    if (wanted.length > 0) this.request(client, wanted);
+    else this.review();
+  }
+
+  /** Decides, from the broker's answers so far, whether the link is whole. */
+  private review(): void {
+    for (const filter of this.refused) if (!this.filters.has(filter)) this.refused.delete(filter);
+    const [refused] = [...this.refused].sort();
+    if (refused !== undefined) return this.fail(subscriptionFailure(this.broker, refused));
+    if (this.subscribed) return;
+    this.subscribed = true;
+    this.failure = undefined;
+    this.options.log?.info({ broker: brokerName(this.broker) }, 'connected');
+    for (const settle of this.waiters) settle();
+    this.options.onConnect?.();
+  }
+
+  private fail(failure: LinkFailure): void {
+    const isNews = failure.message !== this.trouble;
+    const isAwaited = failure.lasting && this.waiters.size > 0;
+    this.subscribed = false;
+    this.failure = failure;
+    if (isNews && !isAwaited) this.options.log?.warn(`${failure.message}; trying again`);
+    if (failure.lasting) for (const settle of this.waiters) settle(failure);
+    this.options.onDisconnect?.(failure.message);
   }
 
   private onConnect(client: MqttClient): void {
     if (client !== this.client) return;
-    const onSubscribed = (): void => {
-      this.subscribed = true;
-      this.failure = undefined;
-      this.options.log?.info({ broker: brokerName(this.broker) }, 'connected');
-      for (const settle of this.waiters) settle();
-      this.options.onConnect?.();
+    const after = (ms: number, action: () => void): NodeJS.Timeout => {
+      const timer = setTimeout(action, ms).unref();
+      client.once('close', () => clearTimeout(timer));
+      return timer;
     };
     // A broker that takes the login and drops us at the first publish must not be hammered.
-    const steady = setTimeout(() => (this.retryMs = RETRY_MS.first), 2 * RETRY_MS.longest).unref();
-    client.once('close', () => clearTimeout(steady));
-    if (this.filters.size > 0) this.request(client, [...this.filters], onSubscribed);
-    else onSubscribed();
+    after(2 * RETRY_MS.longest, () => (this.retryMs = RETRY_MS.first));
+    if (this.filters.size === 0) return this.review();
+    const unanswered = after(CONNECT_TIMEOUT_MS, () =>
+      client.stream.destroy(new Error('it does not answer subscriptions')),
+    );
+    this.request(client, [...this.filters], () => clearTimeout(unanswered));
+    for (const topic of [...this.filters].flatMap(mapTopicUnder)) {
+      after(RETAINED_MAP_MS, () => {
+        if (this.hasMap || this.filters.has(topic) || client !== this.client) return;
+        client.subscribe(topic, () => client.unsubscribe(topic));
+      });
+    }
   }
 
   private onClose(client: MqttClient, error: Error | undefined): void {
     if (client !== this.client) return;
     client.end(true);
     const failure = linkFailure(this.broker, error);
-    const isNews = failure.message !== this.failure?.message;
-    const isAwaited = failure.lasting && this.waiters.size > 0;
-    if (isNews && !isAwaited) this.options.log?.warn(`${failure.message}; trying again`);
     this.client = undefined;
-    this.subscribed = false;
-    this.failure = failure;
     // Jitter keeps a fleet from returning all at once.
     this.retry = setTimeout(() => this.start(), this.retryMs * (0.5 + Math.random() / 2));
     this.retryMs = Math.min(2 * this.retryMs, RETRY_MS.longest);
-    if (failure.lasting) for (const settle of this.waiters) settle(failure);
-    this.options.onDisconnect?.(failure.message);
+    this.fail(failure);
   }
 }

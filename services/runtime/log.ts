@@ -1,5 +1,5 @@
 /** Logs go to stderr: JSON lines for a pipe or a file, plain lines for a terminal. */
-import { destination, pino, type Logger } from 'pino';
+import { pino, type Logger } from 'pino';
 import { printable } from './printable.js';
 
 export type { Logger };
@@ -16,11 +16,33 @@ export function readableLine(line: string): string {
   }
 }
 
+/** Past this, whoever reads the log has stopped. To wait for them would stop the service. */
+const MAX_UNREAD_BYTES = 1024 * 1024;
+
+/** Writes each line at once or not at all, and says how many were lost once it can write again. */
+function lossyStderr(name: string): { write(line: string): void } {
+  const { stderr } = process;
+  let lost = 0;
+  stderr.on('error', () => undefined);
+  const put = (line: string, worth: number): void => {
+    if (stderr.writableLength > MAX_UNREAD_BYTES) lost += worth;
+    else
+      stderr.write(stderr.isTTY ? `${readableLine(line)}\n` : line, (error) => (lost += error ? worth : 0));
+  };
+  return {
+    write(line) {
+      if (lost > 0) {
+        const time = new Date().toISOString();
+        const notice = { level: 'warn', time, name, lost, msg: 'some log lines could not be written' };
+        lost = 0;
+        put(`${JSON.stringify(notice)}\n`, notice.lost);
+      }
+      put(line, 1);
+    },
+  };
+}
+
 export function createLog(name: string, level = 'info'): Logger {
-  // Written at once, so that the last lines before a crash are not lost.
-  const stream = process.stderr.isTTY
-    ? { write: (line: string) => void process.stderr.write(`${readableLine(line)}\n`) }
-    : destination({ dest: 2, sync: true });
   return pino(
     {
       name,
@@ -29,6 +51,6 @@ export function createLog(name: string, level = 'info'): Logger {
       timestamp: pino.stdTimeFunctions.isoTime,
       formatters: { level: (label) => ({ level: label }) },
     },
-    stream,
+    lossyStderr(name),
   );
 }

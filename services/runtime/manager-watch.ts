@@ -39,11 +39,10 @@ export class ManagerWatch {
       if (run.over) return undefined;
       if (nowS() >= deadlineS) {
         const lack = this.hearsManager ? 'no map has come from the manager of' : 'no manager is active at';
-        throw new RunError(`${lack} junction "${topics.junctionId}" after ${waitS} s`);
+        throw new RunError(link.trouble ?? `${lack} junction "${topics.junctionId}" after ${waitS} s`);
       }
       // A new subscription fetches the retained map, should its live delivery have been lost.
-      link.unsubscribe(topics.map);
-      link.subscribe(topics.map);
+      link.fetchRetained(topics.map);
     }
     const map = this.currentMap() as MessageOf<'map'>;
     this.adopted = { text: JSON.stringify(map.junction), map };

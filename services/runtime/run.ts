@@ -1,5 +1,6 @@
 /** Gives a service that lives in callbacks one end: a result, or the first error. */
 import { setTimeout as sleep } from 'node:timers/promises';
+import { InputError, RunError } from './errors.js';
 
 const POLL_MS = 20;
 
@@ -9,7 +10,10 @@ export class Run {
   readonly ended: Promise<void>;
   private settle!: { resolve(): void; reject(error: unknown): void };
 
-  constructor() {
+  /** The error for which it is winding down. */
+  private cause: Error | undefined;
+
+  constructor(private readonly windDown?: (cause: Error) => void) {
     this.ended = new Promise((resolve, reject) => (this.settle = { resolve, reject }));
     // A failure may come before anyone waits for it.
     this.ended.catch(() => undefined);
@@ -17,7 +21,8 @@ export class Run {
 
   end(): void {
     this.over = true;
-    this.settle.resolve();
+    if (this.cause) this.settle.reject(this.cause);
+    else this.settle.resolve();
   }
 
   fail(error: unknown): void {
@@ -25,14 +30,18 @@ export class Run {
     this.settle.reject(error);
   }
 
-  /** A core that has thrown is in an unknown state, so nothing guarded runs after it. */
+  /**
+   * A core that has thrown is in an unknown state, so nothing guarded runs after it. A RunError or InputError is
+   * thrown on purpose and leaves things whole, so it goes to `windDown` if there is one, which must end the run.
+   */
   guard<Args extends unknown[]>(action: (...args: Args) => void): (...args: Args) => void {
     return (...args) => {
       if (this.over) return;
       try {
         action(...args);
       } catch (error) {
-        this.fail(error);
+        if (!this.windDown || !(error instanceof RunError || error instanceof InputError)) this.fail(error);
+        else if (!this.cause) this.windDown((this.cause = error));
       }
     };
   }

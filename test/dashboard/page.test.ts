@@ -84,14 +84,14 @@ describeWith('Chromium', CHROMIUM, 'the page', () => {
       await reads(page, '#banners', /^$/);
 
       await fleet.stop('SIGKILL');
-      await reads(page, '#banners', /Unheard: fleet\./);
+      await reads(page, '#banners', /Unheard: fleet--/);
       // These buttons are made anew as the list of silent vehicles changes, which may be in the middle of a press.
       page.once('dialog', (dialog) => dialog.accept());
       await page
         .getByRole('button', { name: /^Clear/ })
         .last()
         .dispatchEvent('click');
-      await reads(page, '#outcome', /✓ fleet\.\S+ is cleared/);
+      await reads(page, '#outcome', /✓ fleet--\S+ is cleared/);
 
       await manager.stop();
       await reads(page, '#banners', /The manager is down/);

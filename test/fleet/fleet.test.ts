@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { parseFleetVin } from '../../protocol/fleet-vin.js';
 import { convoy, Road } from '../support/road.js';
 
 describe('a fleet', () => {
@@ -45,7 +46,7 @@ describe('a fleet', () => {
       road
         .drain()
         .sent('confirm')[0]
-        .plans.map(({ vin }) => vin.split('.')[0]),
+        .plans.map(({ vin }) => parseFleetVin(vin)!.fleetId),
     ).toEqual(['fleet', 'other']);
   });
 });

@@ -54,7 +54,7 @@ describe('a platoon from three processes, over a broker that loses two Acknowled
   afterAll(() => bed.close());
 
   it('forms behind the first to arrive', () => {
-    expect(members).toEqual(['LEAD', 'SOLO', expect.stringMatching(/^fleet\./)]);
+    expect(members).toEqual(['LEAD', 'SOLO', expect.stringMatching(/^fleet--/)]);
   });
 
   it("follows the paper's sequence, with a Reject before the Confirm and a Change-Request as it grows", () => {

@@ -52,15 +52,17 @@ export async function startBroker(options: BrokerOptions = {}): Promise<Broker> 
   if (secrets) guard(aedes, secrets, refusals);
   countClients(aedes, registry);
   const accept = (stream: Duplex): void => void aedes.handle(new Connection(stream));
+  const onTlsFailure = (reason: string): void => refusals.note('tls', { reason });
+  const common = { host, certificate, accept, onTlsFailure };
   const listeners: Listener[] = [];
   const stop = (): Promise<void> => {
     for (const listener of listeners) listener.close();
     return new Promise((resolve) => aedes.close(resolve));
   };
   try {
-    listeners.push(await listenMqtt({ host, port, certificate, accept }));
+    listeners.push(await listenMqtt({ ...common, port }));
     if (wsPort !== undefined)
-      listeners.push(await listenWebSocket({ host, port: wsPort, certificate, accept }, loopbackOnly));
+      listeners.push(await listenWebSocket({ ...common, port: wsPort }, loopbackOnly));
   } catch (error) {
     await stop();
     throw error;

@@ -12,6 +12,8 @@ import { MAX_BACKLOG_BYTES } from './connection.js';
 export interface Certificate {
   readonly cert: string;
   readonly key: string;
+  /** If given, each client must show a certificate that one of these has signed. */
+  readonly ca?: string;
 }
 
 export interface ListenOptions {
@@ -19,6 +21,7 @@ export interface ListenOptions {
   readonly port: number;
   readonly certificate?: Certificate;
   readonly accept: (stream: Duplex) => void;
+  readonly onTlsFailure: (reason: string) => void;
 }
 
 export interface Listener {
@@ -38,16 +41,22 @@ export function isLoopback(host: string): boolean {
   return family === 0 ? host === 'localhost' : LOOPBACK.check(address, family === 4 ? 'ipv4' : 'ipv6');
 }
 
+function tlsOptions(certificate: Certificate): tls.TlsOptions {
+  return { ...certificate, requestCert: certificate.ca !== undefined };
+}
+
 export function listenMqtt(options: ListenOptions): Promise<Listener> {
   const { certificate, accept } = options;
   return certificate
-    ? open(tls.createServer(certificate, accept), 'mqtts', options)
+    ? open(tls.createServer(tlsOptions(certificate), accept), 'mqtts', options)
     : open(net.createServer(accept), 'mqtt', options);
 }
 
 /** With `localPagesOnly`, a web page from elsewhere cannot use the visitor's browser to reach the broker. */
 export function listenWebSocket(options: ListenOptions, localPagesOnly: boolean): Promise<Listener> {
-  const server = options.certificate ? https.createServer(options.certificate) : http.createServer();
+  const server = options.certificate
+    ? https.createServer(tlsOptions(options.certificate))
+    : http.createServer();
   const webSockets = new WebSocketServer({
     noServer: true,
     // One frame may carry several packets; Connection limits each of them.
@@ -66,7 +75,19 @@ export function listenWebSocket(options: ListenOptions, localPagesOnly: boolean)
   return open(server, options.certificate ? 'wss' : 'ws', options);
 }
 
-async function open(server: net.Server, scheme: string, { host, port }: ListenOptions): Promise<Listener> {
+async function open(
+  server: net.Server,
+  scheme: string,
+  { host, port, onTlsFailure }: ListenOptions,
+): Promise<Listener> {
+  server.on('tlsClientError', (error: Error & { reason?: string }, socket: tls.TLSSocket) => {
+    const { authorizationError } = socket;
+    // A probe that only opens the port has no reason, and was not refused.
+    const reason = authorizationError
+      ? `its certificate is not trusted (${String(authorizationError)})`
+      : error.reason;
+    if (reason) onTlsFailure(reason);
+  });
   const sockets = new Set<net.Socket>();
   server.on('connection', (socket) => {
     // With Nagle's algorithm, a round trip takes tens of milliseconds instead of one.

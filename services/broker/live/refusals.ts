@@ -8,6 +8,7 @@ const TEXTS = {
   account: 'refused a login: the account cannot be read',
   publish: "dropped a publish that the user's role forbids",
   connection: 'dropped a client',
+  tls: 'refused a TLS handshake',
 };
 const MAX_FIELD_CHARS = 200;
 

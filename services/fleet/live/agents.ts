@@ -48,7 +48,15 @@ export class LiveAgents implements Host {
       if (agent.finished) void this.retire(vin);
     });
     const ticker: Ticker = new Ticker(onBeat, this.phaseOf(order.course.route.from.id));
-    const link = new Link({ broker, name: vin, onMessage, onRefusal });
+    const onTrouble = (trouble?: string): void => this.context.onTrouble(vin, trouble);
+    const link = new Link({
+      broker,
+      name: vin,
+      onMessage,
+      onRefusal,
+      onConnect: onTrouble,
+      onDisconnect: onTrouble,
+    });
     const agent: VehicleAgent = new VehicleAgent({
       ...order,
       // A fleet never uses a VIN twice.

@@ -11,6 +11,8 @@ export interface HostContext {
   readonly junction: Junction;
   readonly platoonSize: number;
   onEvent(vin: string, event: VehicleEvent): void;
+  /** Why a vehicle cannot use the broker, or nothing once it can. */
+  onTrouble(vin: string, trouble: string | undefined): void;
   /** Once for each vehicle, when it will say nothing more. */
   onGone(vin: string, failure?: string): void;
 }

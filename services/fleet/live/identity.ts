@@ -1,15 +1,17 @@
 /**
  * Gets a fleet an id that no live fleet has. A fleet declares gone all that an earlier one of its id put on the
- * road, so it listens before it speaks; of two that speak at once, the higher boot keeps the id.
+ * road, so it listens before it speaks. Of two that claim an id at once, the higher boot wins, as a coin would.
+ * Of two that find themselves running under one id, the one that has sent fewer Rosters is the younger, and keeps it.
  */
 import { TICK_S } from '../../../protocol/limits.js';
-import type { Message } from '../../../protocol/messages.js';
+import type { Message, MessageOf } from '../../../protocol/messages.js';
 import type { Topics } from '../../../protocol/topics.js';
 import { dropOldest } from '../../runtime/bounded.js';
 import { nowS } from '../../runtime/clock.js';
 import { RunError } from '../../runtime/errors.js';
 import type { Link } from '../../runtime/link.js';
 import type { Run } from '../../runtime/run.js';
+import { dotHint } from '../../runtime/topic-quirks.js';
 
 /** Rosters come twice a second. */
 const LISTEN_S = 1.2;
@@ -24,8 +26,19 @@ export interface Identity {
   readonly boot: number;
 }
 
+interface Other {
+  readonly boot: number;
+  /** 0 in a claim. */
+  readonly seq: number;
+  /** Since when it has been heard without a break, and when last. */
+  readonly sinceS: number;
+  readonly heardAtS: number;
+}
+
 export class LiveIdentity {
-  private readonly others = new Map<string, { boot: number; heardAtS: number }>();
+  private readonly others = new Map<string, Other>();
+  /** Of its own last Roster that came back. */
+  private seq = 0;
   private claim: (Identity & { isEchoed: boolean; isSettled: boolean }) | undefined;
   private listeningSinceS = Infinity;
   private received = 0;
@@ -44,17 +57,31 @@ export class LiveIdentity {
   receive(message: Message): void {
     this.received++;
     if (message.type !== 'roster') return;
-    const { sender, boot } = message;
-    const { claim, others } = this;
-    if (sender === claim?.id && boot <= claim.boot) {
-      claim.isEchoed ||= boot === claim.boot;
-    } else if (sender === claim?.id && claim.isSettled) {
-      throw new RunError(`another fleet has taken the id "${sender}"; give each its own --id`);
-    } else if (!claim?.isSettled) {
-      others.delete(sender);
-      others.set(sender, { boot, heardAtS: nowS() });
-      dropOldest(others, MAX_FLEETS);
+    const { sender, boot, seq } = message;
+    const { claim } = this;
+    if (sender === claim?.id && boot === claim.boot) {
+      claim.isEchoed = true;
+      this.seq = Math.max(this.seq, seq);
+      return;
     }
+    const other = this.note(message);
+    // One late Roster proves nothing, nor does the burst from a fleet that has just woken.
+    const isRival = sender === claim?.id && claim.isSettled && other.heardAtS - other.sinceS >= LISTEN_S;
+    if (isRival && seq > 0 && seq <= this.seq) {
+      throw new RunError(`another fleet has taken the id "${sender}"; give each its own --id`);
+    }
+  }
+
+  private note({ sender, boot, seq }: MessageOf<'roster'>): Other {
+    const { others } = this;
+    const last = this.isLive(sender) ? others.get(sender) : undefined;
+    // Of several claims at once, the winner's is the one to remember.
+    if (last && seq === 0 && (last.seq > 0 || last.boot > boot)) return last;
+    const other = { boot, seq, sinceS: last?.boot === boot ? last.sinceS : nowS(), heardAtS: nowS() };
+    others.delete(sender);
+    others.set(sender, other);
+    dropOldest(others, MAX_FLEETS);
+    return other;
   }
 
   /** Takes `name`; if that is in use, `name-2` and so on when `mayRename`. Undefined if the run ends first. */
@@ -85,6 +112,7 @@ export class LiveIdentity {
 
   private async contest(id: string, run: Run): Promise<boolean> {
     // In microseconds, because two fleets that waited for the same manager get here in the same millisecond.
+    // It need only differ from the last life's; it is a time because older managers expect it to rise.
     const claim = { id, boot: Math.floor(nowS() * 1e6), isEchoed: false, isSettled: false };
     this.claim = claim;
     const header = { type: 'roster', sender: id, boot: claim.boot, seq: 0, timeS: nowS() } as const;
@@ -92,13 +120,16 @@ export class LiveIdentity {
     for (let triedS = 0; !claim.isEchoed && !run.over; triedS += this.link.connected ? 1 : 0) {
       if (triedS >= ECHO_TIMEOUT_S) {
         throw new RunError(
-          'the broker drops what this fleet sends; log in with an account of the fleet role',
+          `the broker drops what this fleet sends; log in with an account of the fleet role${dotHint(id)}`,
         );
       }
       this.link.publish(this.topics.roster(id), roster);
       await run.until(() => claim.isEchoed, 1);
     }
-    const isOutranked = (): boolean => (this.others.get(id)?.boot ?? 0) > claim.boot && this.isLive(id);
+    const isOutranked = (): boolean => {
+      const other = this.others.get(id);
+      return other !== undefined && this.isLive(id) && (other.seq > 0 || other.boot > claim.boot);
+    };
     await run.until(isOutranked, CLAIM_S);
     await this.catchUp(run);
     claim.isSettled = !isOutranked();

@@ -6,6 +6,7 @@ import type { Topics } from '../../../protocol/topics.js';
 import type { BrokerAccess } from '../../runtime/broker-access.js';
 import { nowS, randomPhaseS, Ticker } from '../../runtime/clock.js';
 import { RunError } from '../../runtime/errors.js';
+import { OUTLIVE_S } from '../../runtime/fleet-lives.js';
 import type { JunctionService } from '../../runtime/junction-group.js';
 import { Link } from '../../runtime/link.js';
 import type { Logger } from '../../runtime/log.js';
@@ -54,7 +55,7 @@ export interface Tally {
 export class LiveFleet implements JunctionService<Tally> {
   readonly junctionId: string;
   readonly registry = new Registry();
-  private readonly run = new Run();
+  private readonly run = new Run(() => this.recall());
   private readonly tally: Tally = { completed: 0, failed: 0 };
   private readonly link: Link;
   private readonly watch: ManagerWatch;
@@ -63,6 +64,8 @@ export class LiveFleet implements JunctionService<Tally> {
   private readonly warnings: ThrottledLog;
   private readonly trips: Counter;
   private traffic: { fleet: Fleet; host: Host; demandEndS: number; patienceS: number } | undefined;
+  /** The vehicles that cannot use the broker, and why. */
+  private readonly cutOff = new Map<string, string>();
   private movedAtS = 0;
   /** Set once its vehicles have been told to leave. */
   private stopByS: number | undefined;
@@ -88,6 +91,12 @@ export class LiveFleet implements JunctionService<Tally> {
       registers,
       collect,
     });
+    const cutOff: Gauge = new Gauge({
+      name: 'paim_fleet_vehicles_cut_off',
+      help: 'Agents that cannot use the broker',
+      registers,
+      collect: () => cutOff.set(this.cutOff.size),
+    });
     this.trips = new Counter({ name: 'paim_fleet_trips_total', help: 'Trips ended', registers });
     this.registry.setDefaultLabels({ junction: topics.junctionId });
   }
@@ -108,9 +117,17 @@ export class LiveFleet implements JunctionService<Tally> {
   }
 
   notReady(): string | undefined {
-    if (!this.link.connected) return 'not connected to the broker';
+    if (!this.link.connected) return this.link.trouble ?? 'not connected to the broker';
     if (!this.watch.hearsManager) return 'no manager is active';
-    return this.traffic && this.stopByS === undefined ? undefined : 'not running its demand';
+    return this.traffic && this.stopByS === undefined ? this.cutOffText() : 'not running its demand';
+  }
+
+  private cutOffText(): string | undefined {
+    const [trouble] = this.cutOff.values();
+    return (
+      trouble &&
+      `${this.cutOff.size} of its vehicles cannot use the broker, which must allow a connection for each (${trouble})`
+    );
   }
 
   private async begin(): Promise<void> {
@@ -137,7 +154,9 @@ export class LiveFleet implements JunctionService<Tally> {
       launch: (order) => host.launch(order),
     });
     const tripS = Math.max(...junction.courses.map(({ fastest }) => fastest.last.timeS));
-    this.traffic = { fleet, host, demandEndS: nowS() + durationS, patienceS: GRIDLOCK_S + tripS };
+    // However short its demand, it stays long enough for its earlier life to be declared over.
+    const demandEndS = nowS() + Math.max(durationS, OUTLIVE_S + 1);
+    this.traffic = { fleet, host, demandEndS, patienceS: GRIDLOCK_S + tripS };
     fleet.start(nowS());
     this.ticker.start();
     log.info({ id }, 'running its demand');
@@ -151,6 +170,7 @@ export class LiveFleet implements JunctionService<Tally> {
       junction,
       platoonSize,
       onEvent: (vin, event) => this.onEvent(vin, event),
+      onTrouble: (vin, trouble) => this.onTrouble(vin, trouble),
       onGone: (vin, failure) => this.onGone(vin, failure),
     };
     if (processPerVehicle) return new LiveProcesses(context);
@@ -172,14 +192,19 @@ export class LiveFleet implements JunctionService<Tally> {
     if (!this.traffic) return;
     const { fleet, host, demandEndS, patienceS } = this.traffic;
     if (host.size === 0 || beatS < demandEndS) this.movedAtS = beatS;
-    if (beatS - this.movedAtS > patienceS) {
+    if (this.stopByS === undefined && beatS - this.movedAtS > patienceS) {
       const cause = this.notReady() ?? 'see `paim status`';
       throw new RunError(
         `the road does not empty: no trip has ended for ${Math.round(patienceS)} s; ${cause}`,
       );
     }
     if (this.stopByS === undefined) fleet.tick(beatS);
-    const isOver = this.stopByS === undefined ? fleet.drained : host.size === 0 || beatS >= this.stopByS;
+    // When the whole broker is away, the link has said so.
+    if (this.cutOff.size > 0 && this.link.connected)
+      this.warnings.warn('cutOff', {}, this.cutOffText() as string);
+    // A demand with no vehicle in it keeps an empty junction open for as long as it lasts.
+    const isDone = fleet.drained && (fleet.offered > 0 || beatS >= demandEndS);
+    const isOver = this.stopByS === undefined ? isDone : host.size === 0 || beatS >= this.stopByS;
     if (!isOver) return;
     fleet.publishRoster(beatS);
     this.run.end();
@@ -187,6 +212,7 @@ export class LiveFleet implements JunctionService<Tally> {
 
   private recall(): void {
     if (!this.traffic) return this.run.end();
+    if (this.stopByS !== undefined) return;
     this.options.log.info({ vehicles: this.traffic.host.size }, 'taking its vehicles off the road');
     this.stopByS = nowS() + FAREWELL_S;
     this.traffic.host.recall();
@@ -210,7 +236,13 @@ export class LiveFleet implements JunctionService<Tally> {
     }
   }
 
+  private onTrouble(vin: string, trouble: string | undefined): void {
+    if (trouble !== undefined) this.cutOff.set(vin, trouble);
+    else this.cutOff.delete(vin);
+  }
+
   private onGone(vin: string, failure: string | undefined): void {
+    this.cutOff.delete(vin);
     this.traffic?.fleet.left(vin);
     if (failure === undefined) return;
     this.tally.failed++;

@@ -22,7 +22,8 @@ export interface Job {
   readonly wantedInS: number;
 }
 
-export type WorkerNews = { type: 'ready' } | { type: 'failed'; reason: string } | VehicleEvent;
+export type WorkerNews =
+  { type: 'ready' } | { type: 'failed'; reason: string } | { type: 'link'; trouble?: string } | VehicleEvent;
 
 export class LiveProcesses implements Host {
   private readonly children = new Set<Child>();
@@ -43,6 +44,7 @@ export class LiveProcesses implements Host {
     child.process.on('message', (news: WorkerNews) => {
       if (news.type === 'ready') child.process.send(this.jobOf(order), () => undefined);
       else if (news.type === 'failed') failure = news.reason;
+      else if (news.type === 'link') context.onTrouble(order.vin, news.trouble);
       else context.onEvent(order.vin, news);
     });
     void child.exited.then((code) => {

@@ -17,6 +17,7 @@ async function work(job: Job): Promise<void> {
     wantedAtS: nowS() + job.wantedInS,
     waitS: Infinity,
     onEvent: tell,
+    onTrouble: (trouble) => tell({ type: 'link', trouble }),
     chooseCourse(junction) {
       const course = junction.course(job.movementId, job.vehicleClass);
       if (!course) throw new RunError('the map has changed');

@@ -3,6 +3,7 @@ import { parseFleetVin } from '../../../protocol/fleet-vin.js';
 import { MAX_VEHICLES } from '../../../protocol/limits.js';
 import type { MessageOf } from '../../../protocol/messages.js';
 import { dropOldest } from '../../runtime/bounded.js';
+import { FleetLives } from '../../runtime/fleet-lives.js';
 import type { Term } from '../state/term.js';
 
 const MAX_FLEETS = 256;
@@ -12,41 +13,43 @@ const SILENCE_BEFORE_GONE_S = 2;
 type Roster = MessageOf<'roster'>;
 
 export class Rosters {
-  private readonly fleets = new Map<string, { roster: Roster; missing: Roster['vehicles'] }>();
+  private readonly lives = new FleetLives();
+  /** By fleet: those that it has on the road, and that the manager did not know when it said so. */
+  private readonly unknown = new Map<string, Roster['vehicles']>();
 
   constructor(private readonly term: Term) {}
 
   receive(roster: Roster, nowS: number): void {
-    const { vehicles } = this.term;
-    const last = this.fleets.get(roster.sender)?.roster;
-    if (last && (roster.boot < last.boot || (roster.boot === last.boot && roster.seq <= last.seq))) return;
-    this.fleets.delete(roster.sender);
-    const own = roster.vehicles.filter(({ vin }) => vin.startsWith(`${roster.sender}.`));
-    this.fleets.set(roster.sender, {
-      roster,
-      missing: own.filter((entry) => entry.onRoad && this.isUnknown(entry.vin)),
-    });
-    dropOldest(this.fleets, MAX_FLEETS);
+    if (!this.lives.hear(roster, nowS)) return;
+    const { sender } = roster;
+    const unknown = this.lives
+      .rostersOf(sender)
+      .flatMap(({ vehicles }) => vehicles)
+      .filter(({ vin, onRoad }) => onRoad && this.isUnknown(vin) && parseFleetVin(vin)?.fleetId === sender);
+    this.unknown.delete(sender);
+    if (unknown.length > 0) this.unknown.set(sender, unknown);
+    dropOldest(this.unknown, MAX_FLEETS);
+  }
 
-    for (const track of vehicles.all()) {
-      if (nowS - track.heardAtS < SILENCE_BEFORE_GONE_S) continue;
-      const issued = parseFleetVin(track.vin);
-      if (issued?.fleetId !== roster.sender || issued.boot > roster.boot) continue;
-      const mayLive = issued.serial > roster.issued || own.some(({ vin }) => vin === track.vin);
-      if (issued.boot < roster.boot || !mayLive) this.term.remove(track, 'gone', nowS);
+  /** Each tick, since a fleet's last Roster may come before its vehicles have been silent for long enough. */
+  removeGone(nowS: number): void {
+    for (const track of this.term.vehicles.all()) {
+      if (nowS - track.heardAtS >= SILENCE_BEFORE_GONE_S && this.lives.isGone(track.vin, track.heardAtS)) {
+        this.term.remove(track, 'gone', nowS);
+      }
     }
   }
 
   /** False for a fleet's vehicle until that fleet has said which of its vehicles are on the road. */
   knowsFleetOf(vin: string): boolean {
     const issued = parseFleetVin(vin);
-    return !issued || (this.fleets.get(issued.fleetId)?.roster.boot ?? -1) >= issued.boot;
+    return !issued || this.lives.hasHeard(issued.fleetId, issued.boot);
   }
 
   /** Vehicles that are on the road, in one lane or in any, at places that the manager cannot know. */
   missing(laneId?: string): string[] {
     const vins: string[] = [];
-    for (const { missing } of this.fleets.values()) {
+    for (const missing of this.unknown.values()) {
       for (const entry of missing) {
         if (entry.laneId === (laneId ?? entry.laneId) && this.isUnknown(entry.vin)) vins.push(entry.vin);
       }

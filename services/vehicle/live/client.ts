@@ -46,7 +46,9 @@ export class VehicleClient {
       if (!ID_PATTERN.test(id)) throw new InputError(`${field} must be 1 to 64 letters, digits and _ . : -`);
     }
     if (parseFleetVin(vin))
-      throw new InputError(`${vin}: VINs of the form NAME.NAME.NUMBER are kept for fleets`);
+      throw new InputError(
+        `${vin}: VINs of the form NAME--NAME--NUMBER and NAME.NAME.NUMBER are kept for fleets`,
+      );
     if (!Number.isInteger(platoonSize) || platoonSize < 1 || platoonSize > MAX_PLATOON_SIZE) {
       throw new InputError(`platoonSize must be a whole number from 1 to ${MAX_PLATOON_SIZE}`);
     }

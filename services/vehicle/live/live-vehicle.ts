@@ -10,6 +10,7 @@ import { RunError } from '../../runtime/errors.js';
 import { Link, type LinkOptions } from '../../runtime/link.js';
 import { ManagerWatch } from '../../runtime/manager-watch.js';
 import { Run } from '../../runtime/run.js';
+import { dotHint } from '../../runtime/topic-quirks.js';
 import { VehicleAgent } from '../agent.js';
 import type { Body } from '../body/body.js';
 import type { VehicleEvent } from '../events.js';
@@ -35,6 +36,8 @@ export interface LiveVehicleOptions {
   readonly log?: LinkOptions['log'];
   chooseCourse(junction: Junction): Course;
   onEvent?(event: VehicleEvent): void;
+  /** Hears why it cannot use the broker, and nothing once it can. */
+  readonly onTrouble?: (trouble?: string) => void;
 }
 
 export type TripResult =
@@ -42,7 +45,7 @@ export type TripResult =
 
 export class LiveVehicle {
   agent: VehicleAgent | undefined;
-  private readonly run = new Run();
+  private readonly run = new Run((cause) => this.giveUp(cause));
   private readonly link: Link;
   private readonly watch: ManagerWatch;
   private readonly ticker: Ticker;
@@ -53,11 +56,13 @@ export class LiveVehicle {
   private leaveByS = Infinity;
 
   constructor(private readonly options: LiveVehicleOptions) {
-    const { broker, vin: name, log, topics } = options;
+    const { broker, vin: name, log, topics, onTrouble } = options;
     this.link = new Link({
       broker,
       name,
       log,
+      onConnect: onTrouble,
+      onDisconnect: onTrouble,
       onMessage: this.run.guard((message) => this.receive(message)),
     });
     this.watch = new ManagerWatch(this.link, topics);
@@ -85,6 +90,18 @@ export class LiveVehicle {
     this.leaveByS = Math.min(this.leaveByS, nowS() + FAREWELL_S);
     if (this.agent) this.agent.leave(nowS());
     else this.run.end();
+  }
+
+  /**
+   * A simulated body ends with its process, so the vehicle says that it has left. A real one on the road is still
+   * there, and to say otherwise would send others through it.
+   */
+  private giveUp(cause: Error): void {
+    const { body, vin } = this.options;
+    const phase = this.agent?.phase ?? 'outside';
+    if (!body || phase === 'outside' || phase === 'left') return this.leave();
+    cause.message += `; ${vin} blocks its lane until it is off the road and you run \`paim clear ${vin}\``;
+    this.run.end();
   }
 
   private begin(junction: Junction): void {
@@ -124,7 +141,7 @@ export class LiveVehicle {
   private tick(beatS: number): void {
     const agent = this.agent as VehicleAgent;
     agent.tick(beatS);
-    if (agent.refusal) throw this.refusal(agent.refusal);
+    if (agent.refusal) return this.run.fail(this.refusal(agent.refusal));
     if (agent.finished || beatS >= this.leaveByS) return this.run.end();
 
     const { hearsManager } = this.watch;
@@ -135,8 +152,10 @@ export class LiveVehicle {
     if (this.unansweredSinceS === undefined) return;
     this.unansweredSinceS = hearsManager ? Math.min(this.unansweredSinceS, beatS) : Infinity;
     if (beatS - this.unansweredSinceS > UNANSWERED_S) {
+      const { vin } = this.options;
       throw new RunError(
-        `the manager does not answer ${this.options.vin}; on a broker with logins, a vehicle's VIN must be its user name`,
+        this.link.trouble ??
+          `the manager does not answer ${vin}; on a broker with logins, a vehicle's VIN must be its user name${dotHint(vin)}`,
       );
     }
   }
