@@ -11,6 +11,8 @@ interface Options extends ReadOptions, WindowOptions, DesignOptions {
   readonly json?: boolean;
 }
 
+const MOST_WARNINGS = 10;
+
 function isSameFile(a: string, b: string): boolean {
   try {
     const [first, second] = [statSync(a), statSync(b)];
@@ -25,6 +27,7 @@ async function importCounts(path: string, options: Options): Promise<void> {
   const { reportOf, summaryOf, warningsOf } = await import('../import/counts/report.js');
   const { designFor, scenarioFor } = await import('../import/counts/to-scenario.js');
   const { chooseWindow } = await import('../import/counts/window.js');
+  const { atMost } = await import('../import/notes.js');
   const { saveScenario } = await import('../scenario/file.js');
   const { excerpt } = await import('../scenario/files/wording.js');
   const { inPlace } = await import('../scenario/validate.js');
@@ -35,8 +38,9 @@ async function importCounts(path: string, options: Options): Promise<void> {
   const count = await readCount(path, options);
   const window = chooseWindow(count, options);
   const design = designFor(count, window, options);
+  for (const warning of [...atMost(count.warnings, MOST_WARNINGS), ...warningsOf(design)])
+    process.stderr.write(`paim: warning: ${warning}\n`);
   (json ? process.stderr : process.stdout).write(reportOf(count, window, design, options.directions));
-  for (const warning of warningsOf(design)) process.stderr.write(`paim: warning: ${warning}\n`);
   if (output !== undefined) {
     saveScenario(
       output,
@@ -51,9 +55,17 @@ export function registerImportCounts(parent: Command): void {
   parent
     .command('counts')
     .description('make a scenario from turning-movement counts, and show how they were read')
-    .argument('<file>', 'CSV or xlsx: Synchro UTDF, Miovision, Toronto open data, or approaches over turns')
+    .argument('<file>', 'CSV or xlsx: Synchro UTDF, Miovision, GMNS, Toronto open data, or approaches over turns')
     .option('-o, --output <scenario>', 'the scenario file to write')
     .option('--site <id>', 'the junction, by id or name, where the file holds several')
+    .option(
+      '--period <name>',
+      'which count to take, where the file holds several, such as AM and PM (default: the busiest)',
+      (value: string, earlier: string[] = []) => [...earlier, value],
+    )
+    .addOption(
+      new Option('--volumes <unit>', 'whether numbers are vehicles in each interval, or hourly rates').choices(['counts', 'hourly']),
+    )
     .option('--from <time>', 'start of the window: 07:30 or "2024-06-19 07:30" (default: the peak hour)')
     .option('--to <time>', 'end of the window (default: an hour after --from)')
     .addOption(new Option('--all', 'take the whole count as the window').conflicts(['from', 'to']))

@@ -34,8 +34,9 @@ describe("a policy's name in another letter case", () => {
 
   it("is the manager's policy after an operator's swap", () => {
     const { world } = new Road([]);
+    world.step();
     world.command('setPolicy', 'FCFS');
     world.step();
-    expect(world.manager.policy).toBe('fcfs');
+    expect(world.managers[0].manager.policy).toBe('fcfs');
   });
 });

@@ -5,8 +5,10 @@ import { keyOf, placeOf, type Row, type Table } from '../../scenario/files/table
 import { parseMoment, type DateReadings } from '../../scenario/files/times.js';
 import { placed } from '../../scenario/validate.js';
 import { parseDirection } from '../../scenario/words.js';
+import type { Notes } from '../notes.js';
 import { SITE_NAME } from './fields.js';
 import { headerAt, mayBeHeader, type Header } from './header.js';
+import { isPeriod, namesRate } from './labels.js';
 import { parseUserKind } from './road-users.js';
 
 /** What title rows and summary sheets say about the blocks that follow them. */
@@ -14,12 +16,18 @@ interface Details {
   readonly site?: string;
   readonly date?: DateReadings;
   readonly intervalS?: number;
+  /** Its numbers are vehicles an hour. */
+  readonly isRate?: boolean;
 }
 
 export interface Block extends Header, Details {
   readonly table: Table;
   readonly rows: readonly Row[];
   readonly userClass?: string;
+  /** Such as "AM peak", from its title or its sheet. */
+  readonly period?: string;
+  /** Its title says that each row is the hour from, or up to, its time. */
+  readonly isRolling: boolean;
   /** The name of its sheet, where that is all there is to tell its site from another sheet's. */
   readonly sheetSite?: string;
 }
@@ -27,8 +35,7 @@ export interface Block extends Header, Details {
 const MAX_TITLE_ROWS = 40;
 /** Between headers. It lets a large file of some other kind be refused quickly. */
 const MAX_TEXT_ROWS = 5000;
-const PART_OF_ONE_COUNT =
-  /total|peak|summary|^(?:am|pm|md|midday|morning|evening|(?:mon|tues|wednes|thurs|fri|satur|sun)day)$/;
+const PART_OF_ONE_COUNT = /total|peak|summary/;
 
 function filled({ cells }: Row): string[] {
   return cells.filter((cell) => cell !== '');
@@ -44,6 +51,9 @@ function detailsIn(titles: readonly Row[], before: Details): Details {
       /^(?:(?:binsize|interval|intervallength|binlength))?(\d+)(min|hour)(?:ute)?s?(?:counts?|intervals?|bins?)?$/.exec(
         key + keyOf(value),
       );
+    // With a figure in it, such as a saturation flow, a title is not giving the table's unit.
+    const title = cells.join(' ');
+    if (cells.length <= 2 && namesRate(title) && !/\d{3} ?[vp]/i.test(title)) details = { ...details, isRate: true };
     if (size)
       details = { ...details, intervalS: Number(size[1]) * (size[2] === 'min' ? 60 : 3600) || undefined };
     else if (SITE_NAME.test(key) && value !== '' && !parseDirection(value))
@@ -87,7 +97,9 @@ function blocksOf(table: Table, fileDetails: Details, unplaced: string[]): Found
   let carried: string | undefined;
   return headers.flatMap(({ at, header }, i): Found[] => {
     const titles = titled[i];
-    details = detailsIn(titles.toReversed(), details);
+    // A table with a title of its own does not take the unit of the one before it.
+    const hasTitle = titles.some((row) => filled(row).length === 1 && !parseUserKind(filled(row)[0]));
+    details = detailsIn(titles.toReversed(), hasTitle ? { ...details, isRate: fileDetails.isRate } : details);
     if (header === 'unplaced') return [];
     const body = rows.slice(at + 1, headers.at(i + 1)?.at);
     const nextSection = body.findIndex(({ cells }) => /^\[.*\]$/.test(cells[0]));
@@ -103,11 +115,13 @@ function blocksOf(table: Table, fileDetails: Details, unplaced: string[]): Found
     carried = named ?? (lone.length === 0 ? carried : undefined);
     const own = nextSection < 0 ? body : body.slice(0, nextSection);
     const label = sheet !== undefined && headers.length === 1 ? sheet : lone[0];
-    return [{ ...header, ...details, table, rows: own, userClass: carried, label }];
+    const period = [...lone, sheet ?? ''].find(isPeriod);
+    const isRolling = [...lone, sheet ?? ''].some((text) => /(?:rolling|moving|running).{0,3}(?:hour|60)/i.test(text));
+    return [{ ...header, ...details, table, rows: own, userClass: carried, label, period, isRolling }];
   });
 }
 
-export function findBlocks(tables: readonly Table[], notes: Set<string>): Block[] {
+export function findBlocks(tables: readonly Table[], notes: Notes): Block[] {
   const summary = tables.find(({ sheet }) => keyOf(sheet ?? '') === 'summary');
   const fileDetails = detailsIn(summary?.rows.slice(0, MAX_TITLE_ROWS) ?? [], {});
   const unplaced: string[] = [];
@@ -120,7 +134,7 @@ export function findBlocks(tables: readonly Table[], notes: Set<string>): Block[
             '(Northbound over Left, Thru), or columns for direction, movement and volume',
     );
   }
-  unplaced.forEach((place) => notes.add(`Left out the table at ${place}, which names no approaches.`));
+  unplaced.forEach((place) => notes.warn(`Left out the table at ${place}, which names no approaches.`));
 
   const isByClass = blocks.some(({ userClass }) => userClass && parseUserKind(userClass) !== 'total');
   const isBySheet = new Set(blocks.map(({ table }) => table)).size > 1;
@@ -128,6 +142,7 @@ export function findBlocks(tables: readonly Table[], notes: Set<string>): Block[
     const { sheet = '' } = block.table;
     const isPart = (name: string): boolean =>
       PART_OF_ONE_COUNT.test(keyOf(name)) ||
+      isPeriod(name) ||
       Boolean(parseDirection(name) ?? parseMoment(name) ?? parseUserKind(name));
     if (isByClass) {
       // Among known classes, a strange name is one more. The first title in a file is just a title.

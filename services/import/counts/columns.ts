@@ -4,6 +4,7 @@ import { keyOf, wordsOf } from '../../scenario/files/table.js';
 import { quoted } from '../../scenario/files/wording.js';
 import { parseBareDirection, parseDirection, parseTurns, type Direction } from '../../scenario/words.js';
 import { senseOfHeading } from './fields.js';
+import { isPeriod, isStray, splitPeriod } from './labels.js';
 import { parseUserKind } from './road-users.js';
 
 export interface Approach extends Direction {
@@ -17,27 +18,45 @@ export interface CountColumn {
   readonly approach?: Approach;
   readonly turn?: string;
   readonly userClass?: string;
+  /** Where the columns are of several periods, such as AM and PM. */
+  readonly period?: string;
+  /** It holds vehicles an hour. */
+  readonly isRate?: boolean;
 }
 
 type Cells = readonly string[];
+
+const MAX_HEADING_WORDS = 8;
 
 export function parseApproach(written: string, heading = ''): Approach | undefined {
   const direction = parseDirection(written);
   return direction && { written, point: direction.point, sense: direction.sense ?? senseOfHeading(heading) };
 }
 
-/** A heading that names approach and turn at once, and perhaps a class: NBL, "NB Left" or n_appr_cars_r. */
-export function parseMovement(
-  written: string,
-): Pick<CountColumn, 'approach' | 'turn' | 'userClass'> | undefined {
-  const words = wordsOf(written).filter((word) => !/^(?:vol|volume|count|vph)$/.test(word));
-  const classWords = words.filter((word) => word.length > 2 && parseUserKind(word));
-  const key = words.filter((word) => !classWords.includes(word)).join('');
+type Movement = Pick<CountColumn, 'approach' | 'turn' | 'userClass'>;
+
+function bareMovement(key: string, written: string): Movement | undefined {
   for (let cut = Math.min(key.length - 1, 30); cut > 0; cut--) {
     const turn = key.slice(cut);
     const direction = parseTurns(turn) && parseBareDirection(key.slice(0, cut));
-    if (direction)
-      return { approach: { ...direction, written }, turn, userClass: classWords.join(' ') || undefined };
+    if (direction) return { approach: { ...direction, written }, turn };
+  }
+  return undefined;
+}
+
+/** A heading that names approach and turn at once, and perhaps a class: NBL, "NB Left" or n_appr_cars_r. */
+export function parseMovement(written: string): Movement | undefined {
+  const words = wordsOf(written).filter((word) => !/^(?:vol|volume|count)$/.test(word));
+  const plain = bareMovement(words.join(''), written);
+  if (plain || words.length > MAX_HEADING_WORDS || !words.some((word) => /^(?:[nsew]|from|leg|arm|appr|entry)/.test(word)))
+    return plain;
+  // The class may stand anywhere, and may be several words.
+  for (let length = 1; length < words.length; length++) {
+    for (let at = 0; at + length <= words.length; at++) {
+      const userClass = words.slice(at, at + length).join(' ').replace(/^p c$/, 'p/c');
+      const movement = parseUserKind(userClass) && bareMovement(words.toSpliced(at, length).join(''), written);
+      if (movement) return { ...movement, userClass };
+    }
   }
   return undefined;
 }
@@ -47,7 +66,7 @@ function indexesWhere(cells: Cells, test: (cell: string) => unknown): number[] {
 }
 
 /** A merged cell is saved as its first cell, with blanks after it. */
-function spanning(cells: Cells, index: number): string {
+export function spanning(cells: Cells, index: number): string {
   return cells.slice(0, index + 1).findLast((cell) => cell !== '') ?? '';
 }
 
@@ -72,7 +91,7 @@ function approachRowOf(above: readonly Cells[]): Cells | undefined {
   return above.filter((cells) => score(cells) > 0).sort((a, b) => score(b) - score(a))[0];
 }
 
-/** Gives each turn column the approach named over it. Those under a total or a crosswalk get none. */
+/** Gives each turn column the approach named over it. Those under a total, a crosswalk or strays get none. */
 function approachesOver(row: Cells, turnRow: Cells, turnColumns: readonly number[]): Map<number, Approach> {
   const named = indexesWhere(row, parseDirection);
   const approachOf = (written: string): Approach =>
@@ -97,7 +116,7 @@ function approachesOver(row: Cells, turnRow: Cells, turnColumns: readonly number
     turnColumns.flatMap((index): [number, Approach][] => {
       const written = spanning(row, index);
       if (parseDirection(written)) return [[index, approachOf(written)]];
-      if (/total|ped|cross|bike|cycl/.test(keyOf(written))) return [];
+      if (/total|ped|cross|bike|cycl/.test(keyOf(written)) || isStray(written)) return [];
       throw new InputError(
         `column ${index + 1} is under ${quoted(written)}; name its approach, such as NB or From South`,
       );
@@ -120,13 +139,17 @@ export function countColumns(row: Cells, above: readonly Cells[], below: Cells |
     ? below
     : above.find((cells) => isClassRow(cells) && indexesWhere(cells, parseDirection).length === 0);
   const classAt = (index: number): string | undefined => (classRow && spanning(classRow, index)) || undefined;
+  const periodRow = above.find((cells) => indexesWhere(cells, isPeriod).length > 1);
+  const periodAt = (index: number): string | undefined => periodRow && spanning(periodRow, index);
   const headings = hasClassesBelow(below)
     ? below.map((cell, i) => (cell === '' ? '' : spanning(row, i)))
     : row;
 
   const movements = headings.flatMap((heading, index): CountColumn[] => {
-    const movement = parseMovement(heading);
-    return movement ? [{ index, heading, ...movement, userClass: movement.userClass ?? classAt(index) }] : [];
+    const { rest, period = periodAt(index) } = splitPeriod(heading);
+    const movement = parseMovement(rest);
+    if (!movement) return [];
+    return [{ index, heading, ...movement, userClass: movement.userClass ?? classAt(index), period }];
   });
   const turnColumns = indexesWhere(headings, parseTurns);
   if (movements.length >= Math.max(2, turnColumns.length)) return movements;
@@ -139,6 +162,6 @@ export function countColumns(row: Cells, above: readonly Cells[], below: Cells |
     .map((index) => {
       const approach = approaches?.get(index);
       const heading = `${approach?.written ?? ''} ${headings[index]}`.trim();
-      return { index, heading, approach, turn: headings[index], userClass: classAt(index) };
+      return { index, heading, approach, turn: headings[index], userClass: classAt(index), period: periodAt(index) };
     });
 }

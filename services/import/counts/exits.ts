@@ -1,5 +1,6 @@
 /** Infers a junction's arms, and the arm that each counted movement leaves by. */
 import { TURN_CODES, type TurnCode } from '../../scenario/words.js';
+import type { Survey } from './synchro.js';
 import type { CountedMovement } from './tally.js';
 
 /** Eighths of a circle to the right of straight on. */
@@ -37,15 +38,41 @@ function anglesFrom(arm: number, turns: readonly TurnCode[], arms: Set<number>):
   return angles;
 }
 
+/** The compass point of each neighbouring node. One that no traffic comes from takes the free point that fits best. */
+export function pointsOfNodes({ arms, bearingsDeg }: Survey): Map<string, number> {
+  const points = new Map<string, number>();
+  const wishes = new Map<string, number[]>();
+  for (const [arm, { fromNode, groups }] of arms) {
+    if (fromNode) points.set(fromNode, arm);
+    for (const [turn, { toNode }] of groups) {
+      if (toNode) wishes.set(toNode, [...(wishes.get(toNode) ?? []), pointAt(arm, ANGLES[turn])]);
+    }
+  }
+  for (const [node, wished] of wishes) {
+    const bearingDeg = bearingsDeg.get(node);
+    const targets = bearingDeg === undefined ? wished : [bearingDeg / 45];
+    const misfit = (point: number): number => targets.reduce((sum, to) => sum + (((to - point + 12) % 8) - 4) ** 2, 0);
+    const free = [0, 2, 4, 6, 1, 3, 5, 7].filter((point) => ![...points.values()].includes(point));
+    if (!points.has(node) && free.length > 0) points.set(node, free.sort((a, b) => misfit(a) - misfit(b))[0]);
+  }
+  return points;
+}
+
 /** The compass point of each movement's exit. Counts name only entries, so an arm may be one-way out. */
-export function exitsOf(movements: readonly CountedMovement[]): Map<CountedMovement, number> {
-  const arms = new Set(movements.map(({ arm }) => arm));
+export function exitsOf(movements: readonly CountedMovement[], survey?: Survey): Map<CountedMovement, number> {
+  const points = survey && pointsOfNodes(survey);
+  const stated = ({ arm, turn }: CountedMovement): number | undefined => {
+    const point = points?.get(survey?.arms.get(arm)?.groups.get(turn)?.toNode ?? '');
+    return (point === arm) === (turn === 'U') ? point : undefined;
+  };
+  const entries = new Set(movements.map(({ arm }) => arm));
+  const arms = new Set([...entries, ...movements.flatMap((movement) => stated(movement) ?? [])]);
   const exits = new Map<CountedMovement, number>();
-  for (const arm of [...arms].sort()) {
+  for (const arm of [...entries].sort()) {
     const own = movements.filter((movement) => movement.arm === arm);
     const turns = TURN_CODES.filter((turn) => own.some((movement) => movement.turn === turn));
     const angles = anglesFrom(arm, turns, arms);
-    for (const movement of own) exits.set(movement, pointAt(arm, angles.get(movement.turn) as number));
+    for (const movement of own) exits.set(movement, stated(movement) ?? pointAt(arm, angles.get(movement.turn) as number));
   }
   return exits;
 }

@@ -1,7 +1,9 @@
 /** Finds the columns of a count that say when, where and what, as against those that hold its numbers. */
 import { keyOf, type Row } from '../../scenario/files/table.js';
 import { parseMoment } from '../../scenario/files/times.js';
-import { parseDirection, type Sense } from '../../scenario/words.js';
+import { parseDirection, parseTurns, type Sense } from '../../scenario/words.js';
+import { isPeriod, parseFlag } from './labels.js';
+import { parseUserKind } from './road-users.js';
 
 /** Column indexes. */
 export interface Fields {
@@ -12,6 +14,8 @@ export interface Fields {
   readonly exit?: number;
   readonly turn?: number;
   readonly userClass?: number;
+  /** True-or-false columns that name a class, such as "Heavy Vehicle". */
+  readonly flags: readonly number[];
   readonly volume?: number;
   /** UTDF's RECORDNAME, which says what a row holds. */
   readonly record?: number;
@@ -24,16 +28,16 @@ const PERIOD = '(?:time|datetime|period|interval|bin|hour)';
 const HEADINGS = {
   date: /^(?:count|study|survey|start)?date(?:[dmy]{6,8})?$/,
   time: new RegExp(
-    `^(?:local|dt|start|from)?(?:date)?${PERIOD}{0,2}(?:start(?:ing|s)?|begin(?:ning|s)?|stamp|ofday)?(?:local|utc|hhmm)?$`,
+    `^(?:local|dt|start|from|rolling)?(?:date)?${PERIOD}{0,2}(?:start(?:ing|s)?|begin(?:ning|s)?|commencing|stamp|ofday)?(?:local|utc|hhmm)?$`,
   ),
   end: new RegExp(`^(?:to|end${PERIOD}?|${PERIOD}{1,2}end(?:ing|s)?)$`),
   approach:
     /^(?:entry|entrance|from|origin|approach|leg|arm|travel|bound|dir|direction)(?:leg|arm|dir|direction|oftravel|name)*$/,
   exit: /^(?:exit|to|destination)(?:leg|arm|dir|direction|name)*$/,
-  turn: /^(?:turn|turning|movement|mvmt|mvt|maneuver|manoeuvre)(?:movement|motion|type|name|direction)?$/,
+  turn: /^(?:turn|turning|movement|mvmt|mvt|maneuver|manoeuvre)(?:movement|motion|type|name|direction|code|te?xt(?:id)?|str)?$/,
   userClass: /^(?:(?:vehicle|veh|user)?(?:class|classification|category)(?:name)?|(?:vehicle|veh)type|mode)$/,
   volume:
-    /^(?:(?:total|vehicle|traffic)?(?:volume|vol|count)s?|qty|quantity|(?:numberof|num|no)?vehicles|total|flow|value)$/,
+    /^(?:(?:total|vehicle|traffic|hourly)?(?:volume|vol|count)s?|qty|quantity|(?:numberof|num|no)?vehicles|total|flow|value)$/,
   record: /^recordname$/,
 };
 const PLACE = '(?:int|intersection|junction|site|location|signal|node|station)';
@@ -46,6 +50,21 @@ export function senseOfHeading(heading: string): Sense | undefined {
   const key = keyOf(heading);
   if (/travel|bound|heading/.test(key)) return 'travel';
   return /^(?:entry|entrance|from|origin|approach|leg|arm)/.test(key) ? 'arm' : undefined;
+}
+
+/** The class that a true-or-false column stands for: "Heavy" for is_heavy. */
+export function flaggedClass(heading: string): string {
+  return heading.replace(/^is[ _]?|[ _]?flag$|\?$/gi, '');
+}
+
+/** Ones and zeros could be counts, unless the heading says otherwise or a movement has a row for each. */
+function isFlag(key: string, index: number, volume: number | undefined, sample: readonly Row[]): boolean {
+  const values = sample.map(({ cells }) => cells[index] ?? '');
+  if (!parseUserKind(flaggedClass(key)) || values.some((value) => parseFlag(value) === undefined)) return false;
+  if (flaggedClass(key) !== key || values.some((value) => /[a-z]/i.test(value))) return true;
+  if (volume === undefined || volume === index) return false;
+  const rests = sample.map(({ cells }) => cells.filter((_, i) => i !== index && i !== volume).join('\0'));
+  return rests.some((rest, i) => values[rests.indexOf(rest)] !== values[i]);
 }
 
 /** `headings` has one list per column, from the lowest header row up. `sample` is the first rows below. */
@@ -70,7 +89,9 @@ export function findFields(headings: readonly (readonly string[])[], sample: rea
     ) ??
     (end === undefined ? holding(others, (cell) => /:|[ap]m$/i.test(cell) && hasTime(cell)) : undefined) ??
     // With no readable time the column is still taken, so that its first cell gets the blame.
-    (end === undefined ? named(/^(?:start)?time$/)[0] : undefined);
+    (end === undefined ? named(/^(?:start)?time$/).find((i) => holding([i], isPeriod) === undefined) : undefined);
+  const turns = named(HEADINGS.turn);
+  const [volume] = named(HEADINGS.volume);
   return {
     date:
       date ??
@@ -82,9 +103,14 @@ export function findFields(headings: readonly (readonly string[])[], sample: rea
     end,
     approach,
     exit: holding(named(HEADINGS.exit), parseDirection),
-    turn: named(HEADINGS.turn)[0],
+    // GMNS has both a number and a code such as NBL for each movement, and calls the bare turn its type.
+    turn:
+      holding(turns, (cell) => /^[nsew]/i.test(cell) && !parseTurns(cell)) ??
+      holding([...turns, ...named(/^type$/)], parseTurns) ??
+      turns.at(0),
+    flags: keys.flatMap(([key], i) => (key && isFlag(key, i, volume, sample) ? [i] : [])),
     userClass: named(HEADINGS.userClass)[0],
-    volume: named(HEADINGS.volume)[0],
+    volume,
     record: named(HEADINGS.record)[0],
     siteName: named(SITE_NAME)[0],
     site: [SITE_ID, SITE_NAME, SITE_ALIAS].flatMap(named),

@@ -4,13 +4,17 @@ import { keyOf, type Row, type Table } from '../../scenario/files/table.js';
 import { isNumeric } from '../../scenario/files/numbers.js';
 import { parseMoment } from '../../scenario/files/times.js';
 import { quoted } from '../../scenario/files/wording.js';
-import { countColumns, hasClassesBelow, parseApproach, parseMovement, type CountColumn } from './columns.js';
+import { parseTurns } from '../../scenario/words.js';
+import { countColumns, hasClassesBelow, parseApproach, parseMovement, spanning, type CountColumn } from './columns.js';
 import { findFields, type Fields } from './fields.js';
+import { namesRate, splitPeriod, withoutRate } from './labels.js';
 import { parseUserKind } from './road-users.js';
 
 export interface Header {
   /** Its lowest row that names columns, lined up with the rows below. */
   readonly headings: readonly string[];
+  /** The same, with the group over each bare turn. */
+  readonly fullHeadings: readonly string[];
   readonly fields: Fields;
   readonly columns: readonly CountColumn[];
   /** One row for each movement, where rows for the same one add up. */
@@ -36,8 +40,8 @@ function missingHeadings(headings: readonly string[], sample: readonly Row[]): n
 
 function checkDistinct(columns: readonly CountColumn[]): void {
   const seen = new Map<string, number>();
-  for (const { index, heading, approach, turn, userClass } of columns) {
-    const key = [approach?.point, approach?.sense, keyOf(turn ?? ''), keyOf(userClass ?? '')].join();
+  for (const { index, heading, approach, turn, userClass, period } of columns) {
+    const key = [approach?.point, approach?.sense, keyOf(turn ?? ''), keyOf(userClass ?? ''), period].join();
     const twin = seen.get(key);
     if (twin !== undefined)
       throw new InputError(`columns ${twin + 1} and ${index + 1} both count ${quoted(heading)}`);
@@ -45,23 +49,32 @@ function checkDistinct(columns: readonly CountColumn[]): void {
   }
 }
 
-function longHeader(headings: readonly string[], sample: readonly Row[]): Header | undefined {
+function longHeader(written: readonly string[], sample: readonly Row[]): Header | undefined {
+  // Where a count and its hourly rate stand side by side, the count is the one to read.
+  const hasCount = findFields(written.map((heading) => (namesRate(heading) ? [] : [heading])), []).volume !== undefined;
+  const headings = hasCount ? written : written.map(withoutRate);
   const fields = findFields(
     headings.map((heading) => [heading]),
     sample,
   );
-  const { approach, turn, exit, volume, userClass } = fields;
+  const { approach, turn, exit, volume, userClass, flags } = fields;
   const hasMovement =
     approach === undefined
       ? turn !== undefined && sample.some(({ cells }) => parseMovement(cells[turn] ?? ''))
       : turn !== undefined || exit !== undefined;
   if (!hasMovement) return undefined;
   const columns = headings.flatMap((heading, index): CountColumn[] => {
-    if (index === volume) return [{ index, heading }];
-    return userClass === undefined && parseUserKind(heading) ? [{ index, heading, userClass: heading }] : [];
+    const column = { index, heading, isRate: namesRate(written[index]) };
+    if (index === volume) return [column];
+    if (flags.includes(index) || (hasCount && column.isRate)) return [];
+    const { rest, period } = splitPeriod(heading);
+    const isVolume = volume === undefined && /^(?:vol(?:ume)?|count|flow|total)?$/.test(keyOf(rest));
+    if (period && isVolume && sample.some(({ cells }) => isNumeric(cells[index] ?? ''))) return [{ ...column, period }];
+    const name = /^(?:vol(?:ume)?|flow)pcus?$/.test(keyOf(rest)) ? 'PCU' : rest;
+    return userClass === undefined && parseUserKind(name) ? [{ ...column, userClass: name, period }] : [];
   });
   if (columns.length === 0) throw new InputError('no column holds the counts; name it Volume or Count');
-  return { headings, fields, columns, isLong: true, description: 'one row for each interval and movement' };
+  return { headings, fullHeadings: written, fields, columns, isLong: true, description: 'one row for each interval and movement' };
 }
 
 function describe({ fields, headings }: Pick<Header, 'fields' | 'headings'>, isTwoRow: boolean): string {
@@ -82,7 +95,8 @@ export function mayBeHeader({ cells }: Row): boolean {
 
 /** The header whose row of turns, or only row, is `table.rows[at]`. `'unplaced'` has turns but no approaches. */
 export function headerAt({ rows, sheet }: Table, at: number): Header | 'unplaced' | undefined {
-  const { cells } = rows[at];
+  const written = rows[at].cells;
+  const cells = written.map(withoutRate);
   const nearby = rows.slice(Math.max(0, at - ROWS_ABOVE), at).reverse();
   const dataAbove = nearby.findIndex((row) => row.cells.filter(isNumeric).length > 2);
   const above = nearby
@@ -91,7 +105,7 @@ export function headerAt({ rows, sheet }: Table, at: number): Header | 'unplaced
   const below = rows.at(at + 1)?.cells.slice(0, MAX_COLUMNS);
   const sample = rows.slice(at + 1, at + 1 + SAMPLE_ROWS);
   const found = countColumns(cells, above, below);
-  if (found.length === 0) return longHeader(cells, sample);
+  if (found.length === 0) return longHeader(written, sample);
 
   const shift = found[0].index === 0 ? missingHeadings(cells, sample) : 0;
   const headings = shifted(cells, shift);
@@ -112,13 +126,19 @@ export function headerAt({ rows, sheet }: Table, at: number): Header | 'unplaced
     const approach = column.approach ?? ofSheet;
     // UTDF leaves the B out of its diagonals: NEL is a north-eastbound left turn.
     const sense = approach?.sense ?? (isUtdf ? 'travel' : undefined);
-    return { ...column, index: column.index + shift, approach: approach && { ...approach, sense } };
+    const units = [written, ...above.slice(0, 2), below ?? []].map((row) => row[column.index] ?? '');
+    const isRate = units.some((text) => namesRate(text) && !/\d{3}/.test(text));
+    return { ...column, isRate, index: column.index + shift, approach: approach && { ...approach, sense } };
   });
   if (fields.approach === undefined && columns.some(({ approach }) => !approach)) return 'unplaced';
   checkDistinct(columns);
   const description = describe({ fields, headings }, !parseMovement(headings[columns[0].index]));
+  const fullHeadings = written.map((heading, i) =>
+    parseTurns(heading) && above.length > 0 ? `${spanning(above[0], i)} ${heading}`.trim() : heading,
+  );
   return {
     headings,
+    fullHeadings: shifted(fullHeadings, shift),
     fields: { ...fields, time: fields.time ?? (shift > 0 ? shift - 1 : undefined), volume: undefined },
     columns,
     isLong: false,

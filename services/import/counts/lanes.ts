@@ -4,6 +4,7 @@ import { quoted } from '../../scenario/files/wording.js';
 import { MAX_ARM_LANES } from '../../scenario/layout/schema.js';
 import { sum } from '../../scenario/poisson.js';
 import { armOf, parseBareDirection, type TurnCode } from '../../scenario/words.js';
+import type { LaneGroup } from './synchro.js';
 
 /** The movements of an approach from the driver's left to right, each with its flow in cars an hour. */
 export type Loads = readonly (readonly [TurnCode, number])[];
@@ -69,6 +70,26 @@ export function suitableLanes(loads: Loads, leftHand: boolean): Lanes {
     leftHand,
     isQuiet ? 1 : Math.min(MAX_ARM_LANES, sum(laneCounts(loads, leftHand))),
   );
+}
+
+/** The lanes that a Synchro export gives, if it gives any. */
+export function surveyedLanes(loads: Loads, groups: ReadonlyMap<TurnCode, LaneGroup>): Lanes | undefined {
+  const counts = loads.map(([turn]) => groups.get(turn)?.lanes ?? 0);
+  if (sum(counts) < 1 || sum(counts) > MAX_ARM_LANES) return undefined;
+  const turns = loads.map(([turn]) => turn);
+  const own = counts.map((count, i) => Array.from({ length: count }, () => [turns[i]]));
+  turns.forEach((turn, i) => {
+    const left = counts.findLastIndex((count, j) => j < i && count > 0);
+    const right = counts.findIndex((count, j) => j > i && count > 0);
+    const isNext = (j: number): boolean => counts[i] === 0 || Math.abs(i - j) === 1;
+    const joinsLeft = left >= 0 && isNext(left) && groups.get(turns[left])?.sharesRight;
+    const joinsRight = right >= 0 && isNext(right) && groups.get(turns[right])?.sharesLeft;
+    // A turn that has traffic needs a lane, even where the export shares none with it.
+    const isStranded = counts[i] === 0 && !joinsLeft && !joinsRight;
+    if (joinsLeft || (isStranded && left >= 0)) own[left][counts[left] - 1].push(turn);
+    if (joinsRight || (isStranded && left < 0)) own[right][0].push(turn);
+  });
+  return own.flat().map((lane) => turns.filter((turn) => lane.includes(turn)));
 }
 
 /** One --lanes value, such as NB=L,T,TR, south=2 or 3. */

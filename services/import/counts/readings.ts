@@ -5,10 +5,12 @@ import { keyOf, placeOf } from '../../scenario/files/table.js';
 import { quoted } from '../../scenario/files/wording.js';
 import { placed } from '../../scenario/validate.js';
 import { armOf, parseDirection, parseTurns, type Sense } from '../../scenario/words.js';
+import type { Notes } from '../notes.js';
 import type { Block } from './blocks.js';
 import { parseApproach, parseMovement, type Approach, type CountColumn } from './columns.js';
-import { guessUserKind } from './road-users.js';
-import { isSummary } from './sites.js';
+import { flaggedClass } from './fields.js';
+import { isStray, isSummary, namesRate, parseFlag } from './labels.js';
+import { guessUserKind, UNFLAGGED } from './road-users.js';
 import { memoised, type TimedRow } from './timeline.js';
 
 export interface Reading {
@@ -20,8 +22,17 @@ export interface Reading {
   readonly turn: string;
   /** As written. Empty for all vehicles together. */
   readonly userClass: string;
+  /** Empty where the file holds one count. */
+  readonly period: string;
   /** Missing where the cell says that nothing was counted. */
   readonly vehicles?: number;
+}
+
+export interface ReadingOptions {
+  /** Overrides what the file says or implies of its directions. */
+  readonly directions?: Sense;
+  /** Overrides what the file says of its unit. */
+  readonly volumes?: 'counts' | 'hourly';
 }
 
 const MAX_VEHICLES = 1e6;
@@ -48,7 +59,7 @@ function vehiclesIn(text: string, mark: DecimalMark | undefined): number | undef
   throw new InputError(`${quoted(text)} is not a count from 0 to ${MAX_VEHICLES}`);
 }
 
-type RowMovement = Pick<CountColumn, 'approach' | 'turn'> | 'not traffic';
+type RowMovement = Pick<CountColumn, 'approach' | 'turn'> | 'not traffic' | 'stray';
 
 /** What a row itself says of its approach and turn, given as one text so that it can be remembered. */
 function movementReader(
@@ -61,6 +72,7 @@ function movementReader(
     if (isTotal || /^(?:ped|cross|c?cw$)/i.test(turn)) return 'not traffic';
     if (fields.approach === undefined && !isLong) return {};
     const whole = parseMovement(turn);
+    if (!whole && (isStray(from) || isStray(turn || exit))) return 'stray';
     const approach = whole?.approach ?? parseApproach(from, headings[fields.approach ?? -1]);
     if (!approach)
       throw new InputError(
@@ -81,7 +93,21 @@ function isHeavyShare({ block, row }: TimedRow): boolean {
   return keyOf(row.cells[block.fields.record ?? -1] ?? '') === 'heavyvehicles';
 }
 
-function blockReader(block: Block, sense: Sense | undefined): (source: TimedRow) => Reading[] {
+/** A class column is the more exact, so a flag only picks out vehicles among those that it calls cars. */
+function classOfRow({ fields, headings }: Block, cells: readonly string[]): string | undefined {
+  const named = fields.userClass === undefined ? undefined : cells[fields.userClass] || 'unclassified';
+  if (fields.flags.length === 0 || (named && guessUserKind(named) !== 'car')) return named;
+  const flag = fields.flags.find((index) => {
+    const isSet = parseFlag(cells[index] ?? '');
+    if (isSet !== undefined) return isSet;
+    throw new InputError(`column ${index + 1} (${headings[index]}): ${quoted(cells[index])} is not true or false`);
+  });
+  return flag === undefined ? (named ?? UNFLAGGED) : flaggedClass(headings[flag]);
+}
+
+function blockReader(block: Block, options: ReadingOptions, notes: Notes): (source: TimedRow) => Reading[] {
+  const sense = options.directions;
+  const unit = block.headings.findIndex((heading) => /^units?$/i.test(heading));
   const { fields, columns, rows } = block;
   const markOf = markFor(block);
   const movementOf = movementReader(block, sense);
@@ -103,17 +129,31 @@ function blockReader(block: Block, sense: Sense | undefined): (source: TimedRow)
     const text = (index: number | undefined): string => cells[index ?? -1] ?? '';
     if (cells.slice(width).some((cell) => /^\d+$/.test(cell)))
       throw new InputError('has more cells than the header');
-    const rowClass = fields.userClass === undefined ? undefined : text(fields.userClass) || 'unclassified';
+    const rowClass = classOfRow(block, cells);
     // A crosswalk's row has no turn to read.
     if (kindOf(rowClass ?? '') === 'excluded' && !parseTurns(text(fields.turn)) && block.isLong) return [];
     const movement = movementOf([fields.approach, fields.turn, fields.exit].map(text).join('\0'));
     if (movement === 'not traffic') return [];
+    const countIn = (column: CountColumn): number | undefined => {
+      const value = numberAt(cells, column);
+      const isRate = options.volumes ? options.volumes === 'hourly' : column.isRate || block.isRate || (unit >= 0 && namesRate(text(unit)));
+      if (!isRate || value === undefined || source.durationS === 3600) return value;
+      notes.add('Read the numbers as vehicles an hour, not as vehicles in each interval; --volumes counts says otherwise.');
+      return (value * source.durationS) / 3600;
+    };
+    if (movement === 'stray') {
+      const counts = columns.map((column) => countIn(column) ?? 0);
+      if (kindOf(rowClass ?? '') !== 'excluded')
+        notes.dropped('Left out the rows whose approach or turn is unassigned or unknown.', Math.max(...counts));
+      return [];
+    }
     const isShare = isHeavyShare(source);
     return columns.flatMap((column): Reading[] => {
       const approach = (column.approach ?? movement.approach) as Approach;
       const arm = armOf(approach.point, sense ?? approach.sense ?? 'travel');
-      const about = { source, column, approach, arm, turn: bareKey(column.turn ?? movement.turn ?? '') };
-      const vehicles = numberAt(cells, column);
+      const period = `${source.period ?? ''} ${column.period ?? ''}`.trim();
+      const about = { source, column, approach, arm, period, turn: bareKey(column.turn ?? movement.turn ?? '') };
+      const vehicles = countIn(column);
       if (!isShare)
         return [{ ...about, vehicles, userClass: column.userClass ?? rowClass ?? block.userClass ?? '' }];
       const volume = volumes && numberAt(volumes.cells, column);
@@ -123,11 +163,10 @@ function blockReader(block: Block, sense: Sense | undefined): (source: TimedRow)
   };
 }
 
-/** `sense`, where given, overrides what the file says or implies. */
-export function* readingsOf(rows: readonly TimedRow[], sense: Sense | undefined): Generator<Reading> {
+export function* readingsOf(rows: readonly TimedRow[], options: ReadingOptions, notes: Notes): Generator<Reading> {
   const readers = new Map<Block, (source: TimedRow) => Reading[]>();
   for (const source of rows) {
-    const read = readers.get(source.block) ?? blockReader(source.block, sense);
+    const read = readers.get(source.block) ?? blockReader(source.block, options, notes);
     readers.set(source.block, read);
     try {
       yield* read(source);

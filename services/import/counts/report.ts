@@ -3,6 +3,7 @@ import { formatMoment } from '../../scenario/files/times.js';
 import { excerpt, quoted } from '../../scenario/files/wording.js';
 import { sum } from '../../scenario/poisson.js';
 import { COMPASS, opposite, TURN_CODES, type Sense } from '../../scenario/words.js';
+import { atMost } from '../notes.js';
 import type { Count } from './count.js';
 import { travelName, type Design } from './to-scenario.js';
 import { peakHour, spanOf, type Window } from './window.js';
@@ -87,6 +88,7 @@ function timesOf({ bins, intervalS, hasTimes, hasDates }: Count): string {
 function classesOf({ classes }: Count): string[] {
   const lines = [...classes].slice(0, 30).map(([name, { kind, vehicles }]) => {
     if (kind === 'excluded') return `${excerpt(name, 60)}: left out, as not motor vehicles`;
+    if (kind === 'derived') return `${excerpt(name, 60)}: left out, as worked out from the other classes`;
     const fate = kind ? `as ${kind}` : 'as car (an unknown class)';
     return `${excerpt(name, 60)}: ${figure(vehicles)} ${fate}`;
   });
@@ -96,18 +98,17 @@ function classesOf({ classes }: Count): string[] {
 function lanesOf({ approaches }: Design): string[] {
   const lines = approaches
     .toSorted((a, b) => ARM_ORDER.indexOf(a.arm) - ARM_ORDER.indexOf(b.arm))
-    .map(({ arm, lanes, isChosenByUser }) => {
+    .map(({ arm, lanes, source }) => {
       const arrows = lanes.map((lane) =>
         [...new Set(TURN_CODES.filter((turn) => lane.includes(turn)).map((turn) => turn[0]))].join(''),
       );
-      return `${travelName(arm)}=${arrows.join(',')}${isChosenByUser ? ' (yours)' : ''}`;
+      return `${travelName(arm)}=${arrows.join(',')}${source === 'user' ? ' (yours)' : ''}`;
     });
-  const isAllSet = approaches.every(({ isChosenByUser }) => isChosenByUser);
+  const has = (wanted: string): boolean => approaches.some(({ source }) => source === wanted);
   return [
     lines.join('  '),
-    ...(isAllSet
-      ? []
-      : ['chosen to suit the volumes, as counts carry no geometry; set yours like --lanes NB=L,T,TR']),
+    has('file') ? 'as the file gives them' : '',
+    has('volumes') ? 'chosen to suit the volumes, where the file gives none; set yours like --lanes NB=L,T,TR' : '',
   ];
 }
 
@@ -133,14 +134,14 @@ export function reportOf(
   design: Design,
   directions: Sense | undefined,
 ): string {
-  const { siteId, siteName, notes, hasTimes, hasDates } = count;
+  const { siteId, siteName, hasTimes, hasDates } = count;
   const peak = peakHour(count);
   const period = (part: Window): string[] => [`${spanOf(part, hasDates)}, ${figure(part.total)} vehicles`];
   const isPeak = window.startS === peak.startS && window.endS === peak.endS;
-  const more = notes.length > MOST_NOTES ? [`And ${notes.length - MOST_NOTES} more.`] : [];
   const sections: [string, string[]][] = [
     ['Read as', [count.form]],
     ['Site', [excerpt(`${siteId}  ${siteName ?? ''}`.trim())]],
+    ['Period', [excerpt(count.period)]],
     ['Directions', directionsOf(count, directions)],
     ['Intervals', [timesOf(count)]],
     ['Classes', classesOf(count)],
@@ -152,7 +153,8 @@ export function reportOf(
       hasTimes ? (isPeak ? ['the peak hour; choose another with --from and --to'] : period(window)) : [],
     ],
     ['Lanes', lanesOf(design)],
-    ['Notes', [...notes.slice(0, MOST_NOTES), ...more]],
+    ['Roads', [...design.roads.notes]],
+    ['Notes', atMost([...count.warnings, ...count.notes], MOST_NOTES)],
   ];
   return sections
     .flatMap(([title, lines]) =>
@@ -165,9 +167,9 @@ export function warningsOf({ approaches }: Design): string[] {
   return approaches
     .filter(({ busiestLanePerH }) => busiestLanePerH > PLAUSIBLE_LANE_PER_H)
     .map(
-      ({ arm, lanes, busiestLanePerH, isChosenByUser }) =>
+      ({ arm, lanes, busiestLanePerH, source }) =>
         `${travelName(arm)} would need ${figure(Math.round(busiestLanePerH))} cars an hour from a lane, with ${lanes.length} lane(s). ` +
-        (isChosenByUser
+        (source === 'user'
           ? 'That is more than a junction serves; expect long queues.'
           : 'That volume is implausible: check the file. A run will queue far beyond the hour.'),
     );

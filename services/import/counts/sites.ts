@@ -4,6 +4,7 @@ import { isNumeric } from '../../scenario/files/numbers.js';
 import { keyOf, placeOf, type Row, type Table } from '../../scenario/files/table.js';
 import { excerpt, quoted } from '../../scenario/files/wording.js';
 import type { Block } from './blocks.js';
+import { isSummary } from './labels.js';
 
 export interface Site {
   /** Empty where the file names none. */
@@ -14,13 +15,6 @@ export interface Site {
 }
 
 const MOST_LISTED = 100;
-const SUMMARY =
-  /^(?:grand|sub|hourly|app(?:roach)?|day|daily)?total|total$|^(?:sum|all|average|mean|max|min|phf)$|peak|%|percent|factor/;
-
-/** A row that sums up others. */
-export function isSummary(label: string): boolean {
-  return SUMMARY.test(keyOf(label));
-}
 
 /** A spreadsheet may save site 7 as 7.0. */
 function idOf(text: string): string {

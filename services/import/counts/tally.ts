@@ -1,12 +1,13 @@
 /** Adds a site's readings up into motor vehicles by interval, movement and class. */
 import { InputError } from '../../runtime/errors.js';
 import { placeOf } from '../../scenario/files/table.js';
-import { listed, quoted } from '../../scenario/files/wording.js';
+import { quoted } from '../../scenario/files/wording.js';
 import { sum } from '../../scenario/poisson.js';
 import { parseTurns, type TurnCode } from '../../scenario/words.js';
+import type { Notes } from '../notes.js';
 import type { Approach } from './columns.js';
 import type { Reading } from './readings.js';
-import { guessUserKind, type MotorClass, type UserKind } from './road-users.js';
+import { guessUserKind, kindsAmong, parseUserKind, subtotalsAmong, UNFLAGGED, type MotorClass, type UserKind } from './road-users.js';
 import { memoised, type TimedRow } from './timeline.js';
 
 export interface CountedMovement {
@@ -39,8 +40,10 @@ export interface Tally {
 interface Cell {
   readonly arm: number;
   readonly turn: string;
-  readonly byClass: Map<string, { vehicles: number; source: TimedRow }>;
+  readonly byClass: Map<string, { vehicles: number; source: TimedRow; period: string }>;
 }
+
+const MAX_CLASSES = 200;
 
 const placeOfRow = ({ block, row }: TimedRow): string => placeOf(block.table, row);
 
@@ -56,19 +59,19 @@ function add(
   { byClass }: Cell,
   name: string,
   vehicles: number,
-  { source, column }: Reading,
-  notes: Set<string>,
+  { source, column, period }: Reading,
+  notes: Notes,
 ): void {
   const earlier = byClass.get(name);
   const isSameBlock = earlier?.source.block === source.block;
-  if (!earlier) byClass.set(name, { vehicles, source });
+  if (!earlier) byClass.set(name, { vehicles, source, period });
+  else if (earlier.period !== period) earlier.vehicles += vehicles;
   else if (isSameBlock && (source.block.isLong || mayBeRepeatedHour(source))) {
     earlier.vehicles += vehicles;
-    notes.add(
-      source.block.isLong
-        ? 'Added up rows for the same interval, movement and class.'
-        : 'Added up the hour that repeats when the clocks go back.',
-    );
+    if (!source.block.isLong) notes.add('Added up the hour that repeats when the clocks go back.');
+    else if (earlier.source.row.cells.join() === source.row.cells.join())
+      notes.guessed('Added up rows that are exact copies of each other; delete any that are repeats.', vehicles);
+    else notes.add('Added up rows for the same interval, movement and class.');
   } else if (earlier.vehicles === vehicles)
     notes.add('Some counts appear twice, with the same numbers. Counted them once.');
   else {
@@ -80,14 +83,9 @@ function add(
 }
 
 /** LT is a left turn beside RT or THRU, but left and through beside L, R or TR. */
-function turnReader(written: ReadonlySet<string>, notes: Set<string>): (turn: string) => TurnCode[] {
+function turnReader(written: ReadonlySet<string>): (turn: string) => TurnCode[] {
   const isLtShared = ['l', 'r', 'tr', 'ltr', 'lr'].some((turn) => written.has(turn));
-  return memoised((turn) => {
-    const turns: TurnCode[] = turn === 'lt' && isLtShared ? ['L', 'T'] : (parseTurns(turn) as TurnCode[]);
-    if (turns.length > 1)
-      notes.add(`Split the shared count ${turn.toUpperCase()} evenly between ${turns.join(' and ')}.`);
-    return turns;
-  });
+  return memoised((turn): TurnCode[] => (turn === 'lt' && isLtShared ? ['L', 'T'] : (parseTurns(turn) as TurnCode[])));
 }
 
 /** A total is never added to its parts. What it has beyond them is taken as cars. */
@@ -96,7 +94,7 @@ function motorVehicles({ byClass }: Cell, kindOf: (name: string) => UserKind | u
   let rest = byClass.get('')?.vehicles ?? 0;
   for (const [name, counted] of byClass) {
     const kind = kindOf(name) ?? 'car';
-    if (name === '' || kind === 'total') continue;
+    if (name === '' || kind === 'total' || kind === 'derived') continue;
     rest -= counted.vehicles;
     if (kind !== 'excluded') vehicles[kind] = (vehicles[kind] ?? 0) + counted.vehicles;
   }
@@ -104,58 +102,92 @@ function motorVehicles({ byClass }: Cell, kindOf: (name: string) => UserKind | u
   return vehicles;
 }
 
-export function tally(readings: Iterable<Reading>, intervalS: number, notes: Set<string>): Tally {
+/** Every class in the cells, with how it is to be counted. Says so wherever that is a guess. */
+function classesIn(cells: Iterable<Cell>, notes: Notes): Tally['classes'] {
+  const totals = new Map<string, number>();
+  for (const { byClass } of cells) {
+    for (const [name, { vehicles }] of byClass) totals.set(name, (totals.get(name) ?? 0) + vehicles);
+  }
+  if (totals.size > MAX_CLASSES) throw new InputError(`names more than ${MAX_CLASSES} classes of vehicle`);
+  const kinds = kindsAmong([...totals.keys()]);
+  totals.delete('');
+  const classes = new Map([...totals].map(([name, vehicles]) => [name, { kind: kinds.get(name), vehicles }]));
+  for (const name of subtotalsAmong(classes)) classes.set(name, { kind: 'derived', vehicles: totals.get(name) ?? 0 });
+  for (const [name, { kind, vehicles }] of classes) {
+    if (vehicles === 0 || kind === 'derived' || name === UNFLAGGED) continue;
+    const known = parseUserKind(name);
+    if (known && known !== 'derived') continue;
+    const fate = kind === 'excluded' ? 'left out as not motor vehicles' : `counted as ${kind ?? 'car'}`;
+    const sentence = known
+      ? `The file gives only car units (${quoted(name)}). Each was counted as one car.`
+      : `The class ${quoted(name)} is not known, and was ${fate}. Rename or delete it if that is wrong.`;
+    notes[kind === 'excluded' ? 'dropped' : 'guessed'](sentence, vehicles);
+    if (kind !== 'excluded') notes.warn(sentence);
+  }
+  return classes;
+}
+
+export function tally(readings: Iterable<Reading>, notes: Notes): Tally {
   const kindOf = memoised(guessUserKind);
+  const durationsS = new Map<number, number>();
   const cellsByStart = new Map<number, Map<string, Cell>>();
   const approaches = new Map<number, Approach>();
   const writtenTurns = new Set<string>();
   const blanks = new Map<string, { count: number; first: TimedRow }>();
-  const counted = new Set<string>();
+  /** For each movement, its cells that hold a number and their sum. */
+  const counted = new Map<string, { cells: number; vehicles: number }>();
   for (const reading of readings) {
     const { source, arm, turn, userClass, vehicles } = reading;
     const key = `${arm}${turn}`;
     const isExcluded = kindOf(userClass) === 'excluded';
     const cells = cellsByStart.get(source.startS) ?? new Map<string, Cell>();
     cellsByStart.set(source.startS, cells);
+    durationsS.set(source.startS, source.durationS);
     writtenTurns.add(turn);
     if (vehicles === undefined) {
       const blank = blanks.get(key) ?? { count: 0, first: source };
       if (!isExcluded) blanks.set(key, { ...blank, count: blank.count + 1 });
       continue;
     }
-    if (!isExcluded) counted.add(key);
+    if (!isExcluded) {
+      const before = counted.get(key) ?? { cells: 0, vehicles: 0 };
+      counted.set(key, { cells: before.cells + 1, vehicles: before.vehicles + vehicles });
+    }
     if (!approaches.has(arm)) approaches.set(arm, reading.approach);
     const cell = cells.get(key) ?? { arm, turn, byClass: new Map() };
     cells.set(key, cell);
     add(cell, kindOf(userClass) === 'total' ? '' : userClass, vehicles, reading, notes);
   }
-  const gaps = [...blanks].filter(([key]) => counted.has(key)).map(([, blank]) => blank);
+  const gaps = [...blanks].flatMap(([key, blank]) => {
+    const usual = counted.get(key);
+    return usual ? [{ ...blank, likely: (blank.count * usual.vehicles) / usual.cells }] : [];
+  });
   if (gaps.length > 0) {
     const count = sum(gaps.map((gap) => gap.count));
-    notes.add(`Took ${count} cell(s) with no number as 0, the first at ${placeOfRow(gaps[0].first)}.`);
+    const sentence = `Took ${count} cell(s) with no number as 0, the first at ${placeOfRow(gaps[0].first)}. They may be gaps in the count, each as busy as its movement's average.`;
+    notes.add(sentence);
+    notes.dropped(sentence, sum(gaps.map((gap) => gap.likely)));
   }
 
-  const turnsOf = turnReader(writtenTurns, notes);
+  const turnsOf = turnReader(writtenTurns);
   const movementOf = memoised((key): CountedMovement => ({
     arm: Number(key[0]),
     turn: key.slice(1) as TurnCode,
   }));
   const totals = new Map<CountedMovement, number>();
-  const classes = new Map<string, { kind: UserKind | undefined; vehicles: number }>();
+  const classes = classesIn([...cellsByStart.values()].flatMap((cells) => [...cells.values()]), notes);
   const intervals = [...cellsByStart].sort(([a], [b]) => a - b);
   const bins = intervals.map(([startS, cells], i): Bin => {
     const vehicles = new Map<CountedMovement, ByClass>();
     let total = 0;
     for (const [key, cell] of cells) {
-      for (const [name, { vehicles: count }] of cell.byClass) {
-        if (name !== '')
-          classes.set(name, { kind: kindOf(name), vehicles: count + (classes.get(name)?.vehicles ?? 0) });
-      }
       if (!counted.has(key)) continue;
-      const motor = Object.entries(motorVehicles(cell, kindOf)) as [MotorClass, number][];
+      const motor = Object.entries(motorVehicles(cell, (name) => classes.get(name)?.kind)) as [MotorClass, number][];
       const cellTotal = sum(motor.map(([, count]) => count));
       const turns = turnsOf(cell.turn);
       total += cellTotal;
+      if (turns.length > 1)
+        notes.guessed(`Split the shared count ${cell.turn.toUpperCase()} evenly between ${turns.join(' and ')}.`, cellTotal);
       for (const movement of turns.map((turn) => movementOf(`${cell.arm}${turn}`))) {
         const byClass = vehicles.get(movement) ?? {};
         for (const [name, count] of motor) byClass[name] = (byClass[name] ?? 0) + count / turns.length;
@@ -165,15 +197,10 @@ export function tally(readings: Iterable<Reading>, intervalS: number, notes: Set
     }
     return {
       startS,
-      durationS: Math.min(intervalS, (intervals[i + 1]?.[0] ?? Infinity) - startS),
+      durationS: Math.min(durationsS.get(startS) as number, (intervals[i + 1]?.[0] ?? Infinity) - startS),
       vehicles,
       total,
     };
   });
-  if (totals.size === 0) {
-    throw new InputError(
-      `has no counts of motor vehicles${classes.size > 0 ? `, only of ${listed(classes.keys())}` : ''}`,
-    );
-  }
   return { bins, totals, approaches, classes };
 }

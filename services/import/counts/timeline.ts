@@ -11,9 +11,10 @@ import {
   type Moment,
 } from '../../scenario/files/times.js';
 import { quoted } from '../../scenario/files/wording.js';
+import type { Notes } from '../notes.js';
 import type { Block } from './blocks.js';
+import { isPeriod, isSummary } from './labels.js';
 import { parseUserKind } from './road-users.js';
-import { isSummary } from './sites.js';
 
 const HOUR_S = 3600;
 
@@ -27,6 +28,9 @@ export interface TimedRow {
   readonly row: Row;
   /** Wall-clock seconds since 1970, or since midnight where the file has no dates. */
   readonly startS: number;
+  readonly durationS: number;
+  /** Which of the file's separate counts it is part of. */
+  readonly period?: string;
 }
 
 export interface Timeline {
@@ -34,11 +38,18 @@ export interface Timeline {
   readonly intervalS: number;
   readonly hasTimes: boolean;
   readonly hasDates: boolean;
+  /** Its rows overlap in time, as 7:00-8:00 and 7:15-8:15 do. */
+  readonly isRolling: boolean;
 }
 
 export function memoised<Result>(read: (text: string) => Result): (text: string) => Result {
   const known = new Map<string, Result>();
   return (text) => (known.has(text) ? known : known.set(text, read(text))).get(text) as Result;
+}
+
+/** Roughly: for weighing a row that is left out. */
+function vehiclesIn({ block, row }: Stamp): number {
+  return block.columns.reduce((sum, { index }) => sum + (Number(row.cells[index]?.replace(',', '')) || 0), 0);
 }
 
 function isTimed({ fields: { date, time, end } }: Block): boolean {
@@ -58,7 +69,7 @@ function rollS(timeS: number, previousS: number): number {
   return [DAY_S / 2, DAY_S].find((byS) => timeS + byS > previousS && timeS + byS <= previousS + HOUR_S) ?? 0;
 }
 
-function stampsOf(block: Block, notes: Set<string>): Stamp[] {
+function stampsOf(block: Block, notes: Notes): Stamp[] {
   const { fields, columns, table } = block;
   const read = memoised(parseMoment);
   const suffix = holdsBareHours(block) ? ':00' : '';
@@ -72,7 +83,8 @@ function stampsOf(block: Block, notes: Set<string>): Stamp[] {
     const numbers = columns.filter(({ index }) => isNumeric(text(index))).length;
     const labels = (): string[] => row.cells.filter((cell, i) => !counted.has(i) && cell !== '');
     if (clockColumn === undefined) {
-      if (numbers > 0 && (fields.site.length > 0 || !labels().some(isSummary))) stamps.push({ block, row });
+      const isSum = fields.site.length === 0 && labels().some((label) => isSummary(label) && !isPeriod(label));
+      if (numbers > 0 && !isSum) stamps.push({ block, row });
       continue;
     }
     const clock = read(text(clockColumn) + suffix);
@@ -85,7 +97,7 @@ function stampsOf(block: Block, notes: Set<string>): Stamp[] {
       )
         continue;
       if (numbers < columns.length / 4 && !/\d/.test(text(clockColumn))) {
-        notes.add(`Left out ${placeOf(table, row)}, which has no time.`);
+        notes.dropped(`Left out ${placeOf(table, row)}, which has no time.`, vehiclesIn({ block, row }));
         continue;
       }
       const [kind, written] = clock ? ['date', text(fields.date)] : ['time', text(clockColumn)];
@@ -111,7 +123,7 @@ function stampsOf(block: Block, notes: Set<string>): Stamp[] {
   return stamps;
 }
 
-function orderOf(stamps: readonly Stamp[], file: readonly Block[], notes: Set<string>): DateOrder {
+function orderOf(stamps: readonly Stamp[], file: readonly Block[], notes: Notes): DateOrder {
   const dates = [...new Set(stamps.flatMap(({ date }) => date ?? []))];
   const fitting = (readings: readonly DateReadings[]): DateOrder[] =>
     (['mdy', 'dmy'] as const).filter((order) => readings.every((date) => date[order] !== undefined));
@@ -145,21 +157,52 @@ function commonest(values: readonly number[]): number | undefined {
   return [...counts].sort(([a, timesA], [b, timesB]) => timesB - timesA || a - b).at(0)?.[0];
 }
 
-function lengthOf({ timeS = 0, endS }: Stamp): number | undefined {
-  if (endS === undefined) return undefined;
+function isHourly({ isRolling, headings, fields }: Block): boolean {
+  const heading = headings[fields.time ?? fields.end ?? -1] ?? '';
+  return isRolling || /^rolling|^hour[ _]?(?:start|begin|commenc|end)/i.test(heading);
+}
+
+function lengthOf({ block, timeS = 0, endS }: Stamp): number | undefined {
+  if (endS === undefined) return isHourly(block) ? HOUR_S : undefined;
   const lengthS = (((endS - timeS) % DAY_S) + DAY_S) % DAY_S;
   // 7:00 to 7:14 is a quarter of an hour, told inclusively.
   return (lengthS % 300 === 240 ? lengthS + 60 : lengthS) || undefined;
 }
 
-function intervalOf(stamps: readonly Stamp[], starts: readonly number[], notes: Set<string>): number {
+/** How long the rows last that do not say so themselves. */
+function intervalOf(stamps: readonly Stamp[], starts: readonly number[], notes: Notes): number {
   const sorted = [...new Set(starts)].sort((a, b) => a - b);
   const stepS = commonest(sorted.slice(1).map((startS, i) => startS - sorted[i]));
-  const statedS = commonest(stamps.flatMap((stamp) => lengthOf(stamp) ?? [])) ?? stamps[0].block.intervalS;
+  const statedS = stamps[0].block.intervalS;
   if (statedS !== undefined) return Math.min(statedS, stepS ?? Infinity);
   if (stepS !== undefined && stepS <= HOUR_S) return stepS;
-  notes.add('The file does not say how long a row lasts. Took each as one hour.');
+  if (!stamps.every(({ block }) => holdsRates(block)))
+    notes.warn('The file does not say how long a row lasts. Took each as one hour.');
   return HOUR_S;
+}
+
+export function holdsRates({ isRate, columns }: Block): boolean {
+  return isRate ?? columns.every((column) => column.isRate);
+}
+
+/** A row is a subtotal only if shorter rows count the same time. Otherwise it is a longer interval. */
+function withoutSubtotals(rows: readonly TimedRow[], notes: Notes): Pick<Timeline, 'rows' | 'isRolling'> {
+  const shortest = new Map<number, number>();
+  for (const { startS, durationS } of rows) shortest.set(startS, Math.min(durationS, shortest.get(startS) ?? Infinity));
+  const spans = [...shortest].sort(([a], [b]) => a - b);
+  const indexes = new Map(spans.map(([startS], i) => [startS, i]));
+  const kept = rows.filter(({ block, row, startS, durationS }) => {
+    for (let i = indexes.get(startS) ?? 0; i < spans.length && spans[i][0] < startS + durationS; i++) {
+      if (2 * spans[i][1] > durationS) continue;
+      notes.add(`Left out ${placeOf(block.table, row)} as a subtotal: it spans several intervals.`);
+      return false;
+    }
+    return true;
+  });
+  const sorted = kept.toSorted((a, b) => a.startS - b.startS);
+  const overlaps = ({ startS, durationS }: TimedRow, next: TimedRow | undefined): boolean =>
+    next !== undefined && next.startS > startS && next.startS <= startS + 0.8 * durationS;
+  return { rows: kept, isRolling: sorted.some((row, i) => overlaps(row, sorted.at(i + 1))) };
 }
 
 /** `file` is every site's blocks, whose dates may show the order of day and month where this site's do not. */
@@ -167,10 +210,14 @@ export function timelineOf(
   site: readonly Block[],
   file: readonly Block[],
   dateOrder: DateOrder | undefined,
-  notes: Set<string>,
+  notes: Notes,
 ): Timeline {
   const hasTimes = site.some(isTimed);
-  if (hasTimes && !site.every(isTimed)) notes.add('Left out a table that has no times.');
+  for (const block of site.filter((each) => hasTimes && !isTimed(each))) {
+    // Such a table is most often a summary of the others.
+    const isSum = block.period !== undefined || block.rows.every(({ cells }) => cells.some(isSummary));
+    notes[isSum ? 'add' : 'warn'](`Left out the table at ${placeOf(block.table, block.rows[0])}, which has no times.`);
+  }
   const stamps = site
     .filter((block) => isTimed(block) === hasTimes)
     .flatMap((block) => stampsOf(block, notes));
@@ -185,15 +232,18 @@ export function timelineOf(
       `${placeOf(block.table, row)}: its date cannot be ${wanted} first, as the others are taken to be`,
     );
   });
-  const intervalS = hasTimes ? intervalOf(stamps, starts, notes) : HOUR_S;
-  const rows = stamps.flatMap((stamp, i): TimedRow[] => {
-    const { block, row } = stamp;
-    if ((lengthOf(stamp) ?? 0) >= 2 * intervalS) {
-      notes.add(`Left out ${placeOf(block.table, row)} as a subtotal: it spans several intervals.`);
-      return [];
-    }
+  const lengths = stamps.map(lengthOf);
+  const unstated = starts.filter((_, i) => lengths[i] === undefined);
+  const usualS = hasTimes && unstated.length > 0 ? intervalOf(stamps, unstated, notes) : HOUR_S;
+  const sorted = [...new Set(unstated)].sort((a, b) => a - b);
+  const nextStarts = new Map(sorted.map((startS, i) => [startS, sorted.at(i + 1) ?? Infinity]));
+  const all = stamps.map(({ block, row }, i): TimedRow => {
     const marksEnd = block.fields.time === undefined && block.fields.end !== undefined;
-    return [{ block, row, startS: starts[i] - (marksEnd ? intervalS : 0) }];
+    const untilNextS = marksEnd ? Infinity : (nextStarts.get(starts[i]) ?? Infinity) - starts[i];
+    const durationS = lengths[i] ?? Math.min(usualS, untilNextS);
+    return { block, row, startS: starts[i] - (marksEnd ? durationS : 0), durationS };
   });
-  return { rows, intervalS, hasTimes, hasDates: firstDate !== undefined };
+  const { rows, isRolling } = lengths.some(Boolean) ? withoutSubtotals(all, notes) : { rows: all, isRolling: false };
+  const intervalS = commonest(rows.map(({ durationS }) => durationS)) ?? usualS;
+  return { rows, intervalS, hasTimes, hasDates: firstDate !== undefined, isRolling };
 }

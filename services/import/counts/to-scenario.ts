@@ -2,8 +2,6 @@
 import { InputError } from '../../runtime/errors.js';
 import { formatMoment } from '../../scenario/files/times.js';
 import { excerpt, quoted } from '../../scenario/files/wording.js';
-import type { Layout } from '../../scenario/layout/layout.js';
-import type { Arrow } from '../../scenario/layout/schema.js';
 import { sum } from '../../scenario/poisson.js';
 import type { DemandInterval, Scenario } from '../../scenario/schema.js';
 import {
@@ -14,16 +12,16 @@ import {
   TURN_NAMES,
   type TurnCode,
 } from '../../scenario/words.js';
+import { asAssumptions } from '../notes.js';
 import type { Count } from './count.js';
 import { exitsOf } from './exits.js';
-import { busiestLane, chosenLanes, parseLaneChoice, suitableLanes, type Lanes, type Loads } from './lanes.js';
+import { busiestLane, chosenLanes, parseLaneChoice, suitableLanes, surveyedLanes, type Lanes, type Loads } from './lanes.js';
+import { roadsOf, type Roads } from './roads.js';
 import type { CountedMovement } from './tally.js';
 import { peakHour, spanOf, type Window } from './window.js';
 
 /** How many cars' worth of lane a vehicle takes. */
 const CAR_UNITS: Record<string, number> = { car: 1, van: 1, bus: 2, truck: 2 };
-/** Room for a car to turn round in. */
-const UTURN_MEDIAN_M = 7;
 
 export interface DesignOptions {
   readonly lanes?: readonly string[];
@@ -33,7 +31,7 @@ export interface DesignOptions {
 export interface ApproachDesign {
   readonly arm: number;
   readonly lanes: Lanes;
-  readonly isChosenByUser: boolean;
+  readonly source: 'user' | 'file' | 'volumes';
   readonly busiestLanePerH: number;
 }
 
@@ -41,6 +39,7 @@ export interface Design {
   readonly approaches: readonly ApproachDesign[];
   readonly exits: ReadonlyMap<CountedMovement, number>;
   readonly leftHand: boolean;
+  readonly roads: Roads;
 }
 
 /** NB for the south arm, and NE for the south-west one, as in UTDF. */
@@ -66,7 +65,11 @@ export function designFor(
   const peak = peakHour({ ...count, bins: window.slices.flatMap(({ bin }) => bin ?? []) });
   // One U-turn in a week is no reason to widen a junction for an hour that has none.
   const movements = [...count.totals]
-    .filter(([movement, total]) => (movement.turn === 'U' ? loadOf(movement, window) : total) > 0)
+    .filter(([movement, total]) => {
+      if (movement.turn === 'U') return loadOf(movement, window) > 0;
+      const group = count.survey?.arms.get(movement.arm)?.groups.get(movement.turn);
+      return total > 0 || (group?.toNode !== undefined && group.lanes > 0);
+    })
     .map(([movement]) => movement);
   const arms = [...new Set(movements.map(({ arm }) => arm))].sort();
   const choices = lanes.map(parseLaneChoice);
@@ -87,38 +90,19 @@ export function designFor(
     ]);
     const choice =
       choices.findLast((each) => each.arm === arm) ?? choices.findLast((each) => each.arm === undefined);
+    const surveyed = surveyedLanes(loads, count.survey?.arms.get(arm)?.groups ?? new Map());
     const chosen = choice
       ? chosenLanes(choice, travelName(arm), loads, leftHand)
-      : suitableLanes(loads, leftHand);
+      : (surveyed ?? suitableLanes(loads, leftHand));
     return {
       arm,
       lanes: chosen,
-      isChosenByUser: choice !== undefined,
+      source: choice ? 'user' : surveyed ? 'file' : 'volumes',
       busiestLanePerH: busiestLane(chosen, loads),
     };
   });
-  return { approaches, exits: exitsOf(movements), leftHand };
-}
-
-function layoutOf({ approaches, exits, leftHand }: Design): Layout {
-  const points = [...new Set([...approaches.map(({ arm }) => arm), ...exits.values()])].sort();
-  if (points.length < 3 || points.length > 6) {
-    throw new InputError(`its traffic uses ${points.length} arms, but a junction has three to six`);
-  }
-  const isSquare = points.every((point) => (point - points[0]) % 2 === 0);
-  const arms = points.map((point) => {
-    const exitFor = (code: TurnCode): number | undefined =>
-      [...exits].find(([{ arm, turn }]) => arm === point && turn === code)?.[1];
-    const lanes = approaches.find(({ arm }) => arm === point)?.lanes ?? [];
-    const arrow = (code: TurnCode): Arrow =>
-      isSquare ? TURN_NAMES[code] : { turn: TURN_NAMES[code], exit: COMPASS[exitFor(code) as number] };
-    return {
-      name: COMPASS[point],
-      lanes: lanes.map((lane) => lane.map(arrow)),
-      ...(lanes.flat().includes('U') && { medianM: UTURN_MEDIAN_M }),
-    };
-  });
-  return { ...(leftHand && { leftHandTraffic: true }), arms };
+  const exits = exitsOf(movements, count.survey);
+  return { approaches, exits, leftHand, roads: roadsOf(approaches, exits, leftHand, count.survey) };
 }
 
 function rounded(value: number): number {
@@ -155,15 +139,39 @@ function intervalsOf(count: Count, { slices }: Window, { exits }: Design): Deman
   }));
 }
 
+/** What any reader of a study on this scenario should know, the gravest first. */
+function assumptionsOf(count: Count, window: Window, { approaches, roads }: Design): string[] {
+  const peak = peakHour(count);
+  const isPeak = window.startS === peak.startS && window.endS === peak.endS;
+  const when = count.hasTimes
+    ? `${spanOf(window, count.hasDates)}${isPeak ? ', its busiest hour' : ''}`
+    : 'one hour, as the file has no times';
+  const period = count.period === '' ? '' : ` (${excerpt(count.period, 60)})`;
+  const guessed = approaches.filter(({ source }) => source === 'volumes').map(({ arm }) => travelName(arm));
+  const hasClasses = count.classes.size > 0;
+  return asAssumptions([
+    ...count.warnings,
+    ...(guessed.length > 0 ? [`The lanes of ${guessed.join(', ')} were chosen to suit the volumes, and may not match the road.`] : []),
+    `The count's window is ${when}${period}, with ${Math.round(window.total).toLocaleString('en-US')} vehicles.`,
+    ...roads.notes,
+    ...(hasClasses ? [] : ['The count gives no classes, so every vehicle is a car.']),
+    ...count.notes,
+    'Vehicles arrive at random at the counted rates. Pedestrians and cyclists are left out.',
+  ]);
+}
+
 export function scenarioFor(count: Count, window: Window, design: Design): Scenario {
   if (window.total === 0) throw new InputError('no motor vehicles were counted in the window');
+  const arms = design.roads.layout.arms?.length ?? 0;
+  if (arms < 3 || arms > 6) throw new InputError(`its traffic uses ${arms} arms, but a junction has three to six`);
   const id = /^\d+$/.test(count.siteId) ? `Site ${count.siteId}` : count.siteId;
   const period = count.hasTimes ? `, ${spanOf(window, count.hasDates)}` : '';
   return {
     version: 1,
     name: excerpt(count.siteName ?? (id || 'Counted junction')),
-    description: `From turning counts${period}. The geometry is assumed, not surveyed.`,
-    junction: layoutOf(design),
+    description: `From ${count.survey ? 'a Synchro export' : 'turning counts'}${period}.`,
+    assumptions: assumptionsOf(count, window, design),
+    junction: design.roads.layout,
     demand: { intervals: intervalsOf(count, window, design) },
   };
 }
