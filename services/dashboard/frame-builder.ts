@@ -17,7 +17,7 @@ import {
   type Vehicle,
 } from './view.js';
 
-export interface ChronicleOptions {
+export interface FrameBuilderOptions {
   readonly exchanges: Exchanges;
   /** What came before belongs to another map. */
   onJunction(junction: Junction): void;
@@ -62,7 +62,7 @@ export class FrameBuilder {
   private held = false;
   private finishing = false;
 
-  constructor(private readonly options: ChronicleOptions) {
+  constructor(private readonly options: FrameBuilderOptions) {
     this.monitor = new Monitor({
       patienceS: UNHEARD_AFTER_S,
       onJunction: (junction) => {
@@ -115,12 +115,24 @@ export class FrameBuilder {
       outside.filter(({ wantedAtS }) => wantedAtS < timeS - 1).length +
       rosters.reduce((sum, { backlog }) => sum + backlog, 0);
     const crawling = placed.filter(({ positionM, speedMps }) => positionM < 0 && speedMps < CRAWL_MPS).length;
+    const delaySoFarS = this.delaySoFarS(timeS, placed);
     const board =
       this.frames++ % FRAMES_PER_BOARD === 0 || this.finishing
-        ? this.board(elapsedS, waitingOutside, rosters)
+        ? { ...this.board(elapsedS, waitingOutside, rosters), delaySoFarS }
         : undefined;
-    const news = this.tally.closeFrame(elapsedS, crawling + waitingOutside);
+    const news = this.tally.closeFrame(elapsedS, crawling + waitingOutside, delaySoFarS);
     this.options.onFrame({ timeS: elapsedS, vehicles, ...(board && { board }) }, news);
+  }
+
+  /** How far, on average, the vehicles on the road are behind their fastest trips. */
+  private delaySoFarS(timeS: number, placed: readonly State[]): number | null {
+    const delaysS = placed.flatMap(({ movementId, vehicleClass, wantedAtS, positionM }) => {
+      const course = this.monitor.junction?.course(movementId, vehicleClass);
+      return course ? Math.max(0, timeS - wantedAtS - course.fastest.timeAt(positionM)) : [];
+    });
+    return delaysS.length === 0
+      ? null
+      : rounded(delaysS.reduce((sum, delayS) => sum + delayS) / delaysS.length);
   }
 
   private board(timeS: number, outside: number, rosters: MessageOf<'roster'>[]): Board {

@@ -87,7 +87,7 @@ export class Tally {
   }
 
   /** Ends a frame, and returns what it has added to the history. */
-  closeFrame(timeS: number, queue: number): History {
+  closeFrame(timeS: number, queue: number, delaySoFarS: number | null = null): History {
     const { news } = this;
     this.news = emptyHistory();
     if (this.frames++ % FRAMES_PER_SAMPLE !== 0) return news;
@@ -99,7 +99,7 @@ export class Tally {
     // A rate over the first few seconds would swing wildly.
     const overS = Math.min(AVERAGE_OVER_S, this.frames * TICK_S);
     const throughputVehPerH = overS < AVERAGE_OVER_S / 3 ? null : (trips * 3600) / overS;
-    news.samples.push({ timeS, delayS: delayMeanS, throughputVehPerH, queue, fuelMlPerVeh });
+    news.samples.push({ timeS, delayS: delayMeanS, delaySoFarS, throughputVehPerH, queue, fuelMlPerVeh });
     return news;
   }
 }

@@ -67,6 +67,8 @@ export interface Board {
   readonly spells: readonly Spell[];
   /** Vehicles that are due and have no room to enter the road. */
   readonly outside: number;
+  /** As in a Sample. */
+  readonly delaySoFarS?: number | null;
   readonly manager?: ManagerView;
   /** Absent when no simulated fleet is heard. */
   readonly demandScale?: number;
@@ -83,6 +85,8 @@ export interface Frame {
 export interface Sample {
   readonly timeS: number;
   readonly delayS: number | null;
+  /** What the vehicles now on the road have lost so far. It answers at once, where a trip takes half a minute. */
+  readonly delaySoFarS: number | null;
   readonly throughputVehPerH: number | null;
   readonly queue: number;
   readonly fuelMlPerVeh: number | null;

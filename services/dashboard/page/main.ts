@@ -10,6 +10,7 @@ import { Charts } from './panels/charts.js';
 import { Controls } from './panels/controls.js';
 import { showFigures } from './panels/figures.js';
 import { Inspector } from './panels/inspector.js';
+import { FEW_LANES } from './panels/lane-rows.js';
 import { Player } from './panels/player.js';
 import { Timeline } from './panels/timeline.js';
 import { Selection } from './selection.js';
@@ -85,6 +86,7 @@ function showPictures(moment: Moment): void {
   const { junction, history } = source;
   player?.update();
   if (!junction) return;
+  byId('stage').classList.toggle('many-lanes', hasStates && junction.inbound.length > FEW_LANES);
   const crashes = history.crashes.filter(({ timeS }) => timeS <= moment.timeS + 1e-3);
   map.draw(junction, moment, crashes, theme.palette);
   if (!hasStates) return;

@@ -2,8 +2,8 @@
 import type { Junction } from '../../../../protocol/geometry/junction.js';
 import type { Point } from '../../../../protocol/junction.js';
 import type { Crash, Vehicle } from '../../view.js';
-import { platoonsOf, routeOf } from '../relations.js';
-import { ALARM_COLOUR, font, PLATOON_COLOUR, type Palette } from '../theme.js';
+import { routeOf } from '../relations.js';
+import { ALARM_COLOUR, font, type Palette } from '../theme.js';
 import type { Camera } from './camera.js';
 import { beside, type Shapes } from './shapes.js';
 
@@ -77,29 +77,6 @@ export function drawArmNames(
     });
     const spot = spots.findLast((point) => inView(camera, point, INSET_PX));
     if (spot) drawTag(pen, camera, text, camera.toScreen(spot), palette.card, palette.faint);
-  }
-}
-
-/** Each platoon's size, just ahead of its leader. */
-export function drawPlatoonSizes(
-  pen: CanvasRenderingContext2D,
-  camera: Camera,
-  vehicles: readonly Vehicle[],
-): void {
-  if (camera.pxPerM < 2.5) return;
-  pen.font = font(10, 700);
-  pen.textAlign = 'center';
-  pen.textBaseline = 'middle';
-  for (const members of platoonsOf(vehicles)) {
-    const { x, y, heading, lengthM } = members[0];
-    const aheadM = lengthM / 2 + 7 / camera.pxPerM;
-    const at = camera.toScreen({ x: x + aheadM * Math.cos(heading), y: y + aheadM * Math.sin(heading) });
-    pen.fillStyle = PLATOON_COLOUR;
-    pen.beginPath();
-    pen.arc(at.x, at.y, 7, 0, 2 * Math.PI);
-    pen.fill();
-    pen.fillStyle = '#10161f';
-    pen.fillText(String(members.length), at.x, at.y + 0.5);
   }
 }
 

@@ -1,11 +1,13 @@
 /** The ground, the roads and their paint, in metres. */
 import type { Pose } from '../../../../protocol/geometry/path.js';
-import type { Turn } from '../../../../protocol/junction.js';
+import type { Point, Turn } from '../../../../protocol/junction.js';
 import type { Palette } from '../theme.js';
 import { beside, line, type Shapes } from './shapes.js';
 
 const VERGE_M = 1.8;
 const SHOULDER_M = 0.35;
+/** Past the end of the map, a road fades into the ground over this distance. */
+const FADE_M = 40;
 /** Below this scale paint is only noise. */
 const PAINT_FROM_PX_PER_M = 2;
 
@@ -17,8 +19,8 @@ export function drawRoad(
   leftHandTraffic: boolean,
 ): void {
   pen.lineJoin = 'round';
-  pave(pen, shapes, palette.kerb, Math.max(VERGE_M, 3 / pxPerM));
-  pave(pen, shapes, palette.road, Math.max(SHOULDER_M, 2 / pxPerM));
+  pave(pen, shapes, palette.kerb, palette.ground, Math.max(VERGE_M, 3 / pxPerM));
+  pave(pen, shapes, palette.road, palette.ground, Math.max(SHOULDER_M, 2 / pxPerM));
   pen.fillStyle = palette.zone;
   pen.fill(shapes.zone);
   if (pxPerM < PAINT_FROM_PX_PER_M) return;
@@ -42,7 +44,27 @@ export function drawRoad(
   }
 }
 
-function pave(pen: CanvasRenderingContext2D, shapes: Shapes, colour: string, extraM: number): void {
+function pave(
+  pen: CanvasRenderingContext2D,
+  shapes: Shapes,
+  colour: string,
+  ground: string,
+  extraM: number,
+): void {
+  for (const { lane, poses } of shapes.lanes) {
+    const { x, y, heading } = poses[poses.length - 1];
+    const along = (outM: number): Point => {
+      const aheadM = lane.inbound ? -outM : outM;
+      return { x: x + aheadM * Math.cos(heading), y: y + aheadM * Math.sin(heading) };
+    };
+    const far = along(FADE_M);
+    const fade = pen.createLinearGradient(x, y, far.x, far.y);
+    fade.addColorStop(0, colour);
+    fade.addColorStop(1, ground);
+    pen.strokeStyle = fade;
+    pen.lineWidth = lane.widthM + 2 * extraM;
+    pen.stroke(line([along(-1), far]));
+  }
   pen.strokeStyle = pen.fillStyle = colour;
   const strips = [
     ...shapes.lanes.map(({ poses, lane }) => ({ poses, widthM: lane.widthM })),

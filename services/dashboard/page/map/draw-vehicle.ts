@@ -5,7 +5,7 @@ import { LOOK_COLOURS } from '../theme.js';
 
 const INK = '#10161f';
 /** Zoomed far out, a vehicle is drawn larger than life so that it can still be seen. */
-const MIN_WIDTH_PX = 3.5;
+const MIN_WIDTH_PX = 4.5;
 const DETAIL_FROM_PX = 5;
 
 /** In a box from -1 to 1, with y down. */
@@ -29,7 +29,7 @@ export function drawVehicle(
   selected = false,
 ): void {
   const width = Math.max(widthM * pxPerM, MIN_WIDTH_PX);
-  const length = Math.max(lengthM * pxPerM, MIN_WIDTH_PX * 1.2);
+  const length = Math.max(lengthM * pxPerM, MIN_WIDTH_PX * 1.4);
   const nose = length / 2;
   const detailed = width >= DETAIL_FROM_PX;
   const [rear, front] = lengthM > 7 ? [0.08, 0.16] : [0.2, 0.38];
@@ -65,11 +65,12 @@ export function drawVehicle(
 
   if (detailed) {
     const bonnet = lengthM > 7 ? 0.35 : 0.62;
-    pen.globalAlpha = 0.55;
+    const { globalAlpha } = pen;
+    pen.globalAlpha *= 0.55;
     pen.beginPath();
     pen.roundRect(nose - bonnet * width, -0.37 * width, 0.22 * width, 0.74 * width, 0.1 * width);
     pen.fill();
-    pen.globalAlpha = 1;
+    pen.globalAlpha = globalAlpha;
     if (trip?.vehicleClass === 'truck') pen.fillRect(nose - 0.8 * width, -width / 2, 0.07 * width, width);
     if (trip?.vehicleClass === 'emergency') drawBeacon(pen, nose - 0.92 * width, width);
   }

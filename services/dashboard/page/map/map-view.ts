@@ -4,19 +4,22 @@ import { distance } from '../../../../protocol/geometry/path.js';
 import type { Point } from '../../../../protocol/junction.js';
 import type { Crash, Vehicle } from '../../view.js';
 import { byId, element, penFor } from '../dom.js';
+import { routeOf } from '../relations.js';
 import type { Selection } from '../selection.js';
 import type { Moment } from '../sources/source.js';
 import type { Palette } from '../theme.js';
 import { Camera } from './camera.js';
-import { drawArmNames, drawCrash, drawPlatoonSizes, drawScale, drawVehicleName } from './draw-labels.js';
+import { drawArmNames, drawCrash, drawScale, drawVehicleName } from './draw-labels.js';
 import { drawRoad } from './draw-road.js';
 import { drawPlatoons, drawReservations } from './draw-traffic.js';
 import { drawVehicle } from './draw-vehicle.js';
 import { listenForGestures } from './gestures.js';
 import { shapesOf, type Shapes } from './shapes.js';
 
-/** How much of each approach the opening view takes in: enough for the head of a queue, which holds well back. */
+/** How much of each approach the junction's view takes in: enough for the head of a queue, which holds well back. */
 const APPROACH_SHOWN_M = 48;
+/** A trip ends on a road that goes on, so its vehicle fades over this distance. */
+const FADE_OUT_M = 15;
 const ZOOM_STEP = 1.4;
 const PAN_STEP_PX = 60;
 /** Vehicles are small and they move, so a click need only be near. */
@@ -29,7 +32,7 @@ export class MapView {
   private readonly backdrop = { canvas: element('canvas', ''), key: '' };
   private map?: { junction: Junction; shapes: Shapes };
   /** A fitted view stays fitted when the window changes size. */
-  private fitted?: 'zone' | 'all' = 'zone';
+  private fitted?: 'opening' | 'zone' | 'all' = 'opening';
   private vehicles: readonly Vehicle[] = [];
   private pointer?: Point;
 
@@ -91,10 +94,12 @@ export class MapView {
       drawReservations(pen, junction, moment);
       drawPlatoons(pen, junction, moment, camera.pxPerM);
     });
-    drawPlatoonSizes(pen, camera, vehicles);
     for (const vehicle of vehicles) {
+      const leftM = (routeOf(junction, vehicle)?.endM ?? Infinity) - (vehicle.trip?.positionM ?? 0);
+      pen.globalAlpha = vehicle.look === 'leaving' ? Math.max(0, Math.min(1, leftM / FADE_OUT_M)) : 1;
       drawVehicle(pen, vehicle, camera.toScreen(vehicle), camera.pxPerM, vehicle === selected);
     }
+    pen.globalAlpha = 1;
     drawArmNames(pen, camera, junction, shapes, vehicles, palette);
     for (const crash of crashes) drawCrash(pen, camera, crash);
     if (hovered) drawVehicleName(pen, camera, hovered, palette);
@@ -106,14 +111,24 @@ export class MapView {
     camera.widthPx = Math.max(1, canvas.clientWidth);
     camera.heightPx = Math.max(1, canvas.clientHeight);
     if (selected && this.selection.following) {
-      if (this.fitted === 'all') camera.fit(shapes.mouths, APPROACH_SHOWN_M);
+      if (this.fitted) camera.fit(shapes.mouths, APPROACH_SHOWN_M);
       this.fitted = undefined;
       Object.assign(camera, { x: selected.x, y: selected.y });
     }
+    if (this.fitted === 'opening') this.closeIn(shapes);
     if (this.fitted === 'zone') camera.fit(shapes.mouths, APPROACH_SHOWN_M);
     if (this.fitted === 'all') {
       camera.fit([...shapes.mouths, ...shapes.lanes.flatMap(({ lane }) => lane.points)], 15);
     }
+  }
+
+  /** The first vehicles take many seconds to reach the junction, so the view starts wide and closes in with them. */
+  private closeIn({ mouths, lanes }: Shapes): void {
+    const outM = (point: Point): number => Math.min(...mouths.map((mouth) => distance(mouth, point)));
+    const farthestM = Math.max(...lanes.map(({ lane }) => outM(lane.points[0])));
+    const shownM = 1.15 * Math.min(farthestM, ...this.vehicles.map(outM));
+    if (shownM <= APPROACH_SHOWN_M) this.fitted = 'zone';
+    else this.camera.fit(mouths, shownM);
   }
 
   private road(junction: Junction, shapes: Shapes, palette: Palette): HTMLCanvasElement {

@@ -53,6 +53,20 @@ function laneShape(junction: Junction, lane: Lane): LaneShape {
   return { lane, turns, poses: lane.inbound ? poses.reverse() : poses };
 }
 
+/** Trips end sooner than they begin, but the road does not: an exit goes on beside its arm's approach. */
+function prolonged(own: LaneShape, lanes: readonly LaneShape[]): LaneShape {
+  const approach = lanes.find(({ lane }) => lane.inbound && lane.arm === own.lane.arm);
+  if (own.lane.inbound || !approach) return own;
+  const end = own.poses[own.poses.length - 1];
+  const level = approach.poses.reduce((a, b) => (distance(b, end) < distance(a, end) ? b : a));
+  if (Math.cos(level.heading - end.heading) > -0.99) return own;
+  const leftM = (end.y - level.y) * Math.cos(level.heading) - (end.x - level.x) * Math.sin(level.heading);
+  const further = approach.poses
+    .slice(approach.poses.indexOf(level) + 1)
+    .map((pose) => ({ ...beside(pose, leftM), heading: pose.heading + Math.PI }));
+  return { ...own, poses: [...own.poses, ...further] };
+}
+
 /** What lies along one side of a lane, judged a little way out from the zone. */
 function edgeKind(lanes: readonly LaneShape[], own: LaneShape, side: number): Edge {
   const probe = beside(own.poses[Math.min(5, own.poses.length - 1)], side * (own.lane.widthM / 2 + 1.5));
@@ -85,7 +99,9 @@ function zoneOutline(corners: readonly Pose[]): Path2D {
 }
 
 export function shapesOf(junction: Junction): Shapes {
-  const lanes = junction.spec.lanes.map((lane) => laneShape(junction, lane));
+  const lanes = junction.spec.lanes
+    .map((lane) => laneShape(junction, lane))
+    .map((own, _, all) => prolonged(own, all));
   const sides = lanes.flatMap((shape) => [1, -1].map((side) => ({ shape, side })));
   const edges = sides.flatMap(({ shape, side }) => {
     const kind = edgeKind(lanes, shape, side);

@@ -8,6 +8,8 @@ import { font, type Palette } from '../theme.js';
 
 interface Measure {
   readonly key: Exclude<keyof Sample, 'timeS'>;
+  /** Drawn dashed, and read out while no trip has ended. */
+  readonly soFarKey?: Measure['key'];
   readonly title: string;
   readonly unit: string;
   readonly digits: number;
@@ -18,7 +20,15 @@ interface Measure {
 
 const RECENT = `the trips that ended in the last ${AVERAGE_OVER_S} s`;
 const MEASURES: readonly Measure[] = [
-  { key: 'delayS', title: 'Delay', unit: 's', digits: 1, leastTop: 2, meaning: `The mean of ${RECENT}` },
+  {
+    key: 'delayS',
+    soFarKey: 'delaySoFarS',
+    title: 'Delay',
+    unit: 's',
+    digits: 1,
+    leastTop: 2,
+    meaning: `The mean of ${RECENT}. Dashed: the mean so far of the vehicles on the road`,
+  },
   {
     key: 'throughputVehPerH',
     title: 'Throughput',
@@ -52,6 +62,12 @@ interface Chart {
   readonly reading: HTMLElement;
 }
 
+function readingOf({ key, soFarKey, digits, unit }: Measure, sample: Sample | undefined): string {
+  if (sample?.[key] !== null) return numberText(sample?.[key], digits, unit);
+  const soFar = soFarKey ? sample[soFarKey] : null;
+  return soFar === null ? 'no trips' : `${numberText(soFar, digits, unit)} so far`;
+}
+
 export class Charts {
   private charts: Chart[] = [];
   private palette?: Palette;
@@ -76,13 +92,15 @@ export class Charts {
     const current = samples.findLast(({ timeS }) => timeS <= nowS);
     for (const { measure, plot, reading } of this.charts) {
       if (plotted !== this.plotted) {
-        plot.setData([samples.map(({ timeS }) => timeS), samples.map((sample) => sample[measure.key])]);
+        const lines = [measure.key, measure.soFarKey].map((key) =>
+          samples.map((sample) => (key ? sample[key] : null)),
+        );
+        plot.setData([samples.map(({ timeS }) => timeS), ...lines]);
       } else if (changed || moved) {
         plot.redraw(false);
       }
       const pointed = samples[plot.cursor.idx ?? -1] as Sample | undefined;
-      const number = (pointed ?? current)?.[measure.key];
-      const value = number === null ? 'no trips' : numberText(number, measure.digits, measure.unit);
+      const value = readingOf(measure, pointed ?? current);
       setText(reading, pointed ? `${value} at ${clockText(pointed.timeS)}` : value);
     }
     this.plotted = plotted;
@@ -96,6 +114,7 @@ export class Charts {
     const reading = element('b', '');
     const box = element('div', 'plot');
     const caption = element('figcaption', 'row', element('h2', '', measure.title), reading);
+    if (measure.soFarKey) reading.before(element('small', '', 'dashed: so far, on the road'));
     caption.title = measure.meaning;
     byId('charts').append(element('figure', '', caption, box));
 
@@ -134,10 +153,11 @@ export class Charts {
           width: 1.75,
           points: { show: false },
         },
+        { stroke: () => this.colours.series[index], dash: [3, 3], width: 1.25, points: { show: false } },
       ],
       hooks: { draw: [(plot) => this.drawMarks(plot, index === 0)] },
     };
-    const plot = new uPlot(options, [[], []], box);
+    const plot = new uPlot(options, [[], [], []], box);
     new ResizeObserver(() => plot.setSize({ width: box.clientWidth, height: box.clientHeight })).observe(box);
     plot.over.addEventListener('click', ({ offsetX }) => this.onSeek?.(plot.posToVal(offsetX, 'x')));
     return { measure, plot, reading };

@@ -1,6 +1,7 @@
 /** The operator's levers. Each order is answered in words, and the levers show only what the junction reports. */
-import type { Board, Login, Order, Outcome } from '../../view.js';
-import { button, byId, fill, setText } from '../dom.js';
+import { describePolicy } from '../../../manager/policies/descriptions.js';
+import type { Board, Login, ManagerView, Order, Outcome } from '../../view.js';
+import { button, byId, element, fill, setText } from '../dom.js';
 
 const CLEARABLE_SHOWN = 6;
 /** Arrow keys fire a change at every step; only the last is worth an order. */
@@ -41,15 +42,7 @@ export class Controls {
 
   update(board: Board | undefined): void {
     const manager = board?.manager;
-    const policies = byId('policies');
-    // After a reconnection the status is missing for a moment. Buttons that went with it would drop a click or the focus.
-    if (manager) {
-      fill(policies, manager.policies, (name) =>
-        button(name, () => void this.send({ action: 'setPolicy', argument: name })),
-      );
-    }
-    for (const choice of policies.children)
-      choice.ariaPressed = String(choice.textContent === manager?.policy);
+    this.showPolicies(manager);
 
     this.held = manager?.held ?? false;
     setText(byId('hold'), this.held ? 'Resume' : 'Hold');
@@ -64,6 +57,26 @@ export class Controls {
     const clearable = manager?.up ? manager.unheard.slice(0, CLEARABLE_SHOWN) : [];
     byId('clearing').hidden = clearable.length === 0;
     fill(byId('clearable'), clearable, (vin) => button(`Clear ${vin}`, () => this.clear(vin)));
+  }
+
+  private showPolicies(manager: ManagerView | undefined): void {
+    const policies = byId('policies');
+    // After a reconnection the status is missing for a moment. Buttons that went with it would drop a click or the focus.
+    if (manager) fill(policies, manager.policies, (name) => this.policyButton(name));
+    for (const choice of policies.children) choice.ariaPressed = String(choice.ariaLabel === manager?.policy);
+    const pointed = policies.querySelector('button:hover') ?? policies.querySelector('button:focus-visible');
+    const name = pointed?.ariaLabel ?? manager?.policy;
+    fill(byId('policy-meaning'), name ? [name] : [], (shown) => [
+      element('b', '', `${shown}:`),
+      new Text(` ${describePolicy(shown).sentence}`),
+    ]);
+  }
+
+  private policyButton(name: string): HTMLButtonElement {
+    const { caption, sentence } = describePolicy(name);
+    const choice = button('', () => void this.send({ action: 'setPolicy', argument: name }));
+    choice.append(element('b', '', name), element('small', '', caption));
+    return Object.assign(choice, { ariaLabel: name, title: `${name}: ${sentence}` });
   }
 
   private lock(locked: boolean): void {

@@ -9,7 +9,9 @@ export function showFigures({ vehicles, board }: Moment, collisions: number): vo
   setText(byId('on-road'), `${vehicles.length}${outside > 0 ? ` + ${outside}` : ''}`);
   byId('on-road').title = outside > 0 ? `${outside} more wait for room to enter` : '';
   setText(byId('trips'), numberText(board?.totals.trips));
-  setText(byId('delay'), numberText(board?.totals.delayMeanS, 1, 's'));
+  const hasTrips = board?.totals.trips !== 0 || board.delaySoFarS === undefined;
+  setText(byId('delay-name'), hasTrips ? 'Mean delay' : 'Delay so far');
+  setText(byId('delay'), numberText(hasTrips ? board?.totals.delayMeanS : board.delaySoFarS, 1, 's'));
   setText(byId('collisions'), String(collisions));
 
   const rows = (board?.spells ?? [])

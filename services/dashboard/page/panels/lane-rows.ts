@@ -6,6 +6,8 @@ import type { Selection } from '../selection.js';
 import { font, type Palette } from '../theme.js';
 
 export const AXIS_PX = 16;
+/** More rows than this are drawn thinner, and go beside the map. */
+export const FEW_LANES = 5;
 const MAX_LABEL_PX = 110;
 /** Marks are small and they move, so a click need only be near. */
 const REACH_PX = 4;
@@ -33,7 +35,7 @@ export function drawRows(
   fill: string,
 ): Rows {
   const lanes = junction.inbound;
-  const rowPx = lanes.length <= 6 ? 22 : 16;
+  const rowPx = lanes.length <= FEW_LANES ? 22 : 18;
   const heightPx = lanes.length * rowPx + AXIS_PX;
   canvas.style.height = `${heightPx}px`;
   const widthPx = canvas.clientWidth;
