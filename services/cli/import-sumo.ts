@@ -31,9 +31,12 @@ export function registerImportSumo(parent: Command): void {
     .command('sumo')
     .description('make a scenario from one junction of a SUMO network and the traffic that crosses it')
     .argument('<net>', 'a .net.xml, gzipped or not, or a .sumocfg')
-    .argument('[routes...]', "route and additional files (default: the configuration's)")
+    .argument('[routes...]', "route, additional and turn-ratio files (default: the configuration's)")
     .requiredOption('-o, --output <scenario>', 'the scenario file to write')
-    .option('--junction <id>', 'a junction or its traffic light (default: the only signalised junction)')
+    .option(
+      '--junction <id>',
+      'a junction, its traffic light, or nodes to take as one: A,B (default: the only signalised junction)',
+    )
     .option('--begin <time>', "keep departures from this time on SUMO's clock, in seconds or H:M:S", time)
     .option('--end <time>', 'keep departures before this time', time)
     .option(
@@ -44,17 +47,24 @@ export function registerImportSumo(parent: Command): void {
     .action(async (net: string, routes: string[], { output, junction, begin, end, seed }: Options) => {
       const { importSumo } = await import('../import/sumo/import.js');
       const { saveScenario } = await import('../scenario/file.js');
-      const { scenario, inputs, report } = await importSumo(net, routes, {
+      const { scenario, inputs, report, warnings } = await importSumo(net, routes, {
         junction,
         beginS: begin,
         endS: end,
         seed,
       });
-      const read = [net, inputs.netPath, ...inputs.additionalPaths, ...inputs.routePaths];
+      const read = [
+        net,
+        inputs.netPath,
+        ...inputs.additionalPaths,
+        ...inputs.routePaths,
+        ...inputs.ratioPaths,
+      ];
       // In `-o x.rou.xml`, the user forgot the scenario's name and the route file took its place.
       if (/\.(xml|xml\.gz|sumocfg)$/i.test(output) || read.some((path) => sameFile(path, output))) {
         throw new InputError(`${excerpt(output)} is a SUMO file's name; give -o a .json file to write`);
       }
+      for (const warning of warnings) process.stderr.write(`paim: warning: ${warning}\n`);
       saveScenario(output, scenario);
       process.stdout.write(`${[...report, `Wrote ${excerpt(output, 400)}`].join('\n')}\n`);
     });

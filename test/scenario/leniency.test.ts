@@ -33,10 +33,12 @@ describe("a policy's name in another letter case", () => {
   });
 
   it("is the manager's policy after an operator's swap", () => {
-    const { world } = new Road([]);
-    world.step();
+    const road = new Road([]);
+    const { world } = road;
+    const { manager } = world.managers[0];
+    road.until(() => manager.role === 'active');
     world.command('setPolicy', 'FCFS');
-    world.step();
-    expect(world.managers[0].manager.policy).toBe('fcfs');
+    road.until(() => manager.policy !== 'horizon');
+    expect(manager.policy).toBe('fcfs');
   });
 });

@@ -18,7 +18,7 @@ const BUILT_IN_TYPES = new Map([
 
 export type Draw<Value> = (random: Random) => Value;
 
-function weighted<Value>(choices: readonly (readonly [Value, number])[], owner: Element): Draw<Value> {
+export function weighted<Value>(choices: readonly (readonly [Value, number])[], owner: Element): Draw<Value> {
   let total = 0;
   const bounds = choices.map(([, weight]) => (total += weight));
   if (total <= 0) owner.fail('has no member with a probability above 0');

@@ -8,7 +8,8 @@ import type { Inputs } from './inputs.js';
 import { Journeys, type Journey } from './journeys.js';
 import type { Edge, Network, Node } from './network.js';
 import type { Notes } from './tally.js';
-import { refusalOf, type VehicleType } from './vehicle-types.js';
+import { TurnRatios } from './turn-ratios.js';
+import { MOTOR_CLASSES, refusalOf, type VehicleType } from './vehicle-types.js';
 import { readXml } from './xml.js';
 
 /** In the whole network, whether or not they cross the junction. */
@@ -46,7 +47,12 @@ class DemandReader {
   ) {}
 
   read(element: Element, defaults: Partial<Window> = this.inputs): void {
-    const { leftOut } = this.notes;
+    const { leftOut, unobeyed } = this.notes;
+    const drives = element
+      .all('personTrip')
+      .some((trip) => trip.list('modes').includes('car') || trip.text('vTypes'));
+    if (drives)
+      return unobeyed.add('persons who may drive (route them with duarouter first)', 1, element.place);
     switch (element.name) {
       case 'interval': {
         const interval = {
@@ -68,6 +74,7 @@ class DemandReader {
         return leftOut.add(`${element.name.replace('Flow', '')} flows`);
       case 'calibrator':
       case 'rerouter':
+        return unobeyed.add(`<${element.name}> elements`, 1, element.place);
       case 'variableSpeedSign':
         return leftOut.add(`<${element.name}> elements`, 1, element.place);
     }
@@ -76,7 +83,7 @@ class DemandReader {
   private readVehicle(element: Element): void {
     const depart = element.required('depart');
     if (/^(triggered|containerTriggered|split)$/.test(depart)) {
-      return this.notes.leftOut.add('vehicles that wait for a trigger to depart', 1, element.place);
+      return this.notes.lost.add('vehicles that wait for a trigger to depart', 1, element.place);
     }
     const atStart = depart === 'begin' || depart === 'now';
     const timeS = (atStart ? this.inputs.beginS : element.time('depart')) ?? 0;
@@ -111,20 +118,28 @@ class DemandReader {
     const drawType = this.definitions.typeFor(element, element.text('type') ?? 'DEFAULT_VEHTYPE');
     const drawRoute = this.definitions.routeFor(element);
     const routed = new Map<string, Journey>();
+    const wanders = !drawRoute && this.journeys.wanders(element);
+    const tripOf = (id: string, timeS: number, { vClass }: VehicleType): Journey => {
+      if (wanders)
+        return this.journeys.wandered(element, vClass, timeS, seededRandom(seed, `turns of ${id}`));
+      const journey = routed.get(vClass) ?? this.journeys.routed(element, vClass);
+      routed.set(vClass, journey);
+      return journey;
+    };
     return (id, timeS) => {
       // Drawn first, so that a window does not change the vehicles inside it.
       const [type, route] = [drawType(random), drawRoute?.(random)];
       if (timeS < window.beginS || timeS >= window.endS) return this.notes.leftOut.add(OUTSIDE);
       const refusal = refusalOf(type);
-      if (refusal) return this.notes.leftOut.add(refusal);
-      const journey = route
-        ? this.journeys.along(route, element)
-        : (routed.get(type.vClass) ?? this.journeys.routed(element, type.vClass));
-      if (!route) routed.set(type.vClass, journey);
-      if (typeof journey === 'string') return this.notes.leftOut.add(journey, 1, element.place);
+      if (refusal && !MOTOR_CLASSES.includes(type.vClass)) return this.notes.leftOut.add(refusal);
+      const journey = route ? this.journeys.along(route, element) : tripOf(id, timeS, type);
+      if (typeof journey === 'string') return this.notes.lost.add(journey, 1, element.place);
       if (journey.length === 0) return this.notes.leftOut.add('vehicles that do not cross the junction');
+      if (refusal) return this.notes.lost.add(refusal);
 
       const copies = this.copiesOf(type);
+      if (journey[0].isGuess)
+        this.notes.guessed.add('vehicles whose way names edges that the network lacks', copies);
       const stops = element.all('stop').length + (route?.all('stop').length ?? 0);
       if (stops > 0) this.notes.changed.add('vehicles that drive past their stops', copies);
       if (journey.length > 1)
@@ -162,7 +177,12 @@ export async function readDemand(
     inputs,
     settings,
     definitions,
-    new Journeys(network, node, definitions),
+    new Journeys(
+      network,
+      node,
+      definitions,
+      await TurnRatios.read([...inputs.ratioPaths, ...inputs.additionalPaths], network),
+    ),
     notes,
   );
   for (const path of paths) await readXml(path, (element) => reader.read(element));

@@ -35,6 +35,11 @@ export class Element {
     throw new InputError(`${this.place}: <${excerpt(this.name, 40)}> ${reason}`);
   }
 
+  /** The same place in the file, with other attributes. */
+  with(attributes: Readonly<Record<string, string>>): Element {
+    return new Element(this.name, attributes, this.path, this.line);
+  }
+
   all(name: string): Element[] {
     return this.children.filter((child) => child.name === name);
   }

@@ -6,11 +6,13 @@ import { excerpt, quoted } from '../../scenario/files/wording.js';
 import { MAX_DURATION_S } from '../../scenario/limits.js';
 import type { ListedArrival, ListedDemand, Scenario } from '../../scenario/schema.js';
 import { Trips } from '../../scenario/trips.js';
+import { asAssumptions, Notes as Weighing, type Findings } from '../notes.js';
 import { chooseJunction, motorConnections } from './choose.js';
+import { withoutIdleLoops } from './clusters.js';
 import { readDemand, type Crossing } from './demand.js';
 import { findInputs, type Inputs } from './inputs.js';
 import { importJunction, type Envelope, type ImportedJunction } from './junction.js';
-import { readNetwork, type Node } from './network.js';
+import { readNetwork, type Network, type Node } from './network.js';
 import { Tally, type Notes } from './tally.js';
 import { groupTypes, type Classes, type VehicleType } from './vehicle-types.js';
 import { rootOf } from './xml.js';
@@ -28,13 +30,15 @@ export interface Imported {
   readonly inputs: Inputs;
   /** How the files were read, and what was left out or changed. */
   readonly report: string[];
+  /** What the user must see before anything else, the gravest first. */
+  readonly warnings: readonly string[];
 }
 
-function drivable(crossings: readonly Crossing[], node: Node, { leftOut, changed }: Notes): Crossing[] {
+function drivable(crossings: readonly Crossing[], node: Node, { lost, changed }: Notes): Crossing[] {
   const connections = motorConnections(node);
   return crossings.filter(({ from, to, type }) => {
     const connection = connections.find((one) => one.from.edge === from && one.to.edge === to);
-    if (!connection) leftOut.add('vehicles whose route makes a turn that the junction does not have');
+    if (!connection) lost.add('vehicles whose route makes a turn that the junction does not have');
     else if (type.maxSpeedMps < connection.from.speedMps) changed.add('vehicles that pass their maxSpeed');
     return connection !== undefined;
   });
@@ -108,8 +112,50 @@ function describeDemand(crossings: readonly Crossing[], classes: Classes, demand
   ];
 }
 
-function section(title: string, tally: Tally): string[] {
-  const lines = tally.lines();
+/** Weighs what was lost or guessed against the traffic that was imported. */
+function findingsOf(network: Network, node: Node, vehicles: number, notes: Notes): Findings {
+  const weighing = new Weighing();
+  if (vehicles === 0)
+    weighing.warn('No route file was given, so the traffic is the default random flow, not yours.');
+  for (const [what, count] of notes.lost.counts()) weighing.dropped(`Left out ${what}.`, count);
+  for (const [what, count] of notes.guessed.counts()) weighing.guessed(`Guessed the turn of ${what}.`, count);
+  for (const [what, count] of notes.unobeyed.counts())
+    weighing.warn(`Did not obey ${count} ${what}, so SUMO's own traffic may differ.`);
+  const ring = [...node.members].flatMap((id) => network.roundabouts.get(id) ?? []);
+  if (ring.some((id) => !node.members.has(id))) weighing.warn('This is only a part of a roundabout.');
+  else if (ring.length > 0)
+    weighing.warn(
+      'This is a roundabout. It is imported as one junction, with direct paths in place of the ring.',
+    );
+  else if (node.members.size > 1)
+    weighing.add(`Its ${node.members.size} nodes are imported as one junction, with direct paths across.`);
+  return weighing.findings(vehicles);
+}
+
+function assumptionsOf(
+  findings: Findings,
+  crossings: readonly Crossing[],
+  { leftOut, changed }: Notes,
+): string[] {
+  const [first, last] = [crossings.at(0), crossings.at(-1)];
+  const sentence = (verb: string, tally: Tally): string[] =>
+    tally.counts().map(([what, count]) => `${verb}: ${what} (${Math.round(count)}).`);
+  return asAssumptions([
+    ...findings.warnings,
+    ...(first && last
+      ? [
+          `The demand's window is ${Math.floor(first.timeS)} s to ${Math.floor(last.timeS) + 1} s of SUMO's clock, with ${crossings.length} vehicles.`,
+        ]
+      : []),
+    ...findings.notes,
+    'Vehicles reach the junction as they would on empty roads, whatever lies upstream.',
+    ...sentence('Changed', changed),
+    ...sentence('Left out', leftOut),
+  ]);
+}
+
+function section(title: string, ...tallies: Tally[]): string[] {
+  const lines = tallies.flatMap((tally) => tally.lines());
   return lines.length > 0 ? [`${title}:`, ...lines.map((line) => `  ${line}`)] : [];
 }
 
@@ -124,35 +170,55 @@ export async function importSumo(
   const network = await readNetwork(await rootOf(inputs.netPath));
   const node = chooseJunction(network, options.junction);
 
-  const notes: Notes = { leftOut: new Tally(), changed: new Tally() };
+  const notes: Notes = {
+    leftOut: new Tally(),
+    lost: new Tally(),
+    guessed: new Tally(),
+    unobeyed: new Tally(),
+    changed: new Tally(),
+  };
   const read = await readDemand(inputs, { network, node }, { window: { beginS, endS }, seed }, notes);
   const crossings = drivable(read, node, notes);
-  if (crossings.length === 0 && inputs.routePaths.length > 0) {
+  const omitted = [notes.lost, notes.unobeyed, notes.leftOut];
+  if (crossings.length === 0 && inputs.ratioPaths.length > 0 && inputs.routePaths.length === 0) {
+    throw new InputError(
+      'turn ratios or counts alone send no vehicles; name the file of flows too, or make routes with routeSampler.py',
+    );
+  }
+  if (crossings.length === 0 && (inputs.routePaths.length > 0 || notes.lost.counts().length > 0)) {
     const reason = `no vehicle in the route files crosses junction ${quoted(node.id)}`;
-    throw new InputError([reason, ...section('Left out', notes.leftOut)].join('\n'));
+    throw new InputError([reason, ...section('Left out', ...omitted)].join('\n'));
   }
   const counts = new Map<VehicleType, number>();
   for (const { type } of crossings) counts.set(type, (counts.get(type) ?? 0) + 1);
   const classes = groupTypes(counts, notes.changed);
-  const junction = importJunction(node, network.leftHand, envelopeOf(classes), notes);
+  const junction = importJunction(
+    withoutIdleLoops(node, crossings),
+    network.leftHand,
+    envelopeOf(classes),
+    notes,
+  );
   const demand = crossings.length > 0 ? demandOf(crossings, junction, classes) : undefined;
 
   const { lanes, movements } = junction;
   const side = network.leftHand ? 'left' : 'right';
+  const findings = findingsOf(network, node, crossings.length, notes);
   const report = [
     `Junction ${excerpt(node.id)}: ${lanes.length} lanes, ${movements.length} movements, ${side}-hand traffic`,
+    ...(node.members.size > 1 ? [`  ${node.members.size} nodes as one junction`] : []),
     ...describeArms(junction),
     ...describeDemand(crossings, classes, demand),
-    ...section('Left out', notes.leftOut),
-    ...section('Changed', notes.changed),
+    ...section('Left out', ...omitted),
+    ...section('Changed', notes.guessed, notes.changed),
   ];
   const file = excerpt(basename(inputs.netPath));
   const scenario: Scenario = {
     version: 1,
     name: excerpt(`${file.replace(/(\.net)?(\.xml)?(\.gz)?$/i, '')}, junction ${node.id}`, 80),
     description: `Imported from ${file}, with the point ${node.x},${node.y} as origin.`,
+    assumptions: assumptionsOf(findings, crossings, notes),
     junction: { leftHandTraffic: network.leftHand, lanes, movements },
     ...(demand && { classes: classes.settings, demand }),
   };
-  return { scenario, inputs, report };
+  return { scenario, inputs, report, warnings: findings.warnings };
 }

@@ -1,4 +1,4 @@
-/** Turns one node of a SUMO network into lanes and movements. */
+/** Turns one junction of a SUMO network into lanes and movements. */
 import { bearing, wrapAngle, type Pose } from '../../../protocol/geometry/path.js';
 import { laneSchema, type Lane, type Movement, type Point, type Turn } from '../../../protocol/junction.js';
 import { MAX_LANES, MAX_MOVEMENTS } from '../../../protocol/limits.js';
@@ -107,17 +107,20 @@ function mouthOf({ inbound, points }: Lane): Pose {
   return { ...(inbound ? to : from), heading: bearing(from, to) };
 }
 
-function turnOf({ element }: Connection, from: Lane, to: Lane): Turn {
+function turnOf({ element, steps }: Connection, from: Lane, to: Lane): Turn {
   // Between the two halves of a divided road, SUMO may call a U-turn left or right.
   if (from.arm === to.arm) return 'uturn';
   const leftRad = wrapAngle(mouthOf(to).heading - mouthOf(from).heading);
   const bySide = Math.abs(leftRad) < Math.PI / 4 ? 'straight' : leftRad > 0 ? 'left' : 'right';
+  if (steps) return bySide;
   // Capitals mark a partial turn, or a turnaround in left-hand traffic.
   return TURNS.get(element.text('dir')?.toLowerCase() ?? '') ?? bySide;
 }
 
 /** The shape's own ends are left off, as the lanes' mouths take their place. */
 function innerShape(node: Node, connection: Connection): Point[] {
+  // The roads between merged nodes become open ground, to be crossed directly.
+  if (connection.steps) return [];
   const chain = internalLanes(connection).flatMap(({ element }) => element.shape('shape'));
   const shape = chain.length > 0 ? chain : connection.element.shape('shape');
   if (shape.length > 1000) connection.element.fail('has a shape of more than 1000 points');
@@ -127,6 +130,7 @@ function innerShape(node: Node, connection: Connection): Point[] {
 function speedOf(connection: Connection): number {
   const inside = internalLanes(connection).map(({ speedMps }) => speedMps);
   const { from, to, element } = connection;
+  if (connection.steps) return Math.min(from.speedMps, to.speedMps);
   if (inside.length > 0) return Math.min(...inside);
   return element.number('speed') ?? Math.min(from.speedMps, to.speedMps);
 }

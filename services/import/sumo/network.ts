@@ -31,14 +31,20 @@ export interface Connection {
   readonly from: NetLane;
   readonly to: NetLane;
   readonly via?: NetLane;
+  /** Across a junction of several nodes, the network's own connections that make it up. */
+  readonly steps?: readonly Connection[];
   readonly element: Element;
 }
 
 export interface Node extends Point {
   readonly id: string;
+  /** The ids of the network's nodes that it stands for: its own, unless several were merged. */
+  readonly members: ReadonlySet<string>;
   readonly signalised: boolean;
   readonly incoming: Edge[];
   readonly outgoing: Edge[];
+  /** From its incoming lanes. */
+  readonly connections: Connection[];
 }
 
 export interface Network {
@@ -47,6 +53,8 @@ export interface Network {
   readonly nodes: ReadonlyMap<string, Node>;
   readonly edges: ReadonlyMap<string, Edge>;
   readonly lanes: ReadonlyMap<string, NetLane>;
+  /** For each node on a roundabout, the ids of all its nodes. */
+  readonly roundabouts: ReadonlyMap<string, readonly string[]>;
 }
 
 function permissionsOf(lane: Element, known: Map<string, NetLane['allows']>): NetLane['allows'] {
@@ -91,11 +99,13 @@ function nodeOf(element: Element): Node {
   };
   return {
     id: element.required('id'),
+    members: new Set([element.required('id')]),
     signalised: element.text('type')?.startsWith('traffic_light') ?? false,
     x: coordinate('x'),
     y: coordinate('y'),
     incoming: [],
     outgoing: [],
+    connections: [],
   };
 }
 
@@ -105,7 +115,12 @@ export async function readNetwork(root: Element): Promise<Network> {
   const lanes = new Map<string, NetLane>();
   const permissions = new Map<string, NetLane['allows']>();
   const connections: Element[] = [];
+  const roundabouts = new Map<string, string[]>();
   await readXml(root.path, (element) => {
+    if (element.name === 'roundabout') {
+      const ring = element.list('nodes');
+      for (const id of ring) roundabouts.set(id, ring);
+    }
     if (element.name === 'connection') connections.push(element);
     if (element.name === 'junction' && element.text('type') !== 'internal') {
       nodes.set(element.required('id'), nodeOf(element));
@@ -127,14 +142,21 @@ export async function readNetwork(root: Element): Promise<Network> {
       const lane = edges.get(id)?.lanes.find((_, i) => i === Number(index));
       return lane ?? element.fail(`names lane ${quoted(index)} of edge ${quoted(id)}, which does not exist`);
     });
+    if (from.edge.to !== undefined && to.edge.from !== undefined && from.edge.to !== to.edge.from)
+      element.fail(`joins edges ${quoted(from.edge.id)} and ${quoted(to.edge.id)}, which do not meet`);
     from.edge.connections.push({ from, to, via: lanes.get(element.text('via') ?? ''), element });
   }
+  for (const node of nodes.values()) {
+    for (const edge of node.incoming)
+      for (const connection of edge.connections) node.connections.push(connection);
+  }
   const leftHand = /^(true|1|yes|on)$/i.test(root.text('lefthand') ?? '');
-  return { path: root.path, leftHand, nodes, edges, lanes };
+  return { path: root.path, leftHand, nodes, edges, lanes, roundabouts };
 }
 
 /** Whether a class may drive a connection from one road to another. */
-export function admits({ from, to, via }: Connection, vClass: string): boolean {
+export function admits({ from, to, via, steps }: Connection, vClass: string): boolean {
+  if (steps) return steps.every((step) => admits(step, vClass));
   return (
     to.edge.from !== undefined && from.allows(vClass) && to.allows(vClass) && (via?.allows(vClass) ?? true)
   );

@@ -74,10 +74,10 @@ export const TEE = [
 ];
 
 export async function imported(netPath: string, demandPaths: string[] = [], options?: ImportOptions) {
-  const { scenario, report } = await importSumo(netPath, demandPaths, options);
+  const { scenario, report, warnings } = await importSumo(netPath, demandPaths, options);
   checkScenario(scenario);
   const arrivals = (scenario.demand as ListedDemand | undefined)?.arrivals ?? [];
-  return { scenario, arrivals, report: report.join('\n') };
+  return { scenario, arrivals, warnings, report: report.join('\n') };
 }
 
 /** The T with a route `we` from west to east, and some demand. */
