@@ -57,8 +57,7 @@ async function monitor(options: MonitorOptions): Promise<void> {
   const summary = await new Watch(broker, topics, options, createLog('monitor', options.logLevel)).run(stop);
   if (!summary) return;
   const { printable } = await import('../runtime/printable.js');
-  const shown = { ...summary, policy: printable(summary.policy) };
-  process.stdout.write(options.json ? `${JSON.stringify(shown)}\n` : summaryText(shown));
+  process.stdout.write(options.json ? `${printable(JSON.stringify(summary))}\n` : summaryText(summary));
   if (summary.collisions > 0) {
     throw new RunError(
       summary.collisions === 1 ? 'there was a collision' : `there were ${summary.collisions} collisions`,

@@ -3,7 +3,7 @@
  * may trust then, and dispatcher.ts routes the traffic's messages.
  */
 import type { Junction } from '../../protocol/geometry/junction.js';
-import type { Message, MessageOf, Role, Status } from '../../protocol/messages.js';
+import type { Message, MessageOf, MessageType, Role, Status } from '../../protocol/messages.js';
 import type { Core, Port } from '../../protocol/port.js';
 import type { Topics } from '../../protocol/topics.js';
 import { dropOldest } from '../runtime/bounded.js';
@@ -16,12 +16,10 @@ import { Dispatcher } from './dispatcher.js';
 import { obey, statusOf, type Outcome } from './operator.js';
 import { Outbox } from './state/outbox.js';
 import { RunningPolicy, type PolicyOptions } from './policies/running-policy.js';
-import type { SnapshotStore } from './state/snapshot.js';
+import { Saver, type BackgroundStore } from './state/saver.js';
 import { Takeover } from './takeover.js';
 
 const STATUS_EVERY_S = 0.5;
-/** An idle manager saves this often, to show that no other can have been in office since. */
-const SAVE_EVERY_S = 3;
 const COMMANDS_REMEMBERED = 64;
 
 export interface ManagerOptions extends PolicyOptions {
@@ -30,7 +28,7 @@ export interface ManagerOptions extends PolicyOptions {
   readonly topics: Topics;
   readonly junction: Junction;
   readonly port: Port;
-  readonly store?: SnapshotStore;
+  readonly store?: BackgroundStore;
   /** The broker is as new as this manager, so nothing can have been granted before. */
   readonly fresh?: boolean;
   /** False when nobody can be watching. */
@@ -44,13 +42,13 @@ export class Manager implements Core {
   private readonly separation: Separation;
   private readonly policies: RunningPolicy;
   private readonly outbox: Outbox;
+  private readonly saver: Saver;
   private readonly takeover: Takeover;
   private readonly outcomes = new Map<string, Outcome>();
   private dispatcher: Dispatcher | undefined;
   private mapDue = false;
   private reportedRole: Role = 'standby';
   private lastLeasedS = -Infinity;
-  private savedAtS = -Infinity;
   private statusAtS = -Infinity;
 
   constructor(private readonly options: ManagerOptions) {
@@ -59,6 +57,7 @@ export class Manager implements Core {
     this.separation = Separation.of(options.junction);
     this.policies = new RunningPolicy(this.separation, options, this.report);
     this.outbox = new Outbox(options.id, options.topics, this.report);
+    this.saver = new Saver(options.store);
     this.takeover = new Takeover(options);
   }
 
@@ -79,9 +78,14 @@ export class Manager implements Core {
     return this.dispatcher && statusOf(this.dispatcher, this.policies, nowS);
   }
 
-  /** A restarted broker may have lost the retained map. */
+  /** A restarted broker may have lost the retained map, and so may one that someone has cleared. */
   reconnected(): void {
     this.mapDue = true;
+  }
+
+  /** Call when the store stops being busy, so that what waited for it need not wait for a tick too. */
+  saved(nowS: number): void {
+    this.flush(nowS);
   }
 
   /** For real time, after `start`: does slow work before there are vehicles waiting on it. */
@@ -126,7 +130,7 @@ export class Manager implements Core {
       default:
         this.dispatcher?.receive(message, nowS, this.holdsLease(nowS));
     }
-    if (!this.outbox.empty) this.flush(nowS);
+    if (!this.outbox.empty) this.flush(nowS, message.type);
   }
 
   /** Takes the true time: a manager that was paused must not catch up on the ticks that it missed. */
@@ -191,18 +195,24 @@ export class Manager implements Core {
     return dispatcher;
   }
 
-  /** Saves first: nothing may be said that a restart would not remember. */
-  private flush(nowS: number): void {
-    const { dispatcher } = this;
-    const { store, port } = this.options;
-    if (dispatcher && this.holdsLease(nowS)) {
-      this.lastLeasedS = nowS;
-      if (store && (dispatcher.term.vehicles.changed || nowS - this.savedAtS >= SAVE_EVERY_S)) {
-        store.save(this.takeover.snapshot(dispatcher.term, this.policy, nowS));
-        dispatcher.term.vehicles.changed = false;
-        this.savedAtS = nowS;
-      }
+  /**
+   * Saves first: nothing may be said that a restart would not remember. Without the lease it neither saves, since
+   * the record may be a rival's by now, nor lets go of what has waited.
+   */
+  private flush(nowS: number, answering?: MessageType): void {
+    const { outbox, saver } = this;
+    const { port } = this.options;
+    const term = this.dispatcher?.term;
+    if (term?.vehicles.changed) {
+      term.vehicles.changed = false;
+      saver.noteChange();
     }
-    this.outbox.flush(port);
+    if (term && this.holdsLease(nowS)) {
+      this.lastLeasedS = nowS;
+      saver.saveIfDue(() => this.takeover.snapshot(term, this.policy, nowS), nowS);
+      outbox.confirmWaitS = saver.waitS(nowS);
+      outbox.release(port, saver, nowS);
+    }
+    outbox.flush(port, saver, answering);
   }
 }

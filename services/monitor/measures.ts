@@ -106,6 +106,7 @@ export class Measures {
   private readonly ends = new EndTimes();
   private readonly sums = { delayS: 0, delaySquares: 0, fromEntryS: 0, fuelMl: 0 };
   private delayMaxS = 0;
+  private skippedS = 0;
 
   /** `wantedAtOf` lets a simulator give the true time, in place of the vehicle's estimate of it. */
   constructor(
@@ -120,6 +121,11 @@ export class Measures {
   observe(timeS: number, states: readonly State[]): void {
     for (const state of states) this.advance(timeS, state);
     findOverlaps(states, (a, b) => this.collide(timeS, a, b));
+  }
+
+  /** For a stretch of time that nobody watched. Throughput is taken as if it had not been. */
+  skip(forS: number): void {
+    this.skippedS += forS;
   }
 
   /** For a vehicle that is gone without ending its trip. */
@@ -191,7 +197,7 @@ export class Measures {
     const fuelMl = drivenMl + outsideS * IDLE_ML_PER_S;
     this.journeys.delete(vin);
     this.completed++;
-    this.ends.add(endedAtS);
+    this.ends.add(endedAtS - this.skippedS);
     this.sums.delayS += delayS;
     this.sums.delaySquares += delayS ** 2;
     this.sums.fromEntryS += delayFromEntryS;

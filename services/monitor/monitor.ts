@@ -9,12 +9,18 @@ import type { Message, MessageOf, State } from '../../protocol/messages.js';
 import { isNegotiation } from '../../protocol/topics.js';
 import { ManagerClock } from './manager-clock.js';
 import { Measures, type Collision, type Summary, type Trip } from './measures.js';
+import { PolicyShares, type PolicyShare } from './policy-shares.js';
 import { Road, type Snapshot } from './road.js';
 
+export interface LiveSummary extends Summary {
+  /** Only after a swap. `policy` then names them all, joined by `+`. */
+  readonly byPolicy?: readonly PolicyShare[];
+}
+
 export interface MonitorFrame extends Snapshot {
-  /** In the manager's clock. */
+  /** On the timeline of manager-clock.ts, as are all the times that the monitor gives out. */
   readonly timeS: number;
-  /** Rises by one tick with each frame, even when the manager's clock steps. */
+  /** Rises by one tick with each frame, even across a pause. */
   readonly elapsedS: number;
   readonly trips: readonly Trip[];
   readonly collisions: readonly Collision[];
@@ -31,9 +37,8 @@ export interface MonitorOptions {
 interface Watch {
   readonly junction: Junction;
   readonly measures: Measures;
-  road: Road;
-  /** By roads that a step of the clock has replaced. */
-  seenBefore: number;
+  readonly road: Road;
+  readonly shares: PolicyShares;
   messages: number;
   startS?: number;
   frames: number;
@@ -42,8 +47,10 @@ interface Watch {
 const BEATS_PER_S = Math.round(1 / TICK_S);
 /** Leaves time for the first State of a vehicle that nobody is waiting for yet. */
 const MIN_LAG_S = 0.2;
-/** A difference beyond this is another clock, or a machine that slept, and no mere delay. */
+/** Frames that are further behind than this were missed in a pause, and are skipped. */
 const STEP_S = 30;
+/** A State from further ahead than this is on a clock that has not been heard. */
+const EARLY_S = 1.5;
 /** Ticks this far apart mean that this process stood still, and has yet to read what came meanwhile. */
 const STALL_S = 0.5;
 
@@ -53,7 +60,7 @@ export class Monitor {
   collisions = 0;
   readonly clock = new ManagerClock();
   private watch?: Watch;
-  /** The next frame, in ticks of the manager's clock and in ticks since the start. */
+  /** The next frame, in ticks of the timeline and in ticks since the start. */
   private next?: { beat: number; elapsed: number };
   private events: { trips: Trip[]; collisions: Collision[] } = { trips: [], collisions: [] };
   private lastCommand?: MessageOf<'command'>;
@@ -67,7 +74,7 @@ export class Monitor {
     return this.watch?.junction;
   }
 
-  /** A time of the manager's as frames count it. */
+  /** A time on the timeline as frames count it. */
   elapsedOf(timeS: number): number {
     return this.next ? timeS - (this.next.beat - this.next.elapsed) / BEATS_PER_S : 0;
   }
@@ -80,16 +87,15 @@ export class Monitor {
       case 'state':
         return this.hearState(message, nowS);
       case 'heartbeat':
-        if (message.role === 'active') this.clock.hearHeartbeat(message, nowS);
-        return;
+        return this.clock.hearHeartbeat(message, nowS);
       case 'map':
         return this.hearMap(message.junction);
       case 'roster':
-        return this.watch?.road.hearRoster(message);
+        return this.watch?.road.hearRoster(message, this.clock.at(nowS));
       case 'status':
         if (message.boot === this.status?.boot && message.seq <= this.status.seq) return;
-        this.status = message;
-        return this.watch?.road.hearStatus(message);
+        this.status = this.clock.placeStatus(message);
+        return this.watch?.road.hearStatus(this.status);
       case 'command':
         if (message.action === 'clear') this.lastCommand = message;
         return;
@@ -110,9 +116,9 @@ export class Monitor {
     const beat = Math.round(managerS * BEATS_PER_S);
     this.next ??= { beat, elapsed: Math.round(nowS * BEATS_PER_S) };
     if (Math.abs(beat - this.next.beat) > STEP_S * BEATS_PER_S) {
+      if (watch.frames > 0) watch.measures.skip((beat - this.next.beat) / BEATS_PER_S);
+      watch.road.doubtAll();
       this.next.beat = beat;
-      watch.seenBefore += watch.road.seen;
-      watch.road = new Road(watch.junction);
     }
     for (;;) {
       const timeS = this.next.beat / BEATS_PER_S;
@@ -136,23 +142,25 @@ export class Monitor {
     }
   }
 
-  /** Throughput is taken over `demandS`, or over the whole watch if that is shorter. */
-  summary(demandS = Infinity): Summary | undefined {
+  /** Throughput is taken over `demandS`, or over the whole watch if that is shorter. A pause counts for neither. */
+  summary(demandS = Infinity): LiveSummary | undefined {
     if (!this.watch) return undefined;
-    const { measures, road, seenBefore, startS = 0, frames, messages } = this.watch;
+    const { measures, road, shares, startS = 0, frames, messages } = this.watch;
+    const byPolicy = shares.all();
     const summary = measures.summary({
-      policy: this.status?.policy ?? '',
-      offered: seenBefore + road.seen,
+      policy: byPolicy.map(({ policy }) => policy).join('+') || (this.status?.policy ?? ''),
+      offered: road.seen,
       startS,
       durationS: Math.min(demandS, Math.max(1, frames) * TICK_S),
       messages,
     });
-    return { ...summary, collisions: this.collisions };
+    return { ...summary, collisions: this.collisions, ...(byPolicy.length > 1 && { byPolicy }) };
   }
 
-  private hearState(state: State, nowS: number): void {
-    this.clock.hearVehicle(state, nowS);
-    if (Math.abs(state.timeS - (this.clock.at(nowS) as number)) < STEP_S) this.watch?.road.hear(state);
+  private hearState(stamped: State, nowS: number): void {
+    const state = this.clock.place(stamped, nowS);
+    const ageS = (this.clock.at(nowS) as number) - state.timeS;
+    if (ageS > -EARLY_S && ageS < STEP_S) this.watch?.road.hear(state);
   }
 
   private hearReply({ ok, commandSender, commandSeq }: MessageOf<'reply'>): void {
@@ -168,7 +176,14 @@ export class Monitor {
     const measures = new Measures(junction);
     measures.onTrip = (trip) => this.events.trips.push(trip);
     measures.onCollision = (collision) => this.events.collisions.push(collision);
-    this.watch = { junction, measures, road: new Road(junction), seenBefore: 0, messages: 0, frames: 0 };
+    this.watch = {
+      junction,
+      measures,
+      road: new Road(junction),
+      shares: new PolicyShares(),
+      messages: 0,
+      frames: 0,
+    };
     this.options.onJunction?.(junction);
   }
 
@@ -181,6 +196,8 @@ export class Monitor {
     this.events = { trips: [], collisions: [] };
     watch.measures.observe(timeS, snapshot.placed);
     for (const vin of snapshot.departed) watch.measures.forget(vin);
+    if (this.status && snapshot.placed.length > 0)
+      watch.shares.add(this.status.policy, TICK_S, this.events.trips);
     this.collisions += this.events.collisions.length;
     this.options.onFrame({ ...snapshot, ...this.events, timeS, elapsedS });
   }

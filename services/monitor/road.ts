@@ -1,9 +1,9 @@
 /** Who is on the road, from broadcasts that come out of phase, late, doubled or not at all. */
-import { parseFleetVin } from '../../protocol/fleet-vin.js';
 import type { Junction } from '../../protocol/geometry/junction.js';
 import { MAX_VEHICLES } from '../../protocol/limits.js';
 import type { MessageOf, State } from '../../protocol/messages.js';
 import { dropOldest } from '../runtime/bounded.js';
+import { FleetLives } from '../runtime/fleet-lives.js';
 import { Track } from './track.js';
 
 /** The road at one instant. */
@@ -31,6 +31,7 @@ export class Road {
   private readonly tracks = new Map<string, Track>();
   /** When each of the latest departures was last heard, so that a straggling State revives none. */
   private readonly departures = new Map<string, number>();
+  private readonly lives = new FleetLives();
 
   constructor(private readonly junction: Junction) {}
 
@@ -53,16 +54,11 @@ export class Road {
     for (const track of this.tracks.values()) if (track.latest.sender === vin) track.gone = true;
   }
 
-  hearRoster({ sender, boot, issued, vehicles }: MessageOf<'roster'>): void {
-    const listed = new Set(vehicles.map(({ vin }) => vin));
-    for (const track of this.tracks.values()) {
-      const vin = track.latest.sender;
-      const issuer = parseFleetVin(vin);
-      if (issuer?.fleetId !== sender) continue;
-      if (issuer.boot < boot || (issuer.boot === boot && issuer.serial <= issued && !listed.has(vin))) {
-        track.gone = true;
-      }
-    }
+  /** `timeS` is when it came, if the time is known yet. */
+  hearRoster(roster: MessageOf<'roster'>, timeS: number | undefined): void {
+    if (timeS === undefined || !this.lives.hear(roster, timeS)) return;
+    for (const track of this.tracks.values())
+      track.gone ||= this.lives.isGone(track.latest.sender, track.latest.timeS);
   }
 
   /**

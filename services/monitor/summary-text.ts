@@ -1,10 +1,15 @@
 /** A run summary for people to read. */
-import type { Summary } from './measures.js';
+import { printable } from '../runtime/printable.js';
+import type { LiveSummary } from './monitor.js';
 
-export function summaryText(summary: Summary): string {
+export function summaryText(summary: LiveSummary): string {
   const seconds = (value: number): string => `${value.toFixed(2)} s`;
   const rows = [
     ['policy', summary.policy],
+    ...(summary.byPolicy ?? []).map(({ policy, durationS, completed, delayMeanS }) => [
+      '',
+      `${policy} for ${durationS.toFixed(0)} s: ${completed} through${completed > 0 ? `, mean delay ${seconds(delayMeanS)}` : ''}`,
+    ]),
     ['vehicles', `${summary.completed} of ${summary.offered} through`],
     ['collisions', String(summary.collisions)],
     [
@@ -16,5 +21,5 @@ export function summaryText(summary: Summary): string {
     ['fuel', `${summary.fuelMlPerVeh.toFixed(1)} ml a vehicle`],
     ['messages', `${summary.messagesPerVeh.toFixed(1)} a vehicle`],
   ];
-  return rows.map(([label, value]) => `${label.padEnd(18)}${value}\n`).join('');
+  return rows.map(([label, value]) => `${label.padEnd(18)}${printable(value)}\n`).join('');
 }

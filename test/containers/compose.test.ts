@@ -54,7 +54,7 @@ for (const [broker, files] of Object.entries(STACKS)) {
 
     it("takes every arm's fleet through, with an added vehicle and an outside one under its own account", async () => {
       const password = await stack.once('secrets add CAR-1');
-      if (broker === 'Mosquitto') await stack.compose('kill', '-s', 'HUP', 'broker');
+      if (broker === 'Mosquitto') await stack.compose('exec', '-T', 'broker', 'sh', '-c', 'kill -HUP 1');
       const env = { PAIM_BROKER: stack.brokerUrl, PAIM_USERNAME: 'CAR-1', PAIM_PASSWORD: password };
       const [added, outside] = await Promise.all([
         stack.once('vehicle --approach north --turn left'),
@@ -84,6 +84,14 @@ for (const [broker, files] of Object.entries(STACKS)) {
       ).split('\n');
       expect(passwords).toContain(await stack.once('secrets show operator'));
       for (const password of passwords) expect(logs).not.toContain(password);
+    });
+
+    it('still restarts a broker that ends, after its accounts have been reloaded', async () => {
+      // The shell may be ended with the container.
+      await stack.compose('exec', '-T', 'broker', 'sh', '-c', 'kill -TERM 1').catch(() => undefined);
+      const restarts = async () =>
+        (await stack.inspect()).some(({ RestartCount }: { RestartCount: number }) => RestartCount > 0);
+      await until('a restart', restarts, 60_000);
     });
   });
 }

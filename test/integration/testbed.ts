@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { createServer, type AddressInfo } from 'node:net';
 import { join } from 'node:path';
-import { Aedes, type AedesPublishPacket } from 'aedes';
+import { Aedes, type AedesOptions, type AedesPublishPacket } from 'aedes';
 import { decode } from '../../protocol/codec.js';
 import { TICK_S } from '../../protocol/limits.js';
 import type { Message, MessageOf, MessageType, State } from '../../protocol/messages.js';
@@ -48,7 +48,7 @@ export class Testbed extends Processes {
   /** An aedes in the test's own process, which can lose and delay deliveries. The listener still hears all. */
   async lossyBroker(filter: Filter) {
     const late = new WeakSet<object>();
-    const aedes: Aedes = await Aedes.createBroker({
+    const aedes: Aedes = await this.brokerWith({
       authorizeForward(client, packet) {
         const payload = packet.payload as Buffer;
         const decoded = decode(packet.topic, payload);
@@ -61,10 +61,16 @@ export class Testbed extends Processes {
         return filter(decoded.message, client.id, deliver) ? packet : null;
       },
     });
+  }
+
+  /** An aedes in the test's own process, with the test's hooks. */
+  async brokerWith(options: AedesOptions) {
+    const aedes = await Aedes.createBroker(options);
     const server = createServer({ noDelay: true }, aedes.handle).listen(0, '127.0.0.1');
     await once(server, 'listening');
     this.closers.push(() => aedes.close(() => server.close()));
     await this.listen(`mqtt://127.0.0.1:${(server.address() as AddressInfo).port}`);
+    return aedes;
   }
 
   /** Any command, on this broker. */
@@ -163,7 +169,8 @@ export class Testbed extends Processes {
     for (const close of this.closers) await close();
   }
 
-  private async listen(url: string) {
+  /** For a broker that the test has started itself. */
+  async listen(url: string) {
     this.url = url;
     const link = new Link({
       broker: { url },
@@ -188,6 +195,14 @@ function isThrough({ phase, positionM }: State) {
 export async function routesOf(service: Paim) {
   const [, port] = await service.waitFor(/"port":(\d+),"msg":"serving health/);
   return `http://127.0.0.1:${port}`;
+}
+
+/** Waits until a service's /readyz gives such an answer. */
+export async function readiness(service: Paim, answer: RegExp) {
+  const routes = await routesOf(service);
+  await until(`/readyz to say ${answer}`, async () =>
+    answer.test(await (await get(`${routes}/readyz`)).text()),
+  );
 }
 
 /** The sum of the samples of one metric whose labels hold `label`. */

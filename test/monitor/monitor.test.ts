@@ -3,6 +3,7 @@ import { MAX_VEHICLES } from '../../protocol/limits.js';
 import type { Message } from '../../protocol/messages.js';
 import { Monitor, type MonitorFrame } from '../../services/monitor/monitor.js';
 import { Road } from '../../services/monitor/road.js';
+import { summaryText } from '../../services/monitor/summary-text.js';
 import { seededRandom } from '../../services/runtime/random.js';
 import {
   courseOf,
@@ -101,7 +102,7 @@ describe('the grid', () => {
       .filter(({ atS }) => atS > 5)
       .map(({ atS, message }) => ({ atS, message: { ...message, boot: 2, timeS: message.timeS - 5000 } }));
     const { frames } = watch(10, [manager(5), stepped]);
-    expect(frames.at(-1)!.timeS).toBeCloseTo(EPOCH_S - 4990, 0);
+    expect(frames.at(-1)!.timeS).toBeCloseTo(EPOCH_S + 10, 0);
     frames.slice(1).forEach(({ elapsedS }, i) => expect(elapsedS - frames[i].elapsedS).toBeCloseTo(0.1, 6));
   });
 
@@ -118,6 +119,34 @@ describe('the grid', () => {
     const { frames, summary } = watch(20, [manager(20), states, [left, { ...states[50], atS: 15 }]]);
     expect(summary).toMatchObject({ offered: 1, completed: 0 });
     expect(frames.at(-1)).toMatchObject({ placed: [], unheard: [] });
+  });
+});
+
+describe('the summary', () => {
+  const traffic = (fromS: number, count: number) =>
+    Array.from({ length: count }, (_, i) => drive(`v${fromS}-${i}`, NORTH, fromS + 4 * i)).flat();
+
+  it('takes throughput over the time that it watched, whatever pause came between', () => {
+    const isPaused = (timeS: number) => timeS > 20 && timeS < 80;
+    const heard = inOrder(manager(140), traffic(1, 35)).filter(({ atS }) => !isPaused(atS));
+    const { summary } = watch(140, [heard], isPaused);
+    // Of the 80 s watched, the last five sixths count, and trips end every 4 s in the 60 s after the pause.
+    expect(summary.throughputVehPerH).toBeCloseTo((15 * 3600) / ((80 * 5) / 6), -2);
+    expect(summary).toMatchObject({ offered: 28, collisions: 0 });
+  });
+
+  it('names every policy that ran with traffic, and says what each did', () => {
+    const policyAt = (timeS: number) => ({ policy: timeS < 2 ? 'pvm' : timeS < 45 ? 'fcfs' : 'stop' });
+    const { summary } = watch(60, [manager(60, policyAt), traffic(4, 5)]);
+    expect(summary).toMatchObject({
+      policy: 'fcfs+stop',
+      byPolicy: [
+        { policy: 'fcfs', completed: 3 },
+        { policy: 'stop', completed: 2 },
+      ],
+    });
+    expect(summaryText(summary)).toMatch(/stop for \d+ s: 2 through/);
+    expect(watch(40, [manager(40), traffic(1, 1)]).summary).not.toHaveProperty('byPolicy');
   });
 });
 
@@ -160,16 +189,18 @@ describe('a silent vehicle', () => {
   const after = (...deliveries: Delivery[][]) => watch(30, [parked, drive('b', NORTH, 1), ...deliveries]);
 
   it.each([
-    ['no longer lists it', roster('fleet', 8, 5, 3, [])],
-    ['has restarted', roster('fleet', 8, 6, 0, [])],
-  ])('is dropped when its fleet %s', (_, declaration) => {
-    const { summary, unheardAt } = after(manager(30), [declaration]);
+    ['no longer lists it', [roster('fleet', 8, 5, 3, [])]],
+    ['has restarted', [7, 8, 9.1].map((timeS) => roster('fleet', timeS, 6, 0, []))],
+    ['has restarted with its clock behind', [7, 8, 9.1].map((timeS) => roster('fleet', timeS, 4, 0, []))],
+  ])('is dropped when its fleet %s', (_, declarations) => {
+    const { summary, unheardAt } = after(manager(30), declarations);
     expect([unheardAt(6), unheardAt(10), summary.collisions]).toEqual([[VIN], [], 0]);
   });
 
   it.each([
     ['still lists it', roster('fleet', 8, 5, 3, [VIN])],
     ['was made before it was issued', roster('fleet', 8, 5, 2, [])],
+    ['is a straggler from another life', roster('fleet', 8, 6, 9, [])],
     ["is another fleet's", roster('other', 8, 6, 9, [])],
   ])('stays when the roster %s', (_, declaration) => {
     expect(after(manager(30), [declaration]).unheardAt(15)).toEqual([VIN]);

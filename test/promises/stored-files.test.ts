@@ -34,7 +34,7 @@ describe('what the release wrote', () => {
 
     const world = new World(setup());
     const clock = { offsetS: stored.savedAtS - world.nowS, drift: 0 };
-    const { manager, client } = world.startManager({ store, clock });
+    const { manager, client } = world.startManager({ store: { load: () => store.load(), save() {} }, clock });
     while (manager.role !== 'active' && world.nowS < 10) world.step();
     const { policy, held, reservations } = manager.status(client.nowS);
     const holders = (list: { vin: string; movementId: string }[]) =>

@@ -50,11 +50,11 @@ export async function connect(url: string, options: IClientOptions = {}) {
 }
 
 /** This machine's Mosquitto under the project's configuration, on a free loopback port. */
-export async function startMosquitto(secrets: Secrets) {
+export async function startMosquitto(secrets: Secrets, settings = '') {
   const port = await freePort();
   const config = readFileSync('deploy/mosquitto.conf', 'utf8')
     .replaceAll('/secrets/', `${secrets.folder}/`)
-    .replace('listener 1883', `user ${userInfo().username}\nlistener ${port} 127.0.0.1`);
+    .replace('listener 1883', `user ${userInfo().username}\nlistener ${port} 127.0.0.1\n${settings}`);
   const path = join(secrets.folder, 'mosquitto.conf');
   writeFileSync(path, config);
   const child = spawn(MOSQUITTO!, ['-c', path], { stdio: ['ignore', 'ignore', 'pipe'] });

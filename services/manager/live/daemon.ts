@@ -2,8 +2,10 @@
 import { randomBytes } from 'node:crypto';
 import type { Registry } from 'prom-client';
 import type { Junction } from '../../../protocol/geometry/junction.js';
+import { MAX_VEHICLES } from '../../../protocol/limits.js';
 import type { Message } from '../../../protocol/messages.js';
 import type { Topics } from '../../../protocol/topics.js';
+import { dropOldest } from '../../runtime/bounded.js';
 import type { BrokerAccess } from '../../runtime/broker-access.js';
 import { nowS, randomPhaseS, Ticker } from '../../runtime/clock.js';
 import type { JunctionService } from '../../runtime/junction-group.js';
@@ -12,12 +14,12 @@ import type { Logger } from '../../runtime/log.js';
 import { Run } from '../../runtime/run.js';
 import { aborted } from '../../runtime/shutdown.js';
 import type { Setup } from '../../scenario/setup.js';
+import { BrokerChecks } from './broker-checks.js';
+import { DiskStore } from './disk-store.js';
 import { eventLogger } from './event-log.js';
 import { Manager } from '../manager.js';
 import { ManagerMetrics } from './metrics.js';
 import type { PolicyChoice } from './load-policy.js';
-import { snapshotSchema, type SnapshotStore } from '../state/snapshot.js';
-import { StateFile } from './state-file.js';
 
 export interface DaemonOptions {
   readonly broker: BrokerAccess;
@@ -40,9 +42,13 @@ export class Daemon implements JunctionService<void> {
   private readonly manager: Manager;
   private readonly metrics: ManagerMetrics;
   private readonly ticker: Ticker;
-  private readonly stateFile: (SnapshotStore & { prepare(): void }) | undefined;
+  private readonly checks: BrokerChecks;
+  private readonly store: DiskStore | undefined;
   /** The Request in hand, until its answer goes out. */
   private asking: { vin: string; atS: number } | undefined;
+  /** When each Request was taken whose Confirm waits for the disk. */
+  private readonly askedAtS = new Map<string, number>();
+  private loggedTrouble: string | undefined;
   private tickedAtS = -Infinity;
 
   constructor(private readonly options: DaemonOptions) {
@@ -55,14 +61,26 @@ export class Daemon implements JunctionService<void> {
       log,
       onMessage: this.run.guard((message) => this.receive(message)),
       onConnect: () => this.manager.reconnected(),
-      onRefusal: (reason) => this.metrics.refusals.inc({ reason }),
+      onRefusal: (reason, topic) => {
+        this.metrics.refusals.inc({ reason });
+        if (topic === topics.map) this.checks.doubtMap();
+      },
     }));
+    this.checks = new BrokerChecks({
+      id: this.id,
+      fetchMap: () => link.fetchRetained(topics.map),
+      sendMap: () => {
+        log.warn('the broker has lost the map; sending it again');
+        this.manager.reconnected();
+      },
+    });
     if (stateDir) {
-      this.stateFile = new StateFile({
+      this.store = new DiskStore({
         directory: stateDir,
         junctionId: topics.junctionId,
-        schema: snapshotSchema,
-        onDamage: (reason, keptAs) => log.warn({ keptAs }, `not using the state file: ${reason}`),
+        log,
+        onSaved: this.run.guard((tookS) => this.onSaved(tookS)),
+        onFailure: (error) => this.run.fail(error),
       });
     }
     this.manager = new Manager({
@@ -72,7 +90,7 @@ export class Daemon implements JunctionService<void> {
       junction,
       flows: setup.flows,
       exclusive: setup.exclusive,
-      store: this.stateFile,
+      store: this.store,
       fresh,
       port: {
         publish: (topic, message) => this.publish(topic, message),
@@ -80,6 +98,7 @@ export class Daemon implements JunctionService<void> {
         unsubscribe: (filter) => link.unsubscribe(filter),
       },
       onEvent: (event) => {
+        if (event.type === 'confirm') this.onGranted(event.vin);
         this.metrics.count(event);
         logEvent(event);
       },
@@ -100,7 +119,7 @@ export class Daemon implements JunctionService<void> {
   async serve(signal: AbortSignal): Promise<void> {
     const { run, link } = this;
     const { log } = this.options;
-    this.stateFile?.prepare();
+    this.store?.prepare();
     this.manager.start();
     this.manager.warmUp();
     log.info({ id: this.id }, 'standing by');
@@ -114,18 +133,35 @@ export class Daemon implements JunctionService<void> {
     } finally {
       this.ticker.stop();
       await link.stop();
+      await this.store?.idle;
     }
   }
 
   notReady(): string | undefined {
-    if (!this.link.connected) return 'not connected to the broker';
-    return this.manager.holdsLease(nowS()) ? undefined : 'standing by';
+    if (!this.link.connected) return this.link.trouble ?? 'not connected to the broker';
+    return this.trouble ?? (this.manager.holdsLease(nowS()) ? undefined : 'standing by');
+  }
+
+  private get trouble(): string | undefined {
+    return this.checks.trouble ?? this.store?.trouble;
+  }
+
+  private onGranted(vin: string): void {
+    if (!this.store || vin !== this.asking?.vin) return;
+    this.askedAtS.set(vin, this.asking.atS);
+    dropOldest(this.askedAtS, MAX_VEHICLES);
+  }
+
+  private onSaved(tookS: number): void {
+    this.metrics.saveTime.observe(tookS);
+    this.manager.saved(nowS());
   }
 
   private receive(message: Message): void {
     const atS = nowS();
     const isRequest = message.type === 'request' || message.type === 'changeRequest';
     this.asking = isRequest ? { vin: message.sender, atS } : undefined;
+    this.checks.receive(message);
     this.manager.receive(message, atS);
     this.asking = undefined;
   }
@@ -134,17 +170,26 @@ export class Daemon implements JunctionService<void> {
     // Missed beats are skipped: a manager that wakes must act on the true time.
     if (beatS <= this.tickedAtS) return;
     this.tickedAtS = nowS();
+    this.checks.tick(this.link.connected, this.manager.holdsLease(this.tickedAtS));
     this.manager.tick(this.tickedAtS);
+    const { trouble, loggedTrouble } = this;
+    if (trouble === loggedTrouble) return;
+    this.loggedTrouble = trouble;
+    if (trouble) this.options.log.warn(trouble);
+    else this.options.log.info({ was: loggedTrouble }, 'recovered');
   }
 
   private publish(topic: string, message: Message): void {
-    // The core decided on an earlier reading of the clock, and a slow disk or a pause may have come since.
+    // A manager that lacks a subscription is deaf. Saying nothing, it can neither take office nor keep it.
+    if (!this.link.connected) return;
+    // The core decided on an earlier reading of the clock, and a pause may have come since.
     if (message.type === 'confirm' && !this.manager.holdsLease(nowS())) return;
     this.link.publish(topic, message);
-    const isAnswer = message.type === 'confirm' || message.type === 'reject';
-    if (isAnswer && message.recipient === this.asking?.vin) {
-      this.metrics.answerLatency.observe(nowS() - this.asking.atS);
-      this.asking = undefined;
-    }
+    if (message.type !== 'confirm' && message.type !== 'reject') return;
+    const isInHand = message.recipient === this.asking?.vin;
+    const atS = isInHand ? this.asking?.atS : this.askedAtS.get(message.recipient);
+    if (atS !== undefined) this.metrics.answerLatency.observe(nowS() - atS);
+    this.askedAtS.delete(message.recipient);
+    if (isInHand) this.asking = undefined;
   }
 }

@@ -5,6 +5,7 @@ import type { Status } from '../../../protocol/messages.js';
 import type { ManagerEvent } from '../events.js';
 
 const LATENCY_BUCKETS_S = [0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5];
+const SAVE_BUCKETS_S = [0.001, 0.005, 0.02, 0.05, 0.2, 0.5, 1, 5];
 const DELAY_BUCKETS_S = [0.5, 1, 2, 5, 10, 20, 30, 60, 120, 300];
 
 export interface Readings {
@@ -27,6 +28,11 @@ export class ManagerMetrics {
     'answer_latency_seconds',
     'From taking a Request to sending its Confirm or Reject',
     LATENCY_BUCKETS_S,
+  );
+  readonly saveTime = this.histogram(
+    'state_save_seconds',
+    'Time that each save of the state took',
+    SAVE_BUCKETS_S,
   );
   readonly refusals = this.counter('refusals_total', 'Inbound messages refused', 'reason');
   private readonly delay = this.histogram('planned_delay_seconds', 'Delay of each plan', DELAY_BUCKETS_S);

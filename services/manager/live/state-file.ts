@@ -1,6 +1,7 @@
-/** A manager's state on disk: one file for each junction, replaced whole and synced before `save` returns. */
+/** A manager's state on disk: one file for each junction, replaced whole and synced before `write` resolves. */
 import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
+import { open, rename, type FileHandle } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { z } from 'zod';
 import { InputError, messageOf, RunError } from '../../runtime/errors.js';
@@ -45,23 +46,29 @@ export class StateFile<State> {
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
       const keptAs = `${this.path}.damaged`;
-      this.change(() => fs.renameSync(this.path, keptAs));
+      try {
+        fs.renameSync(this.path, keptAs);
+      } catch (cause) {
+        throw this.failure(cause);
+      }
       this.options.onDamage(messageOf(error), keptAs);
       return undefined;
     }
   }
 
-  /** Throws RunError if the state is not on disk. The last saved state then stays in place. */
-  save(state: State): void {
+  /** One at a time. Rejects with RunError if the state is not on disk; the last saved state then stays in place. */
+  async write(state: State): Promise<void> {
     const body = JSON.stringify(state);
     const bytes = Buffer.from(`${MAGIC} ${VERSION} ${this.checksum(body)}\n${body}\n`);
-    this.change(() => {
+    try {
       if (bytes.length > MAX_STATE_BYTES) throw new Error(`the state is over ${MAX_STATE_BYTES} bytes`);
-      synced(this.draft, 'w', (file) => fs.writeFileSync(file, bytes));
-      fs.renameSync(this.draft, this.path);
+      await synced(this.draft, 'w', (file) => file.writeFile(bytes));
+      await rename(this.draft, this.path);
       // The rename lasts only once the directory is synced. Windows cannot open one.
-      if (process.platform !== 'win32') synced(this.options.directory, 'r');
-    });
+      if (process.platform !== 'win32') await synced(this.options.directory, 'r');
+    } catch (error) {
+      throw this.failure(error);
+    }
   }
 
   private read(): State {
@@ -80,21 +87,21 @@ export class StateFile<State> {
     return createHash('sha256').update(`${this.options.junctionId}\n`).update(body).digest('hex');
   }
 
-  private change(action: () => void): void {
-    try {
-      action();
-    } catch (error) {
-      throw new RunError(`cannot write ${this.path}: ${messageOf(error)}`);
-    }
+  private failure(cause: unknown): RunError {
+    return new RunError(`cannot write ${this.path}: ${messageOf(cause)}`);
   }
 }
 
-function synced(path: string, flags: string, write?: (file: number) => void): void {
-  const file = fs.openSync(path, flags);
+async function synced(
+  path: string,
+  flags: string,
+  write?: (file: FileHandle) => Promise<void>,
+): Promise<void> {
+  const file = await open(path, flags);
   try {
-    write?.(file);
-    fs.fsyncSync(file);
+    await write?.(file);
+    await file.sync();
   } finally {
-    fs.closeSync(file);
+    await file.close();
   }
 }

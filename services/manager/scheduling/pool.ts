@@ -52,7 +52,7 @@ export function entrantOf(
     course,
     pastHalt ? course.planned : passage.profile,
     state,
-    nowS + TICK_S + errorS,
+    nowS + TICK_S + errorS + term.outbox.confirmWaitS,
   );
   const padS = Math.max(0, errorS + CLOCK_ERROR_GROWTH_S - clockAllowanceS(term));
   const unhinderedS = state.timeS + passage.profile.timeAt(0) - passage.profile.timeAt(state.positionM);

@@ -10,8 +10,7 @@ import { serveHealth, type HealthAddress } from '../../runtime/health.js';
 import { Link } from '../../runtime/link.js';
 import type { Logger } from '../../runtime/log.js';
 import { aborted } from '../../runtime/shutdown.js';
-import { Monitor, type MonitorFrame } from '../monitor.js';
-import type { Summary } from '../measures.js';
+import { Monitor, type LiveSummary, type MonitorFrame } from '../monitor.js';
 import { monitorMetrics } from './metrics.js';
 import { Recorder } from './recording.js';
 import { clearStatus, showStatus, statusText } from './status-line.js';
@@ -61,10 +60,14 @@ export class Watch {
   }
 
   /** Gives nothing if it is stopped before it has found a junction. */
-  async run(stop: AbortSignal): Promise<Summary | undefined> {
+  async run(stop: AbortSignal): Promise<LiveSummary | undefined> {
     const { link, options } = this;
     const { registry } = this.metrics;
-    const health = await serveHealth(options, { notReady: () => this.trouble, registry, log: this.log });
+    const health = await serveHealth(options, {
+      notReady: () => link.trouble ?? this.trouble,
+      registry,
+      log: this.log,
+    });
     link.subscribe(this.topics.all);
     link.start();
     try {
@@ -154,9 +157,9 @@ export class Watch {
   private showStatus(): void {
     const { elapsedS, trouble } = this;
     const { placed = [], unheard = [] } = this.frame ?? {};
-    const { policy, completed, delayMeanS, collisions } = this.monitor.summary() as Summary;
+    const { completed, delayMeanS, collisions } = this.monitor.summary() as LiveSummary;
     const onRoad = new Set([...placed, ...unheard].map(({ sender }) => sender)).size;
-    const held = this.monitor.status?.held ?? false;
+    const { policy = '', held = false } = this.monitor.status ?? {};
     showStatus(
       statusText({
         elapsedS,

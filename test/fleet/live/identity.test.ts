@@ -8,10 +8,11 @@ import { Run } from '../../../services/runtime/run.js';
 const header = { boot: 1, seq: 1, timeS: 0 };
 const HEARTBEAT: Message = { ...header, type: 'heartbeat', sender: 'manager', role: 'active' };
 
-function rival(boot: number): Message {
+function rival(boot: number, seq = 1): Message {
   return {
     ...header,
     boot,
+    seq,
     type: 'roster',
     sender: 'fleet',
     issued: 0,
@@ -37,7 +38,7 @@ async function listening(onTestFinished: TestContext['onTestFinished'], onClaim?
   onTestFinished(() => clearInterval(reader));
   identity.connected();
   await sleep(1300);
-  return Object.assign(fleet, { take: () => identity.take('fleet', true, new Run()) });
+  return Object.assign(fleet, { identity, take: () => identity.take('fleet', true, new Run()) });
 }
 
 describe.concurrent('a fleet with messages still to read', () => {
@@ -52,9 +53,25 @@ describe.concurrent('a fleet with messages still to read', () => {
     const fleet = await listening(onTestFinished, (boot) => {
       if (fleet.claims.length > 1) return;
       fleet.stalled = true;
-      fleet.inbox.push(rival(boot + 1));
+      fleet.inbox.push(rival(boot + 1, 0));
       setTimeout(() => (fleet.stalled = false), 600);
     });
     expect(await fleet.take()).toMatchObject({ id: 'fleet-2' });
+  });
+});
+
+describe.concurrent('of two fleets that run under one id', () => {
+  it.for([
+    { who: 'the older gives way, though its boot is the higher', bootStep: -1, rivalSeq: 10, yields: true },
+    { who: 'the younger stays, though its boot is the lower', bootStep: 1, rivalSeq: 900, yields: false },
+  ])('$who', async ({ bootStep, rivalSeq, yields }, { expect, onTestFinished }) => {
+    const { identity, take } = await listening(onTestFinished);
+    const { boot } = (await take())!;
+    identity.receive(rival(boot, 100));
+    const hearRival = async () => {
+      for (let i = 0; i < 16; i++, await sleep(100)) identity.receive(rival(boot + bootStep, rivalSeq + i));
+      return 'stays';
+    };
+    expect(await hearRival().catch(String)).toMatch(yields ? /has taken the id/ : /stays/);
   });
 });

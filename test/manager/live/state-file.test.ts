@@ -16,19 +16,19 @@ function open(junctionId = 'main', directory = new Processes(onTestFinished).tem
 }
 
 describe('the state file', () => {
-  it('gives back the last state saved, and leaves one file', () => {
+  it('gives back the last state saved, and leaves one file', async () => {
     const { file, directory, damage } = open();
     expect(file.load()).toBeUndefined();
-    file.save({ ...state, policy: 'stop' });
-    file.save(state);
+    await file.write({ ...state, policy: 'stop' });
+    await file.write(state);
     expect(open('main', directory).file.load()).toEqual(state);
     expect(readdirSync(directory)).toEqual(['main.state']);
     expect(damage).toEqual([]);
   });
 
-  it('trusts no file that is cut short or has a byte changed, and keeps it aside', () => {
+  it('trusts no file that is cut short or has a byte changed, and keeps it aside', async () => {
     const { file, damage } = open();
-    file.save(state);
+    await file.write(state);
     const whole = readFileSync(file.path).subarray(0, -1);
     for (let at = 0; at < whole.length; at++) {
       const flipped = Buffer.from(whole);
@@ -42,35 +42,35 @@ describe('the state file', () => {
     expect(damage).toHaveLength(2 * whole.length);
   });
 
-  it('keeps junctions apart, even if a file is copied from one to another', () => {
+  it('keeps junctions apart, even if a file is copied from one to another', async () => {
     const first = open('Main');
     const second = open('main', first.directory);
-    first.file.save(state);
+    await first.file.write(state);
     expect(second.file.path.toLowerCase()).not.toBe(first.file.path.toLowerCase());
     copyFileSync(first.file.path, second.file.path);
     expect(second.file.load()).toBeUndefined();
   });
 
-  it('neither writes nor reads past its size limit', () => {
+  it('neither writes nor reads past its size limit', async () => {
     const { file, damage } = open();
-    file.save(state);
-    expect(() => file.save({ ...state, policy: 'x'.repeat(MAX_STATE_BYTES) })).toThrow(/is over/);
+    await file.write(state);
+    await expect(file.write({ ...state, policy: 'x'.repeat(MAX_STATE_BYTES) })).rejects.toThrow(/is over/);
     truncateSync(file.path, MAX_STATE_BYTES + 1);
     expect(file.load()).toBeUndefined();
     expect(damage).toEqual([expect.stringMatching(/is over/)]);
   });
 
-  it('throws when it cannot write, and the last state stands', () => {
+  it('throws when it cannot write, and the last state stands', async () => {
     const { file } = open();
-    file.save(state);
+    await file.write(state);
     mkdirSync(`${file.path}.tmp`);
-    expect(() => file.save({ ...state, policy: 'stop' })).toThrow(`cannot write ${file.path}`);
+    await expect(file.write({ ...state, policy: 'stop' })).rejects.toThrow(`cannot write ${file.path}`);
     expect(file.load()).toEqual(state);
   });
 
-  it('refuses at the start a directory that it cannot make', () => {
+  it('refuses at the start a directory that it cannot make', async () => {
     const { file } = open();
-    file.save(state);
+    await file.write(state);
     expect(() => open('main', join(file.path, 'below')).file.prepare()).toThrow(InputError);
   });
 });
