@@ -1,14 +1,24 @@
 import { basename } from 'node:path';
 import type { Command } from 'commander';
+import { InputError } from '../runtime/errors.js';
 import { printable } from '../runtime/printable.js';
-import { addDemandOptions, type DemandOptions } from './scenario-options.js';
-import { addStudyOptions, seedsFrom, type StudyOptions } from './study-options.js';
+import { addNetworkOptions, networkFromOptions, type NetworkOptions } from './network-options.js';
+import { addDemandOptions, numberFrom, type DemandOptions } from './scenario-options.js';
+import { addStudyOptions, listOf, seedsFrom, type StudyOptions } from './study-options.js';
+
+const SWEEP = [0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.5, 3];
+
+interface CompareFlags extends DemandOptions, StudyOptions, NetworkOptions {
+  readonly growth: number;
+  readonly sweep?: boolean;
+  readonly sweepFactors?: number[];
+}
 
 function warn(message: string): void {
   process.stderr.write(`paim: warning: ${printable(message)}\n`);
 }
 
-async function run(path: string | undefined, flags: DemandOptions & StudyOptions): Promise<void> {
+async function run(path: string | undefined, flags: CompareFlags): Promise<void> {
   const { readArrivals } = await import('../scenario/arrivals.js');
   const { loadScenario } = await import('../scenario/file.js');
   const { resolveSetup } = await import('../scenario/resolve.js');
@@ -22,6 +32,12 @@ async function run(path: string | undefined, flags: DemandOptions & StudyOptions
 
   const { demand = {} } = scenario;
   const listed = arrivals ?? ('arrivals' in demand ? demand.arrivals : undefined);
+  const sweep = flags.sweepFactors ?? (flags.sweep ? SWEEP : []);
+  if (listed && (flags.growth !== 1 || sweep.length > 0)) {
+    throw new InputError(
+      'a list of arrivals fixes every vehicle, so it cannot grow; leave out --growth and --sweep',
+    );
+  }
   const late = listed?.filter(({ timeS }) => timeS > setup.durationS).length;
   if (late) warn(`--duration ${setup.durationS} leaves out ${late} later arrival(s)`);
   // Repeats of the same traffic would give intervals that claim a certainty which is not there.
@@ -40,6 +56,9 @@ async function run(path: string | undefined, flags: DemandOptions & StudyOptions
       flows: [flags.flow],
       platoonSizes: [flags.platoonSize ?? setup.platoonSize],
       seeds: seedsFrom(flags.seed ?? setup.seed, listed ? 1 : flags.seeds),
+      growth: flags.growth,
+      sweep,
+      network: networkFromOptions(flags),
     },
     flags,
   );
@@ -50,5 +69,10 @@ export function registerCompare(program: Command): void {
     .command('compare')
     .description("run the policies on a scenario's traffic, and write a report")
     .argument('[scenario]', 'scenario file (default: the reference junction)');
-  addStudyOptions(addDemandOptions(command)).action(run);
+  const factor = numberFrom(0.1, 10);
+  addDemandOptions(command)
+    .option('--growth <factor>', 'multiply the demand, as in 1.2 for a fifth more', factor, 1)
+    .option('--sweep', 'also raise the growth step by step, until each policy saturates')
+    .option('--sweep-factors <list>', `the steps of that sweep (default: ${SWEEP.join()})`, listOf(factor));
+  addStudyOptions(addNetworkOptions(command)).action(run);
 }

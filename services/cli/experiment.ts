@@ -30,6 +30,8 @@ async function run(flags: ExperimentFlags): Promise<void> {
       flows: (flags.flows ?? grid.flows).toSorted((a, b) => a - b),
       platoonSizes: (flags.platoonSizes ?? grid.platoonSizes).toSorted((a, b) => a - b),
       seeds: seedsFrom(flags.seed, flags.seeds),
+      growth: 1,
+      sweep: [],
     },
     flags,
   );

@@ -1,4 +1,5 @@
 /** The measures that a study averages, and how they are written for people. */
+import { STEADY_FROM_S } from './plan.js';
 import type { Estimate } from './statistics.js';
 
 export const METRICS = {
@@ -29,6 +30,8 @@ export function estimateText(estimate: Estimate | undefined): string {
   const { mean, ci95 } = estimate;
   return figureText(mean) + (ci95 === undefined ? '' : ` ± ${figureText(ci95, mean)}`);
 }
+
+export const SHORT_RUN_NOTE = `Under ${STEADY_FROM_S} s of demand is too short to measure throughput, and flatters a policy that cannot keep up.`;
 
 export function intervalNote(seeds: number): string {
   return seeds === 1

@@ -1,11 +1,18 @@
 /** What a study is, and the runs that it is made of. All of it is plain data, so that it can go to a thread. */
-import type { PolicyName } from '../manager/policies/names.js';
 import { InputError } from '../runtime/errors.js';
-import { resolveSetup, type Overrides } from '../scenario/resolve.js';
+import { MAX_FLOW_VEH_PER_H } from '../scenario/limits.js';
+import { sum } from '../scenario/poisson.js';
+import { resolveSetup, tripsOf, type Overrides } from '../scenario/resolve.js';
 import type { Scenario } from '../scenario/schema.js';
 import type { Setup } from '../scenario/setup.js';
+import type { NetworkFaults } from '../simulator/network.js';
 
 const MAX_RUNS = 100_000;
+/**
+ * Throughput is taken after the first sixth of the demand. Only from this length on does that sixth cover
+ * a trip and a signal's longest cycle; a shorter run would count the filling of the road against slow policies.
+ */
+export const STEADY_FROM_S = 900;
 
 export interface StudyPolicy {
   readonly name: string;
@@ -24,6 +31,11 @@ export interface Study {
   readonly flows: readonly (number | undefined)[];
   readonly platoonSizes: readonly number[];
   readonly seeds: readonly number[];
+  /** Multiplies the demand. */
+  readonly growth: number;
+  /** Further growth factors, at which policies are tried until they saturate. */
+  readonly sweep: readonly number[];
+  readonly network?: NetworkFaults;
 }
 
 export interface Job {
@@ -33,27 +45,45 @@ export interface Job {
   readonly flow: number | undefined;
   readonly platoonSize: number;
   readonly seed: number;
+  readonly growth: number;
 }
 
 /** Rough cost of a vehicle. It is high where queues fill the approaches, since each queued car is simulated. */
-const EFFORT: Record<PolicyName, number> = { horizon: 1.5, pvm: 5, pdm: 5, fcfs: 1, signal: 7, stop: 10 };
+const EFFORT: Record<string, number> = { horizon: 1.5, pvm: 5, pdm: 5, fcfs: 1, signal: 7, stop: 10 };
 const UNKNOWN_EFFORT = 5;
 
-export function jobsOf({ policies, flows, platoonSizes, seeds }: Study): Job[] {
-  const count = policies.length * flows.length * platoonSizes.length * seeds.length;
+/** Those at the study's own growth come first. */
+export function jobsOf({ policies, flows, platoonSizes, seeds, growth, sweep }: Study): Job[] {
+  const growths = [...new Set([growth, ...sweep])];
+  const count = growths.length * policies.length * flows.length * platoonSizes.length * seeds.length;
   if (count > MAX_RUNS) throw new InputError(`that makes ${count} runs; a study may have ${MAX_RUNS}`);
-  return policies
-    .flatMap((policy) => flows.map((flow) => ({ policy, flow })))
+  return growths
+    .flatMap((factor) => policies.map((policy) => ({ policy, growth: factor })))
+    .flatMap((job) => flows.map((flow) => ({ ...job, flow })))
     .flatMap((job) => platoonSizes.map((platoonSize) => ({ ...job, platoonSize })))
     .flatMap((job) => seeds.map((seed) => ({ ...job, seed })))
     .map((job, index) => ({ ...job, index }));
 }
 
+/** The mean flow on an inbound lane once it has grown. Every movement keeps its share of it. */
+function grownFlow({ scenario }: Study, { flow, growth }: Job): number | undefined {
+  if (growth === 1) return flow;
+  const ownFlow = (): number =>
+    sum(resolveSetup(scenario).flows.map(({ vehPerH }) => vehPerH)) /
+    sum([...tripsOf(scenario).lanes.values()]);
+  const grown = growth * (flow ?? ownFlow());
+  if (grown <= MAX_FLOW_VEH_PER_H) return grown;
+  throw new InputError(
+    `a growth of ${growth} makes ${grown.toFixed(0)} veh/h/lane; the limit is ${MAX_FLOW_VEH_PER_H}`,
+  );
+}
+
 /** Arrivals depend on the flow and the seed alone, so every policy and platoon size meets the same ones. */
-export function setupOf({ scenario, overrides }: Study, { policy, flow, platoonSize, seed }: Job): Setup {
-  return resolveSetup(scenario, {
-    ...overrides,
-    flowVehPerHPerLane: flow,
+export function setupOf(study: Study, job: Job): Setup {
+  const { policy, platoonSize, seed } = job;
+  return resolveSetup(study.scenario, {
+    ...study.overrides,
+    flowVehPerHPerLane: grownFlow(study, job),
     platoonSize,
     seed,
     policy: policy.name,
@@ -62,10 +92,20 @@ export function setupOf({ scenario, overrides }: Study, { policy, flow, platoonS
 
 /** A guess at a run's cost beside the others of its study. It orders the work, and never affects a result. */
 export function effortOf({ policy, flow = 1 }: Job): number {
-  return flow * (policy.file === undefined ? EFFORT[policy.name as PolicyName] : UNKNOWN_EFFORT);
+  return flow * (Object.hasOwn(EFFORT, policy.name) ? EFFORT[policy.name] : UNKNOWN_EFFORT);
 }
 
-export function jobText({ policy, flow, platoonSize, seed }: Job): string {
+/** Whether the report draws this run's time-space diagram. It does for one run of each policy. */
+export function isDrawn({ flows, platoonSizes, seeds, growth }: Study, job: Job): boolean {
+  return (
+    job.flow === flows[0] &&
+    job.platoonSize === platoonSizes.at(-1) &&
+    job.seed === seeds[0] &&
+    job.growth === growth
+  );
+}
+
+export function jobText({ policy, flow, platoonSize, seed, growth }: Job): string {
   const load = flow === undefined ? '' : ` at ${flow} veh/h/lane`;
-  return `${policy.name}${load}, platoon size ${platoonSize}, seed ${seed}`;
+  return `${policy.name}${load}${growth === 1 ? '' : `, growth ${growth}`}, platoon size ${platoonSize}, seed ${seed}`;
 }

@@ -2,12 +2,21 @@
  * A finished study, and its averages. Runs of one seed share their random draws, so they are not
  * independent: each seed is averaged into one sample first, and intervals are taken across seeds.
  */
-import { TURNS, type Turn } from '../../protocol/junction.js';
 import { sum } from '../scenario/poisson.js';
 import type { Setup } from '../scenario/setup.js';
-import type { Metric } from './metrics.js';
-import type { Study } from './plan.js';
-import { figureOf, hasFailed, type Run } from './run.js';
+import { METRIC_NAMES, type Metric } from './metrics.js';
+import { STEADY_FROM_S, type Study } from './plan.js';
+import {
+  figureOf,
+  hasFailed,
+  isIn,
+  streamsOf,
+  type Encroachment,
+  type Queue,
+  type Run,
+  type Stream,
+  type TurnDelay,
+} from './run.js';
 import { estimate, estimateRatio, meanOf, type Estimate } from './statistics.js';
 
 /** Some of a policy's runs. What is left out is averaged over. */
@@ -15,12 +24,18 @@ export interface Slice {
   readonly policy: string;
   readonly flow?: number;
   readonly platoonSize?: number;
+  /** Never averaged over: the study's own by default. */
+  readonly growth?: number;
 }
 
-/** Some of the trips. What is left out is averaged over. */
-export interface Stream {
-  readonly approach?: string;
-  readonly turn?: Turn;
+/** Means for one run. A run in which nobody went that way gives no sample of delay or stops. */
+export interface StreamFigures {
+  readonly vehicles: number;
+  readonly delayS: Estimate | undefined;
+  readonly stopsPerVeh: number | undefined;
+  readonly queueMeanVeh: number | undefined;
+  readonly queueP95Veh: number | undefined;
+  readonly queueP95M: number | undefined;
 }
 
 export interface Totals {
@@ -36,15 +51,24 @@ export class Results {
   readonly policies: readonly string[];
   /** In the study's own order. */
   readonly runs: readonly Run[];
+  /** Those that were run, rising. */
+  readonly growths: readonly number[];
+  /** Whether the runs are long enough to measure throughput. */
+  readonly isSteady: boolean;
+  /** The measures to show to people. The files have them all. */
+  readonly metrics: readonly Metric[];
 
   constructor(
     readonly study: Study,
-    /** What all the runs have in common. */
-    readonly setup: Pick<Setup, 'junction' | 'durationS' | 'exclusive'>,
+    /** The first run's. Only the demand, the policy and the platoon size differ in the others. */
+    readonly setup: Setup,
     runs: readonly Run[],
   ) {
     this.policies = study.policies.map(({ name }) => name);
     this.runs = runs.toSorted((a, b) => a.job.index - b.job.index);
+    this.growths = [...new Set(runs.map(({ job }) => job.growth))].sort((a, b) => a - b);
+    this.isSteady = setup.durationS >= STEADY_FROM_S;
+    this.metrics = METRIC_NAMES.filter((metric) => this.isSteady || metric !== 'throughputVehPerH');
   }
 
   estimate(slice: Slice, metric: Metric): Estimate | undefined {
@@ -53,9 +77,12 @@ export class Results {
 
   /** One policy's mean over another's. */
   ratio(above: string, below: string, metric: Metric): Estimate | undefined {
-    const [a, b] = [above, below].map((policy) => this.samples({ policy }, metric));
-    const pairs = a.map((value, i) => [value, b[i]] as const);
-    return estimateRatio(pairs.filter((pair) => pair.every(Number.isFinite)));
+    return estimateRatio(this.pairs(above, below, metric));
+  }
+
+  /** One policy's mean less another's, seed by seed, so that the luck of a seed cancels. */
+  difference(policy: string, less: string, metric: Metric): Estimate | undefined {
+    return estimate(this.pairs(policy, less, metric).map(([a, b]) => a - b));
   }
 
   totals(slice: Slice): Totals {
@@ -72,43 +99,85 @@ export class Results {
     };
   }
 
-  /** The vehicles that wanted to cross, in veh/h. */
-  demandVehPerH(): number | undefined {
-    const offered = this.runs.flatMap(({ summary }) => summary?.offered ?? []);
+  /** The demand that was asked for, in veh/h, as a mean over the flows. */
+  volumeVehPerH(): number {
+    const flows = this.study.flows.map((flow) => flow ?? 1);
+    return (sum(this.setup.flows.map(({ vehPerH }) => vehPerH)) * meanOf(flows)) / flows[0];
+  }
+
+  /** The vehicles that wanted to cross, in veh/h. Chance sets it a little apart from the volume. */
+  demandVehPerH(growth = this.study.growth): number | undefined {
+    const offered = this.runs.flatMap(({ job, summary }) =>
+      job.growth === growth && summary ? summary.offered : [],
+    );
     return offered.length === 0 ? undefined : (meanOf(offered) * 3600) / this.setup.durationS;
   }
 
   /** Every approach and turn that carried traffic, each approach and each turn as a whole included. */
   streams(): Stream[] {
-    const arms = new Set(this.setup.junction.lanes.map(({ arm }) => arm));
-    return [...arms, undefined]
-      .flatMap((approach) => [undefined, ...TURNS].map((turn) => ({ approach, turn })))
-      .filter((stream) => stream.approach !== undefined || stream.turn !== undefined)
-      .filter((stream) => this.policies.some((policy) => this.streamDelay(policy, stream).vehicles > 0));
+    return streamsOf(this.setup.junction).filter((stream) =>
+      this.policies.some((policy) => this.streamFigures(policy, stream).vehicles > 0),
+    );
   }
 
-  /** `vehicles` is the mean for one run. A run in which nobody went that way gives no sample of delay. */
-  streamDelay(
-    policy: string,
-    { approach, turn }: Stream,
-  ): { vehicles: number; delayS: Estimate | undefined } {
-    const tallies = this.runsOf({ policy }).map(({ turns }) => {
-      const kept = turns.filter(
-        (t) => (approach ?? t.approach) === t.approach && (turn ?? t.turn) === t.turn,
+  streamFigures(policy: string, stream: Stream): StreamFigures {
+    const runs = this.runsOf({ policy });
+    const totals = (of: (turn: TurnDelay) => number): number[] =>
+      runs.map(({ turns }) => sum(turns.filter((turn) => isIn(turn, stream)).map(of)));
+    const counts = totals(({ vehicles }) => vehicles);
+    const perVehicle = (of: (turn: TurnDelay) => number): Estimate | undefined =>
+      estimate(
+        totals(of)
+          .map((total, i) => total / counts[i])
+          .filter(Number.isFinite),
       );
-      return { vehicles: sum(kept.map((t) => t.vehicles)), totalS: sum(kept.map((t) => t.totalDelayS)) };
-    });
-    const samples = tallies.map(({ vehicles, totalS }) => totalS / vehicles).filter(Number.isFinite);
-    return { vehicles: meanOf(tallies.map(({ vehicles }) => vehicles)), delayS: estimate(samples) };
+    const queues = runs
+      .flatMap(({ traffic }) => traffic?.queues ?? [])
+      .filter(({ approach, turn }) => approach === stream.approach && turn === stream.turn);
+    const queued = (of: (queue: Queue) => number): number | undefined => estimate(queues.map(of))?.mean;
+    return {
+      vehicles: meanOf(counts),
+      delayS: perVehicle(({ totalDelayS }) => totalDelayS),
+      stopsPerVeh: perVehicle(({ stops }) => stops)?.mean,
+      queueMeanVeh: queued(({ meanVeh }) => meanVeh),
+      queueP95Veh: queued(({ p95Veh }) => p95Veh),
+      queueP95M: queued(({ p95M }) => p95M),
+    };
   }
 
-  private runsOf({ policy, flow, platoonSize }: Slice): Run[] {
+  servedShare(slice: Slice): number | undefined {
+    if (!this.isSteady) return undefined;
+    return estimate(this.runsOf(slice).flatMap(({ traffic }) => traffic?.servedShare ?? []))?.mean;
+  }
+
+  /** The closest calls of any run. */
+  closest(slice: Slice): { encroachment: Encroachment | undefined; gapM: number | undefined } {
+    const seen = this.runsOf(slice).flatMap(({ traffic }) => traffic ?? []);
+    return {
+      encroachment: seen
+        .flatMap(({ encroachment }) => encroachment ?? [])
+        .sort((a, b) => a.afterS - b.afterS)
+        .at(0),
+      gapM: seen
+        .flatMap(({ leastGapM }) => leastGapM ?? [])
+        .sort((a, b) => a - b)
+        .at(0),
+    };
+  }
+
+  runsOf({ policy, flow, platoonSize, growth = this.study.growth }: Slice): Run[] {
     return this.runs.filter(
       ({ job }) =>
         job.policy.name === policy &&
+        job.growth === growth &&
         (flow ?? job.flow) === job.flow &&
         (platoonSize ?? job.platoonSize) === job.platoonSize,
     );
+  }
+
+  private pairs(first: string, second: string, metric: Metric): (readonly [number, number])[] {
+    const [a, b] = [first, second].map((policy) => this.samples({ policy }, metric));
+    return a.map((value, i) => [value, b[i]] as const).filter((pair) => pair.every(Number.isFinite));
   }
 
   /** One for each seed. NaN where a run has no value, because the rest would be a different mix of flows. */

@@ -1,7 +1,24 @@
 /** One run of a study, and what is kept of it. */
-import type { Turn } from '../../protocol/junction.js';
+import { TURNS, type JunctionSpec, type Turn } from '../../protocol/junction.js';
 import type { Summary } from '../monitor/measures.js';
 import type { Job } from './plan.js';
+
+/** Some of the trips. What is left out is taken whole. */
+export interface Stream {
+  readonly approach?: string;
+  readonly turn?: Turn;
+}
+
+export function isIn(part: Stream, { approach, turn }: Stream): boolean {
+  return (approach ?? part.approach) === part.approach && (turn ?? part.turn) === part.turn;
+}
+
+/** Each approach and then its turns, and last each turn over all approaches. */
+export function streamsOf({ lanes }: JunctionSpec): Stream[] {
+  return [...new Set(lanes.map(({ arm }) => arm)), undefined]
+    .flatMap((approach) => [undefined, ...TURNS].map((turn) => ({ approach, turn })))
+    .filter((stream) => stream.approach !== undefined || stream.turn !== undefined);
+}
 
 /** The trips that ended after one turn from one approach. */
 export interface TurnDelay {
@@ -9,6 +26,44 @@ export interface TurnDelay {
   readonly turn: Turn;
   vehicles: number;
   totalDelayS: number;
+  stops: number;
+}
+
+export interface Queue extends Stream {
+  readonly meanVeh: number;
+  readonly p95Veh: number;
+  /** From the stop line to the tail of the last queued vehicle on the road. */
+  readonly p95M: number;
+}
+
+/** One vehicle reached ground `afterS` after one from another lane had left it. */
+export interface Encroachment {
+  readonly afterS: number;
+  readonly timeS: number;
+  readonly movements: readonly [string, string];
+}
+
+export interface TimeSpace {
+  readonly lane: string;
+  readonly fromS: number;
+  readonly toS: number;
+  /** Where the road starts, the zone ends and the road ends, from the stop line. */
+  readonly startM: number;
+  readonly zoneM: number;
+  readonly endM: number;
+  /** Each vehicle's times and positions. */
+  readonly paths: readonly (readonly (readonly [number, number])[])[];
+}
+
+/** What was seen in the frames of true positions. */
+export interface Traffic {
+  readonly queues: readonly Queue[];
+  /** The trips that ended in the measured period, over those that would have with no delay. */
+  readonly servedShare: number | undefined;
+  readonly encroachment: Encroachment | undefined;
+  readonly leastGapM: number | undefined;
+  /** Only one run of each policy has it. */
+  readonly timeSpace: TimeSpace | undefined;
 }
 
 export interface Problem {
@@ -21,6 +76,7 @@ export interface Run {
   /** Missing if the simulation itself stopped on an error. */
   readonly summary?: Summary;
   readonly turns: readonly TurnDelay[];
+  readonly traffic?: Traffic;
   /** Any of these makes it a failed run. */
   readonly problems: readonly Problem[];
 }

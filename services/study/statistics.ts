@@ -10,6 +10,11 @@ export function meanOf(values: readonly number[]): number {
   return values.reduce((sum, value) => sum + value, 0) / values.length;
 }
 
+/** The least value that `percent` of them do not exceed. */
+export function percentile(values: Float32Array, percent: number): number {
+  return values.toSorted()[Math.ceil((values.length * percent) / 100) - 1];
+}
+
 /** P(|T| < t) for Student's t, where t = sqrt(degrees) tan(angle): Abramowitz and Stegun, 26.7.3 and 26.7.4. */
 function centralChance(angle: number, degrees: number): number {
   const isOdd = degrees % 2 === 1;

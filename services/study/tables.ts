@@ -1,10 +1,12 @@
 /** A study's results as CSV, JSON and a table for the terminal. docs/studies.md lists the columns. */
 import { csvCell } from '../runtime/csv.js';
-import { estimateText, figureText, intervalNote, METRIC_NAMES, METRICS } from './metrics.js';
+import { estimateText, figureText, intervalNote, METRIC_NAMES, METRICS, SHORT_RUN_NOTE } from './metrics.js';
 import type { Results, Slice } from './results.js';
 import { figureOf, problemText, type Run } from './run.js';
+import { isSaturated, levelOfService, saturationOf, saturationText } from './service.js';
 import type { Estimate } from './statistics.js';
 
+/** New columns go after `version`, so that a script which reads columns by number keeps working. */
 const FORMAT_VERSION = 1;
 const RUN_FIGURES = ['offered', 'completed', 'collisions', 'delayMaxS', ...METRIC_NAMES] as const;
 
@@ -15,11 +17,13 @@ function rounded(value: number | undefined): number | undefined {
 }
 
 export function csvHeader(row: Row): string {
-  return `${[...Object.keys(row), 'version'].join(',')}\n`;
+  return `${Object.keys(row).join(',')}\n`;
 }
 
 export function csvLine(row: Row): string {
-  return `${[...Object.values(row), FORMAT_VERSION].map((cell) => csvCell(String(cell ?? ''))).join(',')}\n`;
+  return `${Object.values(row)
+    .map((cell) => csvCell(String(cell ?? '')))
+    .join(',')}\n`;
 }
 
 function csv(rows: readonly Row[]): string {
@@ -31,7 +35,7 @@ function estimateColumns(name: string, estimate: Estimate | undefined): Row {
 }
 
 export function runRow(run: Run, { durationS, exclusive }: Results['setup']): Row {
-  const { job, problems } = run;
+  const { job, problems, traffic } = run;
   return {
     policy: job.policy.name,
     flowVehPerHPerLane: job.flow,
@@ -42,6 +46,10 @@ export function runRow(run: Run, { durationS, exclusive }: Results['setup']): Ro
     status: problems.map(({ kind }) => kind).join(' ') || 'ok',
     ...Object.fromEntries(RUN_FIGURES.map((name) => [name, figureOf(run, name)])),
     problem: problemText(run),
+    version: FORMAT_VERSION,
+    growth: job.growth,
+    leastPetS: rounded(traffic?.encroachment?.afterS),
+    leastGapM: rounded(traffic?.leastGapM),
   };
 }
 
@@ -68,6 +76,7 @@ export function summaryCsv(results: Results): string {
       flowVehPerHPerLane: slice.flow,
       platoonSize: slice.platoonSize,
       ...figuresOf(results, slice),
+      version: FORMAT_VERSION,
     })),
   );
 }
@@ -79,7 +88,7 @@ export function turnsCsv(results: Results): string {
   return csv(
     results.policies.flatMap((policy) =>
       shown.map((stream) => {
-        const { vehicles, delayS } = results.streamDelay(policy, stream);
+        const { vehicles, delayS, ...others } = results.streamFigures(policy, stream);
         const { approach, turn } = stream;
         return {
           policy,
@@ -87,21 +96,45 @@ export function turnsCsv(results: Results): string {
           turn,
           vehicles: rounded(vehicles),
           ...estimateColumns('delayMeanS', delayS),
+          version: FORMAT_VERSION,
+          levelOfService: delayS && levelOfService(policy, delayS.mean),
+          ...Object.fromEntries(Object.entries(others).map(([name, value]) => [name, rounded(value)])),
         };
       }),
     ),
   );
 }
 
+/** Each policy at each growth factor that it reached. */
+export function growthCsv(results: Results): string {
+  const slices = results.policies.flatMap((policy) => results.growths.map((growth) => ({ policy, growth })));
+  return csv(
+    slices
+      .filter((slice) => results.runsOf(slice).length > 0)
+      .map((slice) => ({
+        ...slice,
+        demandVehPerH: rounded(results.demandVehPerH(slice.growth)),
+        servedShare: rounded(results.servedShare(slice)),
+        saturated: isSaturated(results, slice),
+        ...figuresOf(results, slice),
+        version: FORMAT_VERSION,
+      })),
+  );
+}
+
 export function summaryJson(results: Results, folder: string): string {
-  const { seeds } = results.study;
-  const policies = results.policies.map((policy) => ({ policy, ...figuresOf(results, { policy }) }));
+  const { seeds, sweep } = results.study;
+  const policies = results.policies.map((policy) => ({
+    policy,
+    ...figuresOf(results, { policy }),
+    ...(sweep.length > 0 && saturationOf(results, policy)),
+  }));
   const summary = { version: FORMAT_VERSION, folder, seeds, policies };
   return `${JSON.stringify(summary, (_, value: unknown) => value ?? null)}\n`;
 }
 
 export function summaryTable(results: Results): string {
-  const shown = METRIC_NAMES.filter((metric) => metric !== 'messagesPerVeh');
+  const shown = results.metrics.filter((metric) => metric !== 'messagesPerVeh');
   const rows = [
     ['Policy', ...shown.map((metric) => METRICS[metric].label), 'Longest', 'Failed'],
     ['', ...shown.map((metric) => METRICS[metric].unit), 's', 'runs'],
@@ -115,5 +148,13 @@ export function summaryTable(results: Results): string {
   const lines = rows.map((row) =>
     row.map((cell, i) => (i === 0 ? cell.padEnd(widths[i]) : cell.padStart(widths[i]))).join('  '),
   );
-  return `${lines.join('\n')}\n${intervalNote(results.study.seeds.length)}\n`;
+  const { seeds, sweep } = results.study;
+  const notes = [
+    intervalNote(seeds.length),
+    ...(results.isSteady ? [] : [SHORT_RUN_NOTE]),
+    ...(sweep.length === 0
+      ? []
+      : results.policies.map((policy) => `${policy} ${saturationText(saturationOf(results, policy))}.`)),
+  ];
+  return `${[...lines, ...notes].join('\n')}\n`;
 }

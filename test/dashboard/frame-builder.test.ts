@@ -47,6 +47,16 @@ describe('the builder', () => {
     expect(delays).toEqual([null, expect.closeTo(1), expect.closeTo(2.5)]);
   });
 
+  it('has the delay so far long before the first trip ends', () => {
+    const { history, boardAt } = builder(
+      manager(6),
+      drive('a', 'north-1-straight', 1, 1),
+      drive('b', 'east-1-left', 1, 3),
+    );
+    expect(boardAt(3)).toMatchObject({ totals: { trips: 0 }, delaySoFarS: expect.closeTo(2) });
+    expect(history.samples[3]).toMatchObject({ delayS: null, delaySoFarS: expect.closeTo(2) });
+  });
+
   it('counts as queuing those that stand before the line or wait outside', () => {
     const { history } = builder(
       manager(5),

@@ -11,6 +11,10 @@ import { CHROMIUM, launch, open, press, reads, spotOf } from './browser.js';
 const CROSSING_BLUE = [0x62, 0xb6, 0xff];
 const PLAIN_WHITE = [0xf4, 0xf6, 0xfa];
 const MARKUP = '<img src=x onerror="document.title=1">';
+const THREE_LANE_ARMS = ['north', 'east', 'south', 'west'].map((name) => ({
+  name,
+  lanes: [['left'], ['straight'], ['right']],
+}));
 
 function writeScenario(processes: Processes, more: object = {}) {
   const path = join(processes.tempDir(), 'scenario.json');
@@ -52,9 +56,17 @@ describeWith('Chromium', CHROMIUM, 'the page', () => {
       const { page, faults } = await open(browser, (await serve(processes, ['dashboard', ...on])).url);
       onTestFinished(() => page.close());
 
+      const places = () =>
+        page.$$eval('#policies button', (all) =>
+          all.map((one) => one.getBoundingClientRect().toJSON()).map(({ x, width }) => [x, width]),
+        );
+      await reads(page, '#policy-meaning', /^fcfs: First come/);
+      const before = await places();
       await press(page, 'pvm');
       await reads(page, '#outcome', /✓ the policy is now pvm/);
       await reads(page, '#policy-now', /^pvm$/);
+      await reads(page, '#policy-meaning', /^pvm: The paper's/);
+      expect(await places()).toEqual(before);
       expect((await runPaim(['policy', 'get', ...on])).stdout).toBe('pvm\n');
 
       let last: { x: number } | undefined;
@@ -159,20 +171,25 @@ describeWith('Chromium', CHROMIUM, 'the page', () => {
       const file = join(processes.tempDir(), 'run.jsonl.gz');
       const run = await runPaim([
         'simulate',
-        writeScenario(processes),
+        writeScenario(processes, { junction: { approachM: 100, exitM: 40, arms: THREE_LANE_ARMS } }),
+        '--flow',
+        '200',
         '--duration',
         '40',
         '--record',
         file,
         '--json',
       ]);
-      const { page, faults } = await open(browser, (await serve(processes, ['replay', file])).url);
+      const { page, faults } = await open(browser, (await serve(processes, ['replay', file])).url, {
+        viewport: { width: 1366, height: 768 },
+      });
       onTestFinished(() => page.close());
 
       await press(page, 'Pause');
       await page.getByLabel('Time', { exact: true }).fill('25');
       await reads(page, '#playhead', /^0:25\.0/);
       await reads(page, '#trips', /^[1-9]/);
+      expect((await page.locator('#map').boundingBox())!.height).toBeGreaterThan(520);
       await press(page, 'Pick a vehicle');
       await reads(page, '#exchange', /Confirm/);
       expect(await page.textContent('#playhead')).toMatch(/^0:25\.0/);

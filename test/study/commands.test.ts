@@ -72,6 +72,33 @@ describe.concurrent('study commands', () => {
     expect(text('out/report.html')).toContain('3 of 4 runs failed');
   });
 
+  it('sweep the growth until a policy saturates, over a faulty network', async (context) => {
+    // One quiet arm, and a policy that lets a vehicle through every 40 s: 90 veh/h.
+    const demand = { flowVehPerHPerLane: 0, arms: { north: 20 }, durationS: 900 };
+    const { run, rows } = workspace(context, {
+      'site.json': JSON.stringify({ version: 1, junction: { approachM: 100, exitM: 40 }, demand }),
+      'meter.mjs': `let last = { atS: -Infinity };
+        export default () => ({
+          schedule({ lanes }) {
+            const next = lanes[0]?.[0];
+            if (!next) return [];
+            if (next.vin !== last.vin) last = { vin: next.vin, atS: Math.max(last.atS + 40, next.earliestS) };
+            return [last];
+          },
+        });`,
+    });
+    const [study, alone] = await Promise.all([
+      run('compare site.json --policies meter.mjs --seeds 1 --sweep-factors 9,8 --latency 30 -o out --json'),
+      run('simulate site.json --policy meter.mjs --latency 30 --json'),
+    ]);
+    const [policy] = JSON.parse(study.stdout).policies;
+    expect(policy).toMatchObject({ ...JSON.parse(alone.stdout), keepsUpAt: 1, saturatesAt: 8 });
+    expect(rows('out/growth.csv').map(({ growth, saturated }) => [growth, saturated])).toEqual([
+      ['1', 'false'],
+      ['8', 'true'],
+    ]);
+  });
+
   it('start with the longest run, and keep it and an earlier study when interrupted', async (context) => {
     const { start, rows, text, list } = workspace(context, {
       'runs.csv': 'earlier',
@@ -93,6 +120,8 @@ describe.concurrent('study commands', () => {
     ['experiment --flows 500,,600', 'values with commas between'],
     ['experiment --seeds 1000', 'a study may have 100000'],
     ['experiment -o taken', 'cannot write in the folder taken: it is a file'],
+    ['compare --sweep --duration 300', 'a sweep needs 900 s of demand'],
+    ['compare --flow 3000 --sweep-factors 10', 'a growth of 10 makes 30000 veh/h/lane'],
     ['compare --flow 0', 'there is no traffic'],
   ])('refuse `%s` before anything is written', async ([line, message], context) => {
     const { run, list } = workspace(context, { taken: '' });

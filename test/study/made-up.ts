@@ -12,6 +12,8 @@ export const STUDY: Study = {
   flows: [500, 800],
   platoonSizes: [1, 5],
   seeds: [1, 2, 3],
+  growth: 1,
+  sweep: [],
 };
 
 export function summaryOf(policy: string, delayS: number) {
@@ -28,6 +30,10 @@ export function summaryOf(policy: string, delayS: number) {
     messagesPerVeh: 6,
     delayFromEntryMeanS: delayS / 2,
   };
+}
+
+export function trafficOf(servedShare: number) {
+  return { queues: [], servedShare, encroachment: undefined, leastGapM: undefined, timeSpace: undefined };
 }
 
 /** A run's delay is its seed plus a hundredth of its flow, and a hundred times that under `signal`. */

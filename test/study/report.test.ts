@@ -2,8 +2,8 @@ import { parseHTML } from 'linkedom';
 import { expect, it } from 'vitest';
 import { axisFor } from '../../services/study/report/charts.js';
 import { reportHtml } from '../../services/study/report/report.js';
-import { turnsCsv } from '../../services/study/tables.js';
-import { madeUp, summaryOf } from './made-up.js';
+import { summaryJson, summaryTable, turnsCsv } from '../../services/study/tables.js';
+import { madeUp, summaryOf, trafficOf } from './made-up.js';
 
 function read(source: string) {
   const { document } = parseHTML(source);
@@ -19,7 +19,12 @@ function read(source: string) {
 it("draws the paper's four figures with a point for each policy and size, and loads nothing", () => {
   const source = reportHtml(madeUp());
   const { texts } = read(source);
-  expect(texts('figcaption').slice(0, 4)).toEqual(['Mean delay', 'Delay std dev', 'Throughput', 'Fuel']);
+  expect(texts('.figures figcaption').slice(0, 4)).toEqual([
+    'Mean delay',
+    'Delay std dev',
+    'Throughput',
+    'Fuel',
+  ]);
   expect(texts('figure title').slice(0, 4)).toEqual([
     ...Array(2).fill('pvm: 8.50 ± 2.48 s'),
     ...Array(2).fill('signal: 850 ± 248 s'),
@@ -36,8 +41,49 @@ it("sets the paper's figures and the gain over the signal beside ours", () => {
     '8.50 ± 2.48',
     '6.56',
   ]);
-  expect(rows('Against the fixed-time signal')[0].slice(0, 2)).toEqual(['pvm', '100 ± 0']);
+  expect(rows('Compared with the best signal tried (signal)')[0].slice(0, 2)).toEqual(['pvm', '100 ± 0']);
   expect(texts('strong').join()).toContain('a different grid');
+});
+
+it('opens with the best policy, the best signal and who is saturated', () => {
+  const results = madeUp({}, ({ policy }) => ({ traffic: trafficOf(policy.name === 'signal' ? 0.8 : 1) }));
+  expect(read(reportHtml(results)).texts('.answer')).toEqual([
+    'At a mean of 2600 veh/h, pvm has the least mean delay: 8.50 s a vehicle (level of service A).',
+    'The best signal tried, signal, has 850 s a vehicle (level of service F). ' +
+      'At this demand signal is saturated, so its delay depends on how long the demand lasts.',
+  ]);
+});
+
+it('claims no winner that the seeds cannot tell apart, and none that had a failed run', () => {
+  const close = madeUp({}, ({ policy, seed }) => ({
+    summary: summaryOf(policy.name, policy.name === 'pvm' ? 5 : 2 + 2 * seed),
+  }));
+  expect(read(reportHtml(close)).texts('.answer')[0]).toContain('too few to tell it apart from signal');
+  const failed = madeUp({}, ({ index }) => ({
+    problems: index === 0 ? [{ kind: 'gridlock', detail: '' }] : [],
+  }));
+  expect(read(reportHtml(failed)).texts('.answer')[0]).toMatch(/^At a mean of 2600 veh\/h, signal has/);
+});
+
+it('draws the grown volumes, and states the growth, the radio and the signal plan', () => {
+  const network = { loss: 0.07, duplicate: 0, latencyMs: 20, jitterMs: 5 };
+  const { texts, rows } = read(
+    reportHtml(madeUp({ kind: 'compare', flows: [undefined], growth: 0.5, network })),
+  );
+  expect(texts('.volumes')[0]).toBe('north left 30 straight 210 right 60');
+  expect(texts('dd').join()).toMatch(/1200 veh\/h.*growth factor of 0.5.*7% of deliveries are lost/);
+  const [cycleS, ...partsS] = rows('The plan of signal (s)')[0].slice(1).map(Number);
+  expect(partsS).toHaveLength(5);
+  expect(partsS.reduce((sum, partS) => sum + partS)).toBeCloseTo(cycleS, 0);
+});
+
+it('leaves throughput out of what people read when the runs are too short for it, but not out of the data', () => {
+  const short = madeUp({ overrides: { durationS: 180 } });
+  const shown = (results: typeof short) =>
+    [...read(reportHtml(results)).texts('th, figcaption'), summaryTable(results)].join();
+  expect(shown(madeUp())).toContain('Throughput');
+  expect(shown(short)).not.toContain('Throughput');
+  expect(JSON.parse(summaryJson(short, '')).policies[0].throughputVehPerH).toBe(10);
 });
 
 it('names a collision before any figure, and marks the policy', () => {
@@ -68,11 +114,18 @@ it("keeps users' names as text", () => {
     {
       kind: 'compare',
       subject: '</title><img>',
-      scenario: { version: 1, junction: { arms: names.map((name, i) => ({ name, bearingDeg: 120 * i })) } },
+      scenario: {
+        version: 1,
+        assumptions: names,
+        junction: { arms: names.map((name, i) => ({ name, bearingDeg: 120 * i })) },
+      },
     },
-    () => ({ turns: names.map((approach) => ({ approach, turn: 'left', vehicles: 1, totalDelayS: 1 })) }),
+    () => ({
+      turns: names.map((approach) => ({ approach, turn: 'left', vehicles: 1, totalDelayS: 1, stops: 0 })),
+    }),
   );
   const { texts } = read(reportHtml(results));
+  expect(texts('dd li')).toEqual(names);
   expect(texts('img')).toEqual([]);
   expect(texts('h1')).toEqual(['PAIM comparison: </title><img>']);
   expect(texts('svg text')).toEqual(expect.arrayContaining(names));

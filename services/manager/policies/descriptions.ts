@@ -32,7 +32,7 @@ const BUILT_IN: Record<PolicyName | 'actuated', PolicyDescription> = {
     control: 'signal',
   },
   actuated: {
-    caption: 'smart signal',
+    caption: 'by detectors',
     sentence: 'A traffic signal whose greens last for as long as its detectors see traffic coming.',
     control: 'signal',
   },

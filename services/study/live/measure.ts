@@ -1,8 +1,10 @@
 /** Simulates one job, and judges how it went. */
+import { Junction } from '../../../protocol/geometry/junction.js';
 import { loadPolicy } from '../../manager/live/load-policy.js';
 import { simulate, type Outcome } from '../../simulator/simulate.js';
-import { setupOf, type Job, type Study } from '../plan.js';
-import type { Problem, Run, TurnDelay } from '../run.js';
+import { Observer } from '../observe/observer.js';
+import { isDrawn, setupOf, type Job, type Study } from '../plan.js';
+import type { Problem, Run } from '../run.js';
 
 export function problemsOf(
   policy: string,
@@ -26,22 +28,18 @@ export function problemsOf(
 
 export async function measure(study: Study, job: Job): Promise<Run> {
   const { policies } = await loadPolicy(job.policy.file ?? job.policy.name);
-  const turns = new Map<string, TurnDelay>();
-  const outcome = simulate(setupOf(study, job), {
+  const setup = setupOf(study, job);
+  const observer = new Observer(new Junction(setup.junction), setup, isDrawn(study, job));
+  const outcome = simulate(setup, {
     policies,
-    onTrip({ course: { route }, delayS }) {
-      const [approach, turn] = [route.from.arm, route.movement.turn];
-      const key = `${turn} ${approach}`;
-      const tally = turns.get(key) ?? { approach, turn, vehicles: 0, totalDelayS: 0 };
-      tally.vehicles++;
-      tally.totalDelayS += delayS;
-      turns.set(key, tally);
-    },
+    network: study.network,
+    onFrame: (timeS, states) => observer.frame(timeS, states),
+    onTrip: (trip) => observer.trip(trip),
   });
   return {
     job,
     summary: outcome.summary,
-    turns: [...turns.values()],
+    ...observer.findings(),
     problems: problemsOf(job.policy.name, outcome),
   };
 }

@@ -3,6 +3,7 @@ import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
 import { printable } from '../../runtime/printable.js';
 import { estimateText } from '../metrics.js';
+import type { TimeSpace } from '../run.js';
 import type { Estimate } from '../statistics.js';
 import { html, Markup } from './html.js';
 
@@ -62,6 +63,11 @@ function lookOf(index: number): { fill: string; symbol: (typeof SYMBOLS)[number]
 function svg(options: Plot.PlotOptions): Markup {
   const { document } = parseHTML('<html></html>');
   return new Markup(Plot.plot({ document, ...options }).outerHTML);
+}
+
+export function shortened(label: string, longest: number): string {
+  const characters = [...printable(label)];
+  return characters.slice(0, longest).join('') + (characters.length > longest ? '…' : '');
 }
 
 function nameIn({ failed }: Chart<unknown>, policy: string): string {
@@ -166,18 +172,41 @@ export function rowChart(chart: Chart<string>): Markup {
     Plot.ruleX([guide.value], { strokeDasharray: '4 4' }),
     Plot.text([guide], { x: 'value', text: 'label', frameAnchor: 'top', dy: -14 }),
   ];
-  const shortened = (label: string): string => {
-    const characters = [...printable(isShared ? label : nameIn(chart, label))];
-    return characters.slice(0, LONGEST_LABEL).join('') + (characters.length > LONGEST_LABEL ? '…' : '');
-  };
+  const labelOf = (row: string): string => shortened(isShared ? row : nameIn(chart, row), LONGEST_LABEL);
   const rowPx = 24 + apartPx * series.length;
   const dividers = Plot.ruleY(rows.slice(1), { dy: -rowPx / 2, strokeOpacity: 0.2 });
   return figure(title, isShared && legend(chart), {
     height: 60 + rows.length * rowPx,
     marginTop: 18,
-    marginLeft: 20 + 7 * Math.max(0, ...rows.map((row) => shortened(row).length)),
+    marginLeft: 20 + 7 * Math.max(0, ...rows.map((row) => labelOf(row).length)),
     x: { ...scale, labelAnchor: 'center' },
-    y: { type: 'point', domain: rows, label: null, tickFormat: shortened, tickSize: 0 },
+    y: { type: 'point', domain: rows, label: null, tickFormat: labelOf, tickSize: 0 },
     marks: [dividers, guides, marks],
+  });
+}
+
+/** `index` is the policy's place in the study, which gives its colour. */
+export function timeSpaceChart(policy: string, index: number, diagram: TimeSpace): Markup {
+  const { fromS, toS, startM, zoneM, endM, paths } = diagram;
+  const points = paths.flatMap((path, vehicle) =>
+    path.map(([timeS, positionM]) => ({ vehicle, timeS, positionM: Math.min(positionM, endM) })),
+  );
+  const axis = { labelArrow: 'none', tickFormat: String } as const;
+  return figure(policy, false, {
+    height: 280,
+    marginTop: 28,
+    marginLeft: 50,
+    x: { ...axis, domain: [fromS, toS], label: 'Time (s)', labelAnchor: 'center' },
+    y: { ...axis, domain: [startM, endM], label: 'm past the stop line', ticks: 5, grid: true },
+    marks: [
+      Plot.rect([diagram], { x1: fromS, x2: toS, y1: 0, y2: zoneM, fillOpacity: 0.18 }),
+      Plot.line(points, {
+        x: 'timeS',
+        y: 'positionM',
+        z: 'vehicle',
+        stroke: lookOf(index).fill,
+        strokeWidth: 1,
+      }),
+    ],
   });
 }

@@ -34,8 +34,9 @@ function against(results: Results, setting: keyof typeof SETTINGS, levels: reado
     const rows = levels.map((level) => [level, ...policies.map((policy) => cell(sliceOf(policy, level)))]);
     return table(metricTitle(metric), [SETTINGS[setting], ...policies], rows);
   };
-  const [delay, ...others] = CHARTED.map(tableOf);
-  return html`<div class="figures">${CHARTED.map(figureOf)}</div>
+  const charted = CHARTED.filter((metric) => results.metrics.includes(metric));
+  const [delay, ...others] = charted.map(tableOf);
+  return html`<div class="figures">${charted.map(figureOf)}</div>
     ${delay}
     <details>
       <summary>The other measures as tables</summary>
@@ -58,13 +59,15 @@ function besidePaper(results: Results): Content {
     marked(results, { policy }, `${policy}, here`),
     `${policy}, paper`,
   ]);
-  const rows = compared.map(([metric, published]) => [
-    metricTitle(metric),
-    ...shared.flatMap(([policy, figures]) => [
-      estimateText(results.estimate({ policy }, metric)),
-      figures[published],
-    ]),
-  ]);
+  const rows = compared
+    .filter(([metric]) => results.metrics.includes(metric))
+    .map(([metric, published]) => [
+      metricTitle(metric),
+      ...shared.flatMap(([policy, figures]) => [
+        estimateText(results.estimate({ policy }, metric)),
+        figures[published],
+      ]),
+    ]);
   const isSameGrid =
     setup.durationS === PAPER_GRID.durationS &&
     study.flows.join() === PAPER_GRID.flows.join() &&
@@ -87,9 +90,7 @@ function besidePaper(results: Results): Content {
 export function experimentSections(results: Results): Markup {
   const flows = results.study.flows.filter((flow) => flow !== undefined);
   return html`<h2>By platoon size</h2>
-    <p>
-      The paper's four figures, then delay from entry and messages. Each point is the mean over the flows.
-    </p>
+    <p>The paper's figures, then delay from entry and messages. Each point is the mean over the flows.</p>
     ${against(results, 'platoonSize', results.study.platoonSizes)}
     <h2>By flow</h2>
     <p>Each point is the mean over the platoon sizes. The junction has four inbound lanes.</p>

@@ -19,6 +19,18 @@ export function html(parts: TemplateStringsArray, ...contents: Content[]): Marku
   return new Markup(source);
 }
 
+/** Terms and what they stand for. One that stands for false is left out. */
+export function definitions(entries: readonly (readonly [string, Content])[]): Markup {
+  return html`<dl>
+    ${entries.map(
+      ([term, meaning]) =>
+        meaning !== false &&
+        html`<dt>${term}</dt>
+          <dd>${meaning}</dd>`,
+    )}
+  </dl>`;
+}
+
 /** The first cell of each row heads it. A wide table scrolls by itself, by keyboard too. */
 export function table(
   caption: string,

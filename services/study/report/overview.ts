@@ -1,23 +1,22 @@
-/** The parts that every report has: what was run, what failed, the main table and the method. */
+/** The parts that every report has: what failed, the main table and the method. */
 import {
   estimateText,
   figureText,
   intervalNote,
-  METRIC_NAMES,
   METRICS,
   metricTitle,
+  SHORT_RUN_NOTE,
   type Metric,
 } from '../metrics.js';
 import { jobText } from '../plan.js';
 import type { Results, Slice } from '../results.js';
 import { hasFailed, problemText } from '../run.js';
+import { bestSignal, LEVEL_LIMITS_S } from '../service.js';
 import type { Estimate } from '../statistics.js';
 import type { Chart } from './charts.js';
 import { html, table, type Content, type Markup } from './html.js';
 
-const BASELINE = 'signal';
 const FAILURES_LISTED = 50;
-const SHORT_DEMAND_S = 900;
 
 function percent(ratio: Estimate | undefined): string {
   if (!ratio) return 'n/a';
@@ -44,27 +43,6 @@ export function guideFor(results: Results, metric: Metric): Chart<never>['guide'
   return value === undefined ? undefined : { label: 'demand', value };
 }
 
-export function settings(results: Results): Markup {
-  const { study, setup } = results;
-  const { flows, platoonSizes, seeds } = study;
-  const demand = results.demandVehPerH();
-  const entries = {
-    Policies: study.policies.map(({ name, file }) => (file ? `${name} (from ${file})` : name)).join(', '),
-    ...(flows[0] !== undefined && { Flows: `${flows.join(', ')} veh/h/lane` }),
-    Demand: `${setup.durationS} s${demand === undefined ? '' : `, at a mean of ${demand.toFixed(0)} veh/h in all`}`,
-    'Largest platoon': platoonSizes.join(', '),
-    Seeds: seeds.length > 2 ? `${seeds[0]} to ${seeds.at(-1)}` : seeds.join(' and '),
-    Separation: setup.exclusive ? 'the zone rule for every policy (--exclusive)' : "each policy's own rule",
-  };
-  return html`<dl>
-    ${Object.entries(entries).map(
-      ([name, value]) =>
-        html`<dt>${name}</dt>
-          <dd>${value}</dd>`,
-    )}
-  </dl>`;
-}
-
 export function verdict({ runs }: Results): Markup {
   const failed = runs.filter(hasFailed);
   if (failed.length === 0) {
@@ -89,26 +67,26 @@ export function verdict({ runs }: Results): Markup {
 }
 
 function gains(results: Results): Content {
-  const others = results.policies.filter((policy) => policy !== BASELINE);
-  if (others.length === 0 || others.length === results.policies.length) return false;
+  const signal = bestSignal(results)?.policy;
+  const others = results.policies.filter((policy) => policy !== signal);
+  if (signal === undefined || others.length === 0) return false;
   const factors = ['delayMeanS', 'delayFromEntryMeanS', 'delayStdDevS'] as const;
+  const changes = results.metrics.filter(
+    (metric) => metric === 'throughputVehPerH' || metric === 'fuelMlPerVeh',
+  );
   const head = [
     'Policy',
-    'Mean delay (times lower)',
-    'Delay from entry (times lower)',
-    'Delay std dev (times lower)',
+    ...factors.map((metric) => `${METRICS[metric].label} (times lower)`),
+    ...changes.map((metric) => `${METRICS[metric].label} (%)`),
   ];
   const rows = others.map((policy) => [
     marked(results, { policy }, policy),
-    ...factors.map((metric) => estimateText(results.ratio(BASELINE, policy, metric))),
-    percent(results.ratio(policy, BASELINE, 'throughputVehPerH')),
-    percent(results.ratio(policy, BASELINE, 'fuelMlPerVeh')),
+    ...factors.map((metric) => estimateText(results.ratio(signal, policy, metric))),
+    ...changes.map((metric) => percent(results.ratio(policy, signal, metric))),
   ]);
   return [
-    table('Against the fixed-time signal', [...head, 'Throughput (%)', 'Fuel (%)'], rows),
-    html`<p class="note">
-      A factor below 1 is worse than ${marked(results, { policy: BASELINE }, 'the signal')}.
-    </p>`,
+    table(`Compared with the best signal tried (${signal})`, head, rows),
+    html`<p class="note">A factor below 1 is worse than ${signal}.</p>`,
   ];
 }
 
@@ -119,20 +97,22 @@ export function overview(results: Results): Markup {
     const flagged = (count: number): Content => (count > 0 ? html`<span class="bad">${count}</span>` : none);
     return [
       marked(results, { policy }, policy),
-      ...METRIC_NAMES.map((metric) => estimateText(results.estimate({ policy }, metric))),
+      ...results.metrics.map((metric) => estimateText(results.estimate({ policy }, metric))),
       figureText(delayMaxS),
       flagged(collisions),
       flagged(offered - completed),
     ];
   });
-  const head = ['Policy', ...METRIC_NAMES.map(metricTitle), 'Longest delay (s)', 'Collisions', 'Not through'];
-  const isShort = results.setup.durationS < SHORT_DEMAND_S;
+  const head = [
+    'Policy',
+    ...results.metrics.map(metricTitle),
+    'Longest delay (s)',
+    'Collisions',
+    'Not through',
+  ];
   return html`<h2>Results</h2>
     ${table('All runs', head, rows)}
-    <p class="note">
-      ${intervalNote(results.study.seeds.length)}
-      ${isShort && 'The demand is short, so a policy that cannot keep up looks better than it would over an hour.'}
-    </p>
+    <p class="note">${intervalNote(results.study.seeds.length)} ${!results.isSteady && SHORT_RUN_NOTE}</p>
     ${gains(results)}`;
 }
 
@@ -152,6 +132,19 @@ export const METHOD = html`<h2>Method</h2>
     <dd>The standard deviation of delay among the vehicles of one run, averaged over runs.</dd>
     <dt>Throughput</dt>
     <dd>Trips ended per hour, from one sixth of the demand period to its end.</dd>
+    <dt>Level of service</dt>
+    <dd>
+      The Highway Capacity Manual's letters for mean delay. A to E end at ${LEVEL_LIMITS_S.signal.join(', ')}
+      s, as for a signal; under the all-way stop they end at ${LEVEL_LIMITS_S.stop.join(', ')} s. Beyond is F.
+    </dd>
+    <dt>Stops</dt>
+    <dd>A vehicle on the road stops when it falls below 5 km/h, and moves off when it passes 10 km/h.</dd>
+    <dt>Queue</dt>
+    <dd>
+      The stopped vehicles before the line, and those held outside for over 3 s, counted each second over the
+      same period as throughput. A vehicle with no plan waits well back, to cross at speed later, so even a
+      short queue reaches far.
+    </dd>
     <dt>Intervals</dt>
     <dd>
       Each seed's runs are averaged with equal weight. Bars and ± give the 95% interval of the mean across

@@ -1,9 +1,15 @@
 /** A study's report: one HTML file with no script, which loads nothing. */
 import type { Results } from '../results.js';
-import { comparisonSections } from './comparison.js';
+import { answer } from './answer.js';
+import { assumptions } from './assumptions.js';
+import { closestSection, timeSpaceSection } from './close-up.js';
+import { policyCharts } from './comparison.js';
+import { junctionDrawing } from './drawing.js';
 import { experimentSections } from './experiment.js';
+import { growthSection } from './growth.js';
 import { html } from './html.js';
-import { METHOD, overview, settings, verdict } from './overview.js';
+import { movementSection } from './movements.js';
+import { METHOD, overview, verdict } from './overview.js';
 import { STYLE } from './style.js';
 
 export function reportHtml(results: Results): string {
@@ -21,8 +27,13 @@ export function reportHtml(results: Results): string {
       </head>
       <body>
         <h1>${title}</h1>
-        ${settings(results)} ${verdict(results)} ${overview(results)}
-        ${isExperiment ? experimentSections(results) : comparisonSections(results)} ${METHOD}
+        <div class="opening">
+          <div>${verdict(results)} ${answer(results)}</div>
+          ${junctionDrawing(results)}
+        </div>
+        ${assumptions(results)} ${overview(results)}
+        ${isExperiment ? experimentSections(results) : [policyCharts(results), growthSection(results), movementSection(results)]}
+        ${timeSpaceSection(results)} ${closestSection(results)} ${METHOD}
       </body>
     </html>`.source;
 }

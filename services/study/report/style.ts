@@ -8,8 +8,18 @@ export const STYLE = new Markup(`<style>
 body { max-width: 68rem; margin: 0 auto; padding: 1.5rem 1rem 4rem; background: var(--page); color: var(--ink); font: 15px/1.5 system-ui, sans-serif; overflow-wrap: anywhere; }
 h1 { font-size: 1.7rem; line-height: 1.2; }
 h2 { margin: 2.5rem 0 0.5rem; padding-top: 1rem; border-top: 1px solid var(--rule); font-size: 1.2rem; break-after: avoid; }
+h3 { margin: 1.5rem 0 0; font-size: 1rem; break-after: avoid; }
+.opening { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(26rem, 100%), 1fr)); gap: 0 2.5rem; }
+.opening .passed, .opening .failed { margin-top: 0; }
+.answer { font-size: 1.1rem; }
+.drawing > svg { font-size: 13px; }
+.turn { padding-left: 1rem; }
+.level { display: inline-block; width: 1.5em; border-radius: 3px; background: #2a9d5533; font-weight: 700; text-align: center; }
+.level-D, .level-E { background: #e69f0055; }
+.level-F, .saturated { background: #d5332255; }
+dd ul { margin: 0; padding-left: 1.1rem; }
 p, li, dd { max-width: 50rem; }
-dl { display: grid; grid-template-columns: max-content 1fr; gap: 0.2rem 1.2rem; }
+dl { display: grid; grid-template-columns: minmax(5rem, 8.5rem) 1fr; gap: 0.2rem 1.2rem; }
 dt, small, .note { color: var(--faint); }
 dd { margin: 0; }
 .passed, .failed { max-width: none; margin: 1rem 0; padding: 0.5rem 1rem; border-left: 5px solid var(--good); background: #8881; }

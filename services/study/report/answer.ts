@@ -1,0 +1,76 @@
+/** The report's opening: what the study found, in a few sentences. */
+import { figureText, SHORT_RUN_NOTE } from '../metrics.js';
+import type { Results } from '../results.js';
+import {
+  bestSignal,
+  isSaturated,
+  levelOfService,
+  ranking,
+  saturationOf,
+  saturationText,
+} from '../service.js';
+import { html, type Content, type Markup } from './html.js';
+
+const LIST = new Intl.ListFormat('en-GB');
+
+function delayText({ policy, delayS }: { policy: string; delayS: number }): string {
+  return `${figureText(delayS)} s a vehicle (level of service ${levelOfService(policy, delayS)})`;
+}
+
+function winner(results: Results): Content {
+  const [best, ...rest] = ranking(results);
+  const demand = `${results.study.flows.length > 1 ? 'a mean of ' : ''}${results.volumeVehPerH().toFixed(0)} veh/h`;
+  const level = rest.flatMap(({ policy }) => {
+    const lead = results.difference(policy, best.policy, 'delayMeanS');
+    return lead?.ci95 !== undefined && lead.mean <= lead.ci95 ? policy : [];
+  });
+  return html`At ${demand}, <b>${best.policy}</b> has
+    ${rest.length > 0 ? 'the least mean delay:' : 'a mean delay of'} <b>${delayText(best)}</b>.
+    ${level.length > 0 && `These runs are too few to tell it apart from ${LIST.format(level)}.`}`;
+}
+
+function besideSignal(results: Results): Content {
+  const signal = bestSignal(results);
+  if (!signal || signal.policy === ranking(results)[0].policy) return false;
+  return html`The best signal tried, <b>${signal.policy}</b>, has ${delayText(signal)}.`;
+}
+
+function worstMovement(results: Results): Content {
+  const [{ policy }] = ranking(results);
+  const [worst] = results
+    .streams()
+    .flatMap(({ approach, turn }) => {
+      const { delayS } = results.streamFigures(policy, { approach, turn });
+      return approach && turn && delayS ? { name: `${approach} ${turn}`, policy, delayS: delayS.mean } : [];
+    })
+    .sort((a, b) => b.delayS - a.delayS);
+  return worst !== undefined && `Its slowest movement is ${worst.name}, at ${delayText(worst)}.`;
+}
+
+function fallingBehind(results: Results): Content {
+  if (!results.isSteady) return SHORT_RUN_NOTE;
+  const behind = results.policies.filter((policy) => isSaturated(results, { policy }));
+  if (behind.length === 0) return false;
+  const verb = behind.length === 1 ? 'is saturated, so its' : 'are saturated, so their';
+  return `At this demand ${LIST.format(behind)} ${verb} delay depends on how long the demand lasts.`;
+}
+
+function roomToGrow(results: Results): Content {
+  if (results.study.sweep.length === 0) return false;
+  const named = new Set([ranking(results)[0].policy, bestSignal(results)?.policy ?? []].flat());
+  const findings = [...named].map((policy) => `${policy} ${saturationText(saturationOf(results, policy))}`);
+  return `As traffic grows, ${findings.join(', and ')}.`;
+}
+
+export function answer(results: Results): Markup {
+  if (ranking(results).length === 0)
+    return html`<p class="answer">No policy finished all its runs, so none can be named the best.</p>`;
+  const paragraphs = [
+    [winner, worstMovement],
+    [besideSignal, fallingBehind, roomToGrow],
+  ]
+    .map((sentences) => sentences.map((sentence) => sentence(results)).filter(Boolean))
+    .filter((sentences) => sentences.length > 0);
+  return html`${paragraphs.map((sentences) => html`<p class="answer">${sentences.map((sentence) => [sentence, ' '])}</p>`)}
+    <p class="note">These are simulated figures, and hold only under the assumptions below.</p>`;
+}

@@ -1,0 +1,105 @@
+/** What the study took for granted. Each assumption is one row, and each policy that runs to a plan prints it. */
+import { Junction } from '../../../protocol/geometry/junction.js';
+import { Separation } from '../../manager/ledger/separation.js';
+import { Passages } from '../../manager/planning/passages.js';
+import { laneDemand } from '../../manager/policies/demand.js';
+import { describePolicy } from '../../manager/policies/descriptions.js';
+import { webster } from '../../manager/policies/signal.js';
+import { jobsOf, setupOf } from '../plan.js';
+import type { Results } from '../results.js';
+import { definitions, html, table, type Content, type Markup } from './html.js';
+
+function source({ study: { scenario } }: Results): Content {
+  const { assumptions = [], description = '' } = scenario;
+  if (assumptions.length === 0) return description !== '' && description;
+  return html`<ul>
+    ${assumptions.map((text) => html`<li>${text}</li>`)}
+  </ul>`;
+}
+
+function traffic(results: Results): Content {
+  const { flows, seeds, growth, overrides, scenario } = results.study;
+  const isListed = overrides.arrivals !== undefined || 'arrivals' in (scenario.demand ?? {});
+  const drawn = seeds.length === 1 ? `seed ${seeds[0]}` : `seeds ${seeds[0]} to ${seeds.at(-1)}`;
+  return [
+    `${results.setup.durationS} s of demand, at a mean of ${results.volumeVehPerH().toFixed(0)} veh/h in all. `,
+    flows[0] !== undefined && `The flow is set to ${flows.join(', ')} veh/h/lane. `,
+    growth !== 1 && `Every movement is multiplied by a growth factor of ${growth}. `,
+    isListed
+      ? 'Vehicles arrive as listed.'
+      : `Vehicles arrive at random (${drawn}), not in bunches from a signal upstream.`,
+  ];
+}
+
+function bodies(): Content {
+  return 'Ideal: they obey at once, and know exactly where they are.';
+}
+
+function spacing({ setup: { junction, exclusive }, study }: Results): Content {
+  const { marginS, standstillGapM, headwayS } = junction.rules;
+  return [
+    `Plans keep ${marginS} s between crossing vehicles, and ${standstillGapM} m plus ${headwayS} s behind the one ahead. `,
+    `The largest platoon is ${study.platoonSizes.join(', ')}. `,
+    exclusive && 'Under every policy, conflicting movements never share the junction.',
+  ];
+}
+
+function radio({ study: { network } }: Results): Content {
+  if (!network || Object.values(network).every((fault) => fault === 0)) return 'No message is lost or late.';
+  const [lost, doubled] = [network.loss, network.duplicate].map((share) => Number((share * 100).toFixed(2)));
+  return `${lost}% of deliveries are lost and ${doubled}% doubled. Each takes ${network.latencyMs} ms, plus up to ${network.jitterMs} ms.`;
+}
+
+/** A row that gives false is left out. */
+const ROWS: Record<string, (results: Results) => Content> = {
+  Scenario: source,
+  Traffic: traffic,
+  Automated: () => 'All vehicles, under the signals and the stop too. Nobody is on foot or on a bicycle.',
+  Bodies: bodies,
+  Spacing: spacing,
+  Radio: radio,
+};
+
+function fixedTimePlan({ study, setup }: Results): Markup {
+  const junction = new Junction(setup.junction);
+  const passages = new Passages(Separation.of(junction), true, false);
+  const [job] = jobsOf(study);
+  const plans = study.flows.map((flow) =>
+    webster(laneDemand(junction, passages, setupOf(study, { ...job, flow }).flows)),
+  );
+  const rows = plans.map(({ cycleS, phases }, i) => [
+    study.flows[i] === undefined ? 'As drawn above' : `${study.flows[i]} veh/h/lane`,
+    ...[
+      cycleS,
+      ...phases.map(({ greenS }) => greenS),
+      phases.reduce((leftS, { greenS }) => leftS - greenS, cycleS),
+    ].map((timeS) => timeS.toFixed(1)),
+  ]);
+  const head = [
+    'Demand',
+    'Cycle',
+    ...plans[0].phases.map(({ arm }) => `Green, ${arm}`),
+    'Between greens, in all',
+  ];
+  return html`${table('The plan of signal (s)', head, rows)}
+    <p class="note">
+      It is timed for the demand by Webster's method. Opposite arms never move together, so a signal on the
+      street may well do better.
+    </p>`;
+}
+
+/** By the name of their policy. */
+const PLANS = new Map<string, (results: Results) => Content>([['signal', fixedTimePlan]]);
+
+export function assumptions(results: Results): Markup {
+  const policies = results.study.policies.map(({ name, file }): [string, Content] => [
+    name,
+    file === undefined
+      ? describePolicy(name).sentence
+      : `Your own policy, from ${file}. The manager checks every plan that it proposes.`,
+  ]);
+  return html`<h2>Assumptions</h2>
+    ${definitions(Object.entries(ROWS).map(([name, row]) => [name, row(results)]))}
+    <h3>The policies</h3>
+    ${definitions(policies)} ${results.policies.map((policy) => PLANS.get(policy)?.(results) ?? false)}`;
+}

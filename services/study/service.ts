@@ -1,0 +1,61 @@
+/** How well a policy serves its traffic: its level of service, whether it keeps up, and which does best. */
+import { describePolicy } from '../manager/policies/descriptions.js';
+import type { Results, Slice } from './results.js';
+
+/** The Highway Capacity Manual's longest mean delays for levels A to E, in seconds. Beyond them is F. */
+export const LEVEL_LIMITS_S = { signal: [10, 20, 35, 55, 80], stop: [10, 15, 25, 35, 50] };
+/** A policy that serves less of its demand than this is falling behind. */
+export const KEEPS_UP_SHARE = 0.95;
+/** One movement can fall behind while the total hardly shows it. The delay does. */
+export const SATURATED_DELAY_S = 80;
+
+/** The manual has no scale for a managed junction, so every policy but the stop takes the signal's. */
+export function levelOfService(policy: string, delayS: number): string {
+  const limitsS = LEVEL_LIMITS_S[describePolicy(policy).control ?? 'signal'];
+  return 'ABCDEF'[limitsS.filter((limitS) => delayS > limitS).length];
+}
+
+/** Undefined where the runs cannot tell: they were too short, or had no figures. */
+export function isSaturated(results: Results, slice: Slice): boolean | undefined {
+  if (results.runsOf(slice).some(({ problems }) => problems.some(({ kind }) => kind === 'gridlock')))
+    return true;
+  const [served, delay] = [results.servedShare(slice), results.estimate(slice, 'delayMeanS')];
+  if (served === undefined || !delay) return undefined;
+  return served < KEEPS_UP_SHARE || delay.mean > SATURATED_DELAY_S;
+}
+
+export interface Saturation {
+  /** The highest growth factor below `saturatesAt` at which it kept up. */
+  readonly keepsUpAt: number | undefined;
+  readonly saturatesAt: number | undefined;
+}
+
+export function saturationOf(results: Results, policy: string): Saturation {
+  const where = (wanted: boolean): number[] =>
+    results.growths.filter((growth) => isSaturated(results, { policy, growth }) === wanted);
+  const saturatesAt = where(true).at(0);
+  return { keepsUpAt: where(false).findLast((growth) => growth < (saturatesAt ?? Infinity)), saturatesAt };
+}
+
+export function saturationText({ keepsUpAt, saturatesAt }: Saturation): string {
+  if (saturatesAt === undefined)
+    return keepsUpAt === undefined ? 'has no figures' : `still keeps up at a growth of ${keepsUpAt}`;
+  return keepsUpAt === undefined
+    ? `is already saturated at a growth of ${saturatesAt}`
+    : `saturates between a growth of ${keepsUpAt} and ${saturatesAt}`;
+}
+
+/** The policies with no failed run, by mean delay. A failed run can flatter, so the others have no rank. */
+export function ranking(results: Results): { policy: string; delayS: number }[] {
+  return results.policies
+    .flatMap((policy) => {
+      const delay = results.estimate({ policy }, 'delayMeanS');
+      return delay && results.totals({ policy }).failedRuns === 0 ? { policy, delayS: delay.mean } : [];
+    })
+    .sort((a, b) => a.delayS - b.delayS);
+}
+
+/** What the others are measured against. */
+export function bestSignal(results: Results): { policy: string; delayS: number } | undefined {
+  return ranking(results).find(({ policy }) => describePolicy(policy).control === 'signal');
+}

@@ -1,0 +1,31 @@
+import { expect, it } from 'vitest';
+import { bestSignal, isSaturated, levelOfService, saturationOf } from '../../services/study/service.js';
+import { madeUp, summaryOf, trafficOf } from './made-up.js';
+
+it("grades delay by the signal's scale, and the all-way stop by its own", () => {
+  const grades = (policy: string) =>
+    [10, 10.1, 20, 20.1, 35, 35.1, 55, 80, 80.1].map((delayS) => levelOfService(policy, delayS)).join('');
+  expect(['signal', 'mine', 'stop'].map(grades)).toEqual(['ABBCCDDEF', 'ABBCCDDEF', 'ABCCDEFFF']);
+});
+
+it('finds saturation from the share served or from the delay, and keeps the sweep out of the main figures', () => {
+  const results = madeUp({ sweep: [0.5, 2, 3] }, ({ policy: { name }, growth }) => ({
+    summary: summaryOf(name, (name === 'signal' ? 50 : 1) * growth),
+    traffic: trafficOf(growth < 3 ? 1 : 0.9),
+  }));
+  expect(results.policies.map((policy) => saturationOf(results, policy))).toEqual([
+    { keepsUpAt: 2, saturatesAt: 3 },
+    { keepsUpAt: 1, saturatesAt: 2 },
+  ]);
+  expect(results.estimate({ policy: 'signal' }, 'delayMeanS')?.mean).toBe(50);
+});
+
+it('does not judge saturation from a short run', () => {
+  const results = madeUp({ overrides: { durationS: 180 } }, () => ({ traffic: trafficOf(0.5) }));
+  expect(isSaturated(results, { policy: 'pvm' })).toBeUndefined();
+});
+
+it('takes the signal with the least delay as the one to beat', () => {
+  const policies = ['pvm', 'signal', 'actuated', 'stop'].map((name) => ({ name }));
+  expect(bestSignal(madeUp({ policies }))?.policy).toBe('actuated');
+});
