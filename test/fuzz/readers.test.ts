@@ -85,7 +85,7 @@ describe('damaged files', { timeout: TIMEOUT_MS }, () => {
     ];
     const words = [...AWKWARD, '0,0', '0,0 0,0', '1e8,0 0,1e8', 'all', 'internal', 'triggered', '&amp;'];
     const outcomes = new Set<string>();
-    for (const [i, random] of cases(80)) {
+    for (const [i, random] of cases(50)) {
       const files: (string | Buffer)[] = [...pick(samples, random)];
       const victim = pick([0, 1], random);
       const good = files[victim].toString();

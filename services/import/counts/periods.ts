@@ -1,10 +1,10 @@
 /** Tells apart the counts in one file that must not be added up, such as a morning and an evening peak. */
 import { InputError } from '../../runtime/errors.js';
-import { keyOf } from '../../scenario/files/table.js';
+import { keyOf, wordsOf } from '../../scenario/files/table.js';
 import { listed, quoted } from '../../scenario/files/wording.js';
 import type { Notes } from '../notes.js';
 import type { Block } from './blocks.js';
-import { isPeriod } from './labels.js';
+import { isPeriod, isSummary } from './labels.js';
 import type { Reading } from './readings.js';
 import type { TimedRow } from './timeline.js';
 
@@ -12,7 +12,8 @@ const MAX_PERIODS = 50;
 /** Rows that differ in one of these are parts of one movement. */
 const PART = /lanes?(?:id|no|number)?$|^detector|linkid$/;
 /** Rows differ in these without being different counts. */
-const INCIDENTAL = /^(?:(?:row|record|object|mvmt|movement|f|u|uu|gu)?id|index|row)$|total|^ped|peds|cross|bike|%|phf/;
+const INCIDENTAL =
+  /^(?:(?:row|record|object|mvmt|movement|f|u|uu|gu)?id|index|row)$|total|^ped|peds|cross|bike|%|phf/;
 const WHOLE_DAY = /daily|a?adt|(?:12|24)h|allday/;
 
 function grouped(rows: readonly TimedRow[], keyFor: (row: TimedRow) => string): TimedRow[][] {
@@ -25,13 +26,29 @@ function grouped(rows: readonly TimedRow[], keyFor: (row: TimedRow) => string): 
   return [...groups.values()];
 }
 
+export function partColumns(headings: readonly string[]): number[] {
+  return headings.flatMap((heading, i) => (PART.test(keyOf(heading)) ? [i] : []));
+}
+
+/** Beside a row for each lane, there may be one for all lanes. */
+function withoutSumsOfParts({ headings }: Block, rows: TimedRow[]): TimedRow[] {
+  const parts = partColumns(headings);
+  const kept = rows.filter(({ row }) => !parts.some((i) => isSummary(row.cells[i] ?? '')));
+  return kept.length > 0 ? kept : rows;
+}
+
 /** The columns that are not understood, and in which rows for the same interval, movement and class differ. */
-function tellingColumns({ fields, columns, headings }: Block, rows: readonly TimedRow[], hasTimes: boolean): number[] {
+function tellingColumns(
+  { fields, columns, headings }: Block,
+  rows: readonly TimedRow[],
+  hasTimes: boolean,
+): number[] {
   const cell = ({ row }: TimedRow, index: number): string => (row.cells[index] ?? '').toLowerCase();
   const all = headings.map((_, i) => i);
   const { approach, turn, exit, userClass, record, flags, date, time, end, site } = fields;
-  const parts = all.filter((i) => PART.test(keyOf(headings[i])));
-  const identity = [approach, turn, exit, userClass, record, ...flags, ...parts].filter((i) => i !== undefined);
+  const identity = [approach, turn, exit, userClass, record, ...flags, ...partColumns(headings)].filter(
+    (i) => i !== undefined,
+  );
   const known = new Set([...identity, date, time, end, site[0], ...columns.map(({ index }) => index)]);
   const unknown = all.filter((i) => !known.has(i) && !INCIDENTAL.test(keyOf(headings[i])));
   if (unknown.length === 0) return [];
@@ -40,7 +57,9 @@ function tellingColumns({ fields, columns, headings }: Block, rows: readonly Tim
   const sizeOf = (index: number): number => values.get(index)?.length ?? 0;
   const periods = hasTimes ? [] : unknown.filter((i) => values.get(i)?.every(isPeriod));
   const telling = periods.slice(0, 1);
-  let twins = grouped(rows, (row) => [row.startS, ...[...identity, ...telling].map((i) => cell(row, i))].join('\0'));
+  let twins = grouped(rows, (row) =>
+    [row.startS, ...[...identity, ...telling].map((i) => cell(row, i))].join('\0'),
+  );
   // The column with the fewest values is the likeliest to be a label, and the rest to be measurements.
   for (const index of unknown.toSorted((a, b) => sizeOf(a) - sizeOf(b))) {
     twins = twins.filter((group) => group.length > 1);
@@ -58,12 +77,16 @@ export function withPeriods(rows: readonly TimedRow[], hasTimes: boolean): Timed
     const own = byBlock.get(row.block) ?? [];
     if (own.push(row) === 1) byBlock.set(row.block, own);
   }
-  return [...byBlock].flatMap(([block, own]) => {
+  return [...byBlock].flatMap(([block, all]) => {
+    const own = withoutSumsOfParts(block, all);
     const telling = tellingColumns(block, own, hasTimes);
     const title = hasTimes ? undefined : block.period;
     if (telling.length === 0 && title === undefined) return own;
     const labelled = own.map((timed) => {
-      const names = telling.map((index) => timed.row.cells[index] || 'blank');
+      const names = telling.map((index) => {
+        const value = timed.row.cells[index] || 'blank';
+        return isPeriod(value) ? value : `${block.headings[index]} ${value}`.trim();
+      });
       return { ...timed, period: [title ?? [], names].flat().join(' ') };
     });
     if (new Set(labelled.map(({ period }) => period)).size <= MAX_PERIODS) return labelled;
@@ -80,9 +103,10 @@ function headingOf({ headings }: Block, index: number): string {
 
 function namedBy(wanted: string, names: readonly string[]): string {
   const key = keyOf(wanted);
-  const exact = names.filter((name) => keyOf(name) === key);
+  const exact = names.filter((name) => keyOf(name) === key || wordsOf(name).includes(key));
   const found = exact.length > 0 ? exact : names.filter((name) => keyOf(name).includes(key));
-  if (found.length === 1) return found[0];
+  const only = found.length === 1 ? found[0] : found.find((name) => keyOf(name) === key);
+  if (only !== undefined) return only;
   throw new InputError(`--period ${quoted(wanted)} must name one of: ${listed(names, MAX_PERIODS)}`);
 }
 

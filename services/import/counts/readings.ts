@@ -93,6 +93,24 @@ function isHeavyShare({ block, row }: TimedRow): boolean {
   return keyOf(row.cells[block.fields.record ?? -1] ?? '') === 'heavyvehicles';
 }
 
+/** Each column of percentages, with the column that it is the heavy share of, if nothing else gives the classes. */
+function wholesOfShares({ columns, fields }: Block): Map<CountColumn, CountColumn | undefined> {
+  const isShare = ({ userClass = '' }: CountColumn): boolean => /%|percent|pct/i.test(userClass);
+  const hasClasses =
+    fields.userClass !== undefined || columns.some((column) => column.userClass && !isShare(column));
+  return new Map(
+    columns.filter(isShare).map((share) => {
+      const isHeavy = !hasClasses && /heav|truck|hg?v/i.test(share.userClass ?? '');
+      const isWhole = ({ approach, turn, period, userClass }: CountColumn): boolean =>
+        !userClass &&
+        approach?.point === share.approach?.point &&
+        turn === share.turn &&
+        period === share.period;
+      return [share, isHeavy ? columns.find(isWhole) : undefined];
+    }),
+  );
+}
+
 /** A class column is the more exact, so a flag only picks out vehicles among those that it calls cars. */
 function classOfRow({ fields, headings }: Block, cells: readonly string[]): string | undefined {
   const named = fields.userClass === undefined ? undefined : cells[fields.userClass] || 'unclassified';
@@ -100,7 +118,9 @@ function classOfRow({ fields, headings }: Block, cells: readonly string[]): stri
   const flag = fields.flags.find((index) => {
     const isSet = parseFlag(cells[index] ?? '');
     if (isSet !== undefined) return isSet;
-    throw new InputError(`column ${index + 1} (${headings[index]}): ${quoted(cells[index])} is not true or false`);
+    throw new InputError(
+      `column ${index + 1} (${headings[index]}): ${quoted(cells[index])} is not true or false`,
+    );
   });
   return flag === undefined ? (named ?? UNFLAGGED) : flaggedClass(headings[flag]);
 }
@@ -124,6 +144,12 @@ function blockReader(block: Block, options: ReadingOptions, notes: Notes): (sour
       throw placed(`column ${index + 1} (${heading})`, error);
     }
   };
+  const wholes = wholesOfShares(block);
+  const percentAt = (cells: readonly string[], column: CountColumn): number =>
+    numberAt(
+      cells.map((cell) => cell.replace(/ ?%$/, '')),
+      column,
+    ) ?? 0;
   return (source) => {
     const { cells } = source.row;
     const text = (index: number | undefined): string => cells[index ?? -1] ?? '';
@@ -136,15 +162,22 @@ function blockReader(block: Block, options: ReadingOptions, notes: Notes): (sour
     if (movement === 'not traffic') return [];
     const countIn = (column: CountColumn): number | undefined => {
       const value = numberAt(cells, column);
-      const isRate = options.volumes ? options.volumes === 'hourly' : column.isRate || block.isRate || (unit >= 0 && namesRate(text(unit)));
+      const isRate = options.volumes
+        ? options.volumes === 'hourly'
+        : column.isRate || block.isRate || (unit >= 0 && namesRate(text(unit)));
       if (!isRate || value === undefined || source.durationS === 3600) return value;
-      notes.add('Read the numbers as vehicles an hour, not as vehicles in each interval; --volumes counts says otherwise.');
+      notes.add(
+        'Read the numbers as vehicles an hour, not as vehicles in each interval; --volumes counts says otherwise.',
+      );
       return (value * source.durationS) / 3600;
     };
     if (movement === 'stray') {
       const counts = columns.map((column) => countIn(column) ?? 0);
       if (kindOf(rowClass ?? '') !== 'excluded')
-        notes.dropped('Left out the rows whose approach or turn is unassigned or unknown.', Math.max(...counts));
+        notes.dropped(
+          'Left out the rows whose approach or turn is unassigned or unknown.',
+          Math.max(...counts),
+        );
       return [];
     }
     const isShare = isHeavyShare(source);
@@ -152,7 +185,20 @@ function blockReader(block: Block, options: ReadingOptions, notes: Notes): (sour
       const approach = (column.approach ?? movement.approach) as Approach;
       const arm = armOf(approach.point, sense ?? approach.sense ?? 'travel');
       const period = `${source.period ?? ''} ${column.period ?? ''}`.trim();
-      const about = { source, column, approach, arm, period, turn: bareKey(column.turn ?? movement.turn ?? '') };
+      const about = {
+        source,
+        column,
+        approach,
+        arm,
+        period,
+        turn: bareKey(column.turn ?? movement.turn ?? ''),
+      };
+      const whole = wholes.get(column);
+      if (whole) {
+        const trucks = ((countIn(whole) ?? 0) * Math.min(100, percentAt(cells, column))) / 100;
+        return [{ ...about, vehicles: trucks, userClass: 'HeavyVehicles' }];
+      }
+      if (wholes.has(column)) return [];
       const vehicles = countIn(column);
       if (!isShare)
         return [{ ...about, vehicles, userClass: column.userClass ?? rowClass ?? block.userClass ?? '' }];
@@ -163,7 +209,11 @@ function blockReader(block: Block, options: ReadingOptions, notes: Notes): (sour
   };
 }
 
-export function* readingsOf(rows: readonly TimedRow[], options: ReadingOptions, notes: Notes): Generator<Reading> {
+export function* readingsOf(
+  rows: readonly TimedRow[],
+  options: ReadingOptions,
+  notes: Notes,
+): Generator<Reading> {
   const readers = new Map<Block, (source: TimedRow) => Reading[]>();
   for (const source of rows) {
     const read = readers.get(source.block) ?? blockReader(source.block, options, notes);

@@ -6,8 +6,17 @@ import { sum } from '../../scenario/poisson.js';
 import { parseTurns, type TurnCode } from '../../scenario/words.js';
 import type { Notes } from '../notes.js';
 import type { Approach } from './columns.js';
+import { partColumns } from './periods.js';
 import type { Reading } from './readings.js';
-import { guessUserKind, kindsAmong, parseUserKind, subtotalsAmong, UNFLAGGED, type MotorClass, type UserKind } from './road-users.js';
+import {
+  guessUserKind,
+  kindsAmong,
+  parseUserKind,
+  subtotalsAmong,
+  UNFLAGGED,
+  type MotorClass,
+  type UserKind,
+} from './road-users.js';
 import { memoised, type TimedRow } from './timeline.js';
 
 export interface CountedMovement {
@@ -55,6 +64,10 @@ function mayBeRepeatedHour({ startS }: TimedRow): boolean {
   return isChangeWeek && date.getUTCDay() === 0 && date.getUTCHours() < 4;
 }
 
+function isOtherPart(a: TimedRow, b: TimedRow): boolean {
+  return partColumns(a.block.headings).some((i) => a.row.cells[i] !== b.row.cells[i]);
+}
+
 function add(
   { byClass }: Cell,
   name: string,
@@ -66,11 +79,18 @@ function add(
   const isSameBlock = earlier?.source.block === source.block;
   if (!earlier) byClass.set(name, { vehicles, source, period });
   else if (earlier.period !== period) earlier.vehicles += vehicles;
-  else if (isSameBlock && (source.block.isLong || mayBeRepeatedHour(source))) {
+  else if (
+    isSameBlock &&
+    (source.block.isLong || isOtherPart(earlier.source, source) || mayBeRepeatedHour(source))
+  ) {
     earlier.vehicles += vehicles;
-    if (!source.block.isLong) notes.add('Added up the hour that repeats when the clocks go back.');
+    if (!source.block.isLong && mayBeRepeatedHour(source))
+      notes.add('Added up the hour that repeats when the clocks go back.');
     else if (earlier.source.row.cells.join() === source.row.cells.join())
-      notes.guessed('Added up rows that are exact copies of each other; delete any that are repeats.', vehicles);
+      notes.guessed(
+        'Added up rows that are exact copies of each other; delete any that are repeats.',
+        vehicles,
+      );
     else notes.add('Added up rows for the same interval, movement and class.');
   } else if (earlier.vehicles === vehicles)
     notes.add('Some counts appear twice, with the same numbers. Counted them once.');
@@ -85,7 +105,9 @@ function add(
 /** LT is a left turn beside RT or THRU, but left and through beside L, R or TR. */
 function turnReader(written: ReadonlySet<string>): (turn: string) => TurnCode[] {
   const isLtShared = ['l', 'r', 'tr', 'ltr', 'lr'].some((turn) => written.has(turn));
-  return memoised((turn): TurnCode[] => (turn === 'lt' && isLtShared ? ['L', 'T'] : (parseTurns(turn) as TurnCode[])));
+  return memoised((turn): TurnCode[] =>
+    turn === 'lt' && isLtShared ? ['L', 'T'] : (parseTurns(turn) as TurnCode[]),
+  );
 }
 
 /** A total is never added to its parts. What it has beyond them is taken as cars. */
@@ -112,7 +134,8 @@ function classesIn(cells: Iterable<Cell>, notes: Notes): Tally['classes'] {
   const kinds = kindsAmong([...totals.keys()]);
   totals.delete('');
   const classes = new Map([...totals].map(([name, vehicles]) => [name, { kind: kinds.get(name), vehicles }]));
-  for (const name of subtotalsAmong(classes)) classes.set(name, { kind: 'derived', vehicles: totals.get(name) ?? 0 });
+  for (const name of subtotalsAmong(classes))
+    classes.set(name, { kind: 'derived', vehicles: totals.get(name) ?? 0 });
   for (const [name, { kind, vehicles }] of classes) {
     if (vehicles === 0 || kind === 'derived' || name === UNFLAGGED) continue;
     const known = parseUserKind(name);
@@ -175,19 +198,28 @@ export function tally(readings: Iterable<Reading>, notes: Notes): Tally {
     turn: key.slice(1) as TurnCode,
   }));
   const totals = new Map<CountedMovement, number>();
-  const classes = classesIn([...cellsByStart.values()].flatMap((cells) => [...cells.values()]), notes);
+  const classes = classesIn(
+    [...cellsByStart.values()].flatMap((cells) => [...cells.values()]),
+    notes,
+  );
   const intervals = [...cellsByStart].sort(([a], [b]) => a - b);
   const bins = intervals.map(([startS, cells], i): Bin => {
     const vehicles = new Map<CountedMovement, ByClass>();
     let total = 0;
     for (const [key, cell] of cells) {
       if (!counted.has(key)) continue;
-      const motor = Object.entries(motorVehicles(cell, (name) => classes.get(name)?.kind)) as [MotorClass, number][];
+      const motor = Object.entries(motorVehicles(cell, (name) => classes.get(name)?.kind)) as [
+        MotorClass,
+        number,
+      ][];
       const cellTotal = sum(motor.map(([, count]) => count));
       const turns = turnsOf(cell.turn);
       total += cellTotal;
       if (turns.length > 1)
-        notes.guessed(`Split the shared count ${cell.turn.toUpperCase()} evenly between ${turns.join(' and ')}.`, cellTotal);
+        notes.guessed(
+          `Split the shared count ${cell.turn.toUpperCase()} evenly between ${turns.join(' and ')}.`,
+          cellTotal,
+        );
       for (const movement of turns.map((turn) => movementOf(`${cell.arm}${turn}`))) {
         const byClass = vehicles.get(movement) ?? {};
         for (const [name, count] of motor) byClass[name] = (byClass[name] ?? 0) + count / turns.length;

@@ -82,6 +82,10 @@ describe('classes', () => {
     });
   });
 
+  it.each(['10', '10%'])('may be a heavy share of %s', async (share) => {
+    expect((await imported(beside('Volume,HGV %', `50,${share}`))).byClass).toEqual({ car: 90, truck: 10 });
+  });
+
   it('warn when there are only car units', async () => {
     expect(await imported(beside('PCU', '10'))).toMatchObject({
       total: 20,
@@ -133,9 +137,14 @@ describe('a file of two peaks', () => {
     const under = (heading: string) => imported([`Time,${heading},Movement,Volume,Speed`, ...rows]);
     expect(await under('Forecast')).toMatchObject({
       total: 30,
-      warnings: warned(/2019 \(20\), 2030 \(30\)/),
+      warnings: warned(/Forecast 2019 \(20\), Forecast 2030 \(30\)/),
     });
     expect(await under('Lane')).toMatchObject({ total: 50, warnings: [] });
+  });
+
+  it('is not a row for each lane and one for all of them', async () => {
+    const lines = ['Time,Lane,NBT,EBT', '7:00,1,1,1', '7:00,2,2,2', '7:00,All,3,3', '7:15,1,0,0'];
+    expect(await imported(lines)).toMatchObject({ total: 6, warnings: [] });
   });
 
   it('lists its periods when asked for another', async () => {
