@@ -12,10 +12,11 @@ from google.protobuf.message import DecodeError
 
 DRIFT = 0.001
 STALE_S = 1
+MANAGER_LOST_S = 2
 
 
 class Radio:
-    def __init__(self, url, junction_id, vin, password=None, ca_file=None):
+    def __init__(self, url, junction_id, vin, password=None, ca_file=None, cert_file=None, key_file=None):
         self.vin, self.base = vin, f"paim/v1/{junction_id}/"
         self.boot, self.seq = int(time.time() * 1000), 0
         self.epoch, self.heartbeat_at = 0, -math.inf
@@ -34,7 +35,7 @@ class Radio:
         if password:
             self.client.username_pw_set(vin, password)
         if url.scheme == "mqtts":
-            self.client.tls_set(ca_file)
+            self.client.tls_set(ca_file, cert_file, key_file)
         self.client.connect_async(url.hostname, url.port or (8883 if url.scheme == "mqtts" else 1883))
         self.client.loop_start()
 
@@ -80,7 +81,9 @@ class Radio:
     def hear_manager(self, kind, envelope, at):
         """Rule 1: follows the active manager and its clock. Returns whether the message is current."""
         active = kind == "heartbeat" and envelope.heartbeat.role == pb.ROLE_ACTIVE
-        if active and envelope.boot > self.epoch:
+        # Epochs come from wall clocks, so once the manager is lost, its successor's may be the lower.
+        lost = at - self.heartbeat_at > MANAGER_LOST_S and envelope.boot != self.epoch
+        if active and (envelope.boot > self.epoch or lost):
             self.epoch, self.low_s, self.high_s = envelope.boot, -math.inf, math.inf
         if envelope.boot != self.epoch or (kind == "heartbeat" and not active):
             return False

@@ -64,12 +64,12 @@ class Vehicle:
             self.radio.send(self.radio.envelope(vehicle_acknowledge=answer), now)
         if kind == "state":
             last = self.others.get(envelope.sender)
-            if not last or (envelope.boot, envelope.seq) > (last.boot, last.seq):
+            if not last or envelope.boot != last.boot or envelope.seq > last.seq:
                 self.others[envelope.sender] = envelope
         elif kind == "place":
             if not self.place:
                 self.unacknowledged = None
-            if not self.place or (envelope.boot, envelope.seq) > (self.place.boot, self.place.seq):
+            if not self.place or envelope.boot != self.place.boot or envelope.seq > self.place.seq:
                 self.place, state.ticket, state.predecessor_vin = envelope, body.ticket, body.predecessor_vin
                 self.radio.listen_to(body.predecessor_vin)
         elif kind == "manager_acknowledge":
@@ -295,12 +295,15 @@ def main():
     parser.add_argument("--turn", required=True, choices=TURNS)
     parser.add_argument("--vin", default=f"python-{secrets.token_hex(3)}", help="also the user name")
     parser.add_argument("--ca-file", help="PEM certificates to trust")
+    parser.add_argument("--cert-file", help="PEM client certificate, for a broker that asks for one")
+    parser.add_argument("--key-file", help="its PEM private key")
     args = parser.parse_args()
     if not args.broker.startswith(("mqtt://", "mqtts://")):
         parser.error("--broker must start with mqtt:// or mqtts://")
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, lambda *_: sys.exit("stopped before the end of the trip"))
-    radio = Radio(args.broker, args.junction, args.vin, os.environ.get("PAIM_PASSWORD"), args.ca_file)
+    tls = args.ca_file, args.cert_file, args.key_file
+    radio = Radio(args.broker, args.junction, args.vin, os.environ.get("PAIM_PASSWORD"), *tls)
     drive(radio, args.approach, TURNS[args.turn])
     print(f"{args.vin} is through")
 

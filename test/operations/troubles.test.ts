@@ -112,18 +112,29 @@ describe.concurrent('when the broker', () => {
 });
 
 describe.concurrent('a manager on a slow disk', () => {
+  function managerOnDisk(bed: Testbed, fsyncMs: number) {
+    const NODE_OPTIONS = `--import ${resolve('test/support/slow-disk.mjs')}`;
+    const env = { SLOW_DISK: bed.write('ms', String(fsyncMs)), NODE_OPTIONS };
+    const flags = ['--broker', bed.url, '--fresh', '--state-dir', bed.tempDir(), ...HEALTH];
+    return bed.start(['manager', bed.scenario, ...flags], { env });
+  }
+
+  it('leaves the junction to a standby once the disk has hung for long', async ({ onTestFinished }) => {
+    const bed = new Testbed(onTestFinished);
+    await bed.broker();
+    const manager = managerOnDisk(bed, 1e6);
+    await manager.waitFor(/the disk is too slow/);
+    await readiness(bed.manager(...HEALTH), READY);
+    await readiness(manager, /the disk has stopped answering/);
+  });
+
   it('warns and keeps traffic moving, and is not ready while the disk hangs', async ({
     expect,
     onTestFinished,
   }) => {
     const bed = new Testbed(onTestFinished);
     await bed.broker();
-    const env = {
-      SLOW_DISK: bed.write('ms', '250'),
-      NODE_OPTIONS: `--import ${resolve('test/support/slow-disk.mjs')}`,
-    };
-    const flags = ['--broker', bed.url, '--fresh', '--state-dir', bed.tempDir(), ...HEALTH];
-    const manager = bed.start(['manager', bed.scenario, ...flags], { env });
+    const manager = managerOnDisk(bed, 250);
     bed.paim('fleet', '--flow', '600');
     await manager.waitFor(/the disk is slow/);
     await bed.trafficFlows(4);

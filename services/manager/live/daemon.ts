@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import type { Registry } from 'prom-client';
 import type { Junction } from '../../../protocol/geometry/junction.js';
-import { MAX_VEHICLES } from '../../../protocol/limits.js';
+import { MAX_VEHICLES, UNHEARD_AFTER_S } from '../../../protocol/limits.js';
 import type { Message } from '../../../protocol/messages.js';
 import type { Topics } from '../../../protocol/topics.js';
 import { dropOldest } from '../../runtime/bounded.js';
@@ -48,6 +48,7 @@ export class Daemon implements JunctionService<void> {
   private asking: { vin: string; atS: number } | undefined;
   /** When each Request was taken whose Confirm waits for the disk. */
   private readonly askedAtS = new Map<string, number>();
+  private rivalHeardAtS = -Infinity;
   private loggedTrouble: string | undefined;
   private tickedAtS = -Infinity;
 
@@ -143,7 +144,12 @@ export class Daemon implements JunctionService<void> {
   }
 
   private get trouble(): string | undefined {
+    if (this.givesWay) return 'the disk has stopped answering; leaving the junction to another manager';
     return this.checks.trouble ?? this.store?.trouble;
+  }
+
+  private get givesWay(): boolean {
+    return this.store?.isHung === true && nowS() - this.rivalHeardAtS < UNHEARD_AFTER_S;
   }
 
   private onGranted(vin: string): void {
@@ -161,6 +167,7 @@ export class Daemon implements JunctionService<void> {
     const atS = nowS();
     const isRequest = message.type === 'request' || message.type === 'changeRequest';
     this.asking = isRequest ? { vin: message.sender, atS } : undefined;
+    if (message.type === 'heartbeat' && message.sender !== this.id) this.rivalHeardAtS = atS;
     this.checks.receive(message);
     this.manager.receive(message, atS);
     this.asking = undefined;
@@ -170,7 +177,7 @@ export class Daemon implements JunctionService<void> {
     // Missed beats are skipped: a manager that wakes must act on the true time.
     if (beatS <= this.tickedAtS) return;
     this.tickedAtS = nowS();
-    this.checks.tick(this.link.connected, this.manager.holdsLease(this.tickedAtS));
+    this.checks.tick(this.link.connected && !this.givesWay, this.manager.holdsLease(this.tickedAtS));
     this.manager.tick(this.tickedAtS);
     const { trouble, loggedTrouble } = this;
     if (trouble === loggedTrouble) return;
@@ -180,8 +187,8 @@ export class Daemon implements JunctionService<void> {
   }
 
   private publish(topic: string, message: Message): void {
-    // A manager that lacks a subscription is deaf. Saying nothing, it can neither take office nor keep it.
-    if (!this.link.connected) return;
+    // By saying nothing, a manager that is deaf or cannot save neither takes office nor keeps it.
+    if (!this.link.connected || this.givesWay) return;
     // The core decided on an earlier reading of the clock, and a pause may have come since.
     if (message.type === 'confirm' && !this.manager.holdsLease(nowS())) return;
     this.link.publish(topic, message);

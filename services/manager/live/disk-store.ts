@@ -9,6 +9,8 @@ import { StateFile } from './state-file.js';
 /** Each Confirm waits for up to two saves. Past the first limit that adds delay; past the second, many plans come too late. */
 const SLOW_S = 0.2;
 const TOO_SLOW_S = 0.75;
+/** By now the plans that were given before the disk stopped have ended, and a standby may as well take over. */
+const HUNG_S = 30;
 
 export interface DiskStoreOptions {
   readonly directory: string;
@@ -47,6 +49,10 @@ export class DiskStore implements BackgroundStore {
     return this.saveS > TOO_SLOW_S
       ? `the disk is too slow: saving the state takes over ${TOO_SLOW_S} s`
       : undefined;
+  }
+
+  get isHung(): boolean {
+    return nowS() - (this.begunAtS ?? Infinity) > HUNG_S;
   }
 
   prepare(): void {
