@@ -1,6 +1,5 @@
 import { basename } from 'node:path';
 import type { Command } from 'commander';
-import { InputError } from '../runtime/errors.js';
 import { printable } from '../runtime/printable.js';
 import { addNetworkOptions, networkFromOptions, type NetworkOptions } from './network-options.js';
 import { addDemandOptions, numberFrom, type DemandOptions } from './scenario-options.js';
@@ -22,6 +21,7 @@ async function run(path: string | undefined, flags: CompareFlags): Promise<void>
   const { readArrivals } = await import('../scenario/arrivals.js');
   const { loadScenario } = await import('../scenario/file.js');
   const { resolveSetup } = await import('../scenario/resolve.js');
+  const { listedArrivals } = await import('../study/growth.js');
   const { policiesOf } = await import('../study/live/policies.js');
   const scenario = loadScenario(path, warn);
   const policies = await policiesOf(flags.policies);
@@ -30,14 +30,8 @@ async function run(path: string | undefined, flags: CompareFlags): Promise<void>
   const overrides = { arrivals, durationS: flags.duration, exclusive: flags.exclusive };
   const setup = resolveSetup(scenario, { ...overrides, flowVehPerHPerLane: flags.flow });
 
-  const { demand = {} } = scenario;
-  const listed = arrivals ?? ('arrivals' in demand ? demand.arrivals : undefined);
+  const listed = listedArrivals(scenario, overrides);
   const sweep = flags.sweepFactors ?? (flags.sweep ? SWEEP : []);
-  if (listed && (flags.growth !== 1 || sweep.length > 0)) {
-    throw new InputError(
-      'a list of arrivals fixes every vehicle, so it cannot grow; leave out --growth and --sweep',
-    );
-  }
   const late = listed?.filter(({ timeS }) => timeS > setup.durationS).length;
   if (late) warn(`--duration ${setup.durationS} leaves out ${late} later arrival(s)`);
   // Repeats of the same traffic would give intervals that claim a certainty which is not there.

@@ -1,11 +1,10 @@
 /** What a study is, and the runs that it is made of. All of it is plain data, so that it can go to a thread. */
 import { InputError } from '../runtime/errors.js';
-import { MAX_FLOW_VEH_PER_H } from '../scenario/limits.js';
-import { sum } from '../scenario/poisson.js';
-import { resolveSetup, tripsOf, type Overrides } from '../scenario/resolve.js';
+import { resolveSetup, type Overrides } from '../scenario/resolve.js';
 import type { Scenario } from '../scenario/schema.js';
 import type { Setup } from '../scenario/setup.js';
 import type { NetworkFaults } from '../simulator/network.js';
+import { grown } from './growth.js';
 
 const MAX_RUNS = 100_000;
 /**
@@ -65,29 +64,13 @@ export function jobsOf({ policies, flows, platoonSizes, seeds, growth, sweep }: 
     .map((job, index) => ({ ...job, index }));
 }
 
-/** The mean flow on an inbound lane once it has grown. Every movement keeps its share of it. */
-function grownFlow({ scenario }: Study, { flow, growth }: Job): number | undefined {
-  if (growth === 1) return flow;
-  const ownFlow = (): number =>
-    sum(resolveSetup(scenario).flows.map(({ vehPerH }) => vehPerH)) /
-    sum([...tripsOf(scenario).lanes.values()]);
-  const grown = growth * (flow ?? ownFlow());
-  if (grown <= MAX_FLOW_VEH_PER_H) return grown;
-  throw new InputError(
-    `a growth of ${growth} makes ${grown.toFixed(0)} veh/h/lane; the limit is ${MAX_FLOW_VEH_PER_H}`,
-  );
-}
-
 /** Arrivals depend on the flow and the seed alone, so every policy and platoon size meets the same ones. */
-export function setupOf(study: Study, job: Job): Setup {
-  const { policy, platoonSize, seed } = job;
-  return resolveSetup(study.scenario, {
-    ...study.overrides,
-    flowVehPerHPerLane: grownFlow(study, job),
-    platoonSize,
-    seed,
-    policy: policy.name,
-  });
+export function setupOf(
+  { scenario, overrides }: Study,
+  { policy, flow, platoonSize, seed, growth }: Job,
+): Setup {
+  const demand = grown(scenario, { ...overrides, flowVehPerHPerLane: flow }, growth);
+  return resolveSetup(scenario, { ...demand, platoonSize, seed, policy: policy.name });
 }
 
 /** A guess at a run's cost beside the others of its study. It orders the work, and never affects a result. */

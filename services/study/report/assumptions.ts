@@ -5,9 +5,13 @@ import { Passages } from '../../manager/planning/passages.js';
 import { laneDemand } from '../../manager/policies/demand.js';
 import { describePolicy } from '../../manager/policies/descriptions.js';
 import { webster } from '../../manager/policies/signal.js';
+import { PERFECT_NETWORK } from '../../simulator/network.js';
+import { listedArrivals } from '../growth.js';
 import { jobsOf, setupOf } from '../plan.js';
 import type { Results } from '../results.js';
 import { definitions, html, table, type Content, type Markup } from './html.js';
+
+const EITHER = new Intl.ListFormat('en-GB', { type: 'disjunction' });
 
 function source({ study: { scenario } }: Results): Content {
   const { assumptions = [], description = '' } = scenario;
@@ -19,11 +23,11 @@ function source({ study: { scenario } }: Results): Content {
 
 function traffic(results: Results): Content {
   const { flows, seeds, growth, overrides, scenario } = results.study;
-  const isListed = overrides.arrivals !== undefined || 'arrivals' in (scenario.demand ?? {});
+  const isListed = listedArrivals(scenario, overrides) !== undefined;
   const drawn = seeds.length === 1 ? `seed ${seeds[0]}` : `seeds ${seeds[0]} to ${seeds.at(-1)}`;
   return [
     `${results.setup.durationS} s of demand, at a mean of ${results.volumeVehPerH().toFixed(0)} veh/h in all. `,
-    flows[0] !== undefined && `The flow is set to ${flows.join(', ')} veh/h/lane. `,
+    flows[0] !== undefined && `The flow is set to ${EITHER.format(flows.map(String))} veh/h/lane. `,
     growth !== 1 && `Every movement is multiplied by a growth factor of ${growth}. `,
     isListed
       ? 'Vehicles arrive as listed.'
@@ -39,15 +43,21 @@ function spacing({ setup: { junction, exclusive }, study }: Results): Content {
   const { marginS, standstillGapM, headwayS } = junction.rules;
   return [
     `Plans keep ${marginS} s between crossing vehicles, and ${standstillGapM} m plus ${headwayS} s behind the one ahead. `,
-    `The largest platoon is ${study.platoonSizes.join(', ')}. `,
+    `Platoons have up to ${EITHER.format(study.platoonSizes.map(String))} vehicles. `,
     exclusive && 'Under every policy, conflicting movements never share the junction.',
   ];
 }
 
-function radio({ study: { network } }: Results): Content {
-  if (!network || Object.values(network).every((fault) => fault === 0)) return 'No message is lost or late.';
-  const [lost, doubled] = [network.loss, network.duplicate].map((share) => Number((share * 100).toFixed(2)));
-  return `${lost}% of deliveries are lost and ${doubled}% doubled. Each takes ${network.latencyMs} ms, plus up to ${network.jitterMs} ms.`;
+function radio({ study: { network = PERFECT_NETWORK } }: Results): Content {
+  const { loss, duplicate, latencyMs, jitterMs } = network;
+  const percent = (share: number): string => `${Number((share * 100).toFixed(2))}%`;
+  return [
+    loss > 0 ? `${percent(loss)} of deliveries are lost. ` : 'No message is lost. ',
+    duplicate > 0 && `${percent(duplicate)} of deliveries are doubled. `,
+    latencyMs + jitterMs > 0
+      ? `Each takes ${latencyMs}${jitterMs > 0 ? ` to ${latencyMs + jitterMs}` : ''} ms.`
+      : 'None is late.',
+  ];
 }
 
 /** A row that gives false is left out. */

@@ -59,7 +59,9 @@ class Drawing {
       [...lanes].map(([lane, points]) =>
         this.line(points, lane.inbound ? '#525b69' : '#7b8492', lane.widthM - 0.2),
       ),
-      routes.map((route) => this.line(along(route, -0.5, 0), '#ffffff', route.from.widthM - 0.2)),
+      routes.map(({ path, from }) =>
+        this.line([path.poseAt(-0.5), path.poseAt(0)], '#ffffff', from.widthM - 0.2),
+      ),
     ];
   }
 
@@ -95,10 +97,12 @@ class Drawing {
     const routes = this.junction.routes.filter(({ from }) => from.arm === approach);
     const end = this.toPage(middleOf(routes.map(({ path }) => path.poseAt(-LANE_M))));
     const { heading } = routes[0].path.poseAt(-LANE_M);
-    const [right, down] = [-Math.cos(heading), Math.sin(heading)];
+    // Stretched to a square, so that a label clears a slanting road with its corner too.
+    const stretch = 1 / Math.max(Math.abs(Math.cos(heading)), Math.abs(Math.sin(heading)));
+    const [right, down] = [-Math.cos(heading) * stretch, Math.sin(heading) * stretch];
     const turns = TURNS.filter((turn) => routes.some(({ movement }) => movement.turn === turn));
     const [widthPx, heightPx] = [114, LINE_PX * (turns.length + 1)];
-    const x = end.x + right * (widthPx / 2 + 12) - widthPx / 2;
+    const x = end.x + right * (widthPx / 2 + 14) - widthPx / 2;
     const y = end.y + down * (heightPx / 2 + 12) - heightPx / 2;
     const rows = turns.map((turn, i) => {
       const vehPerH = sum(

@@ -6,11 +6,11 @@ import { closestSection, timeSpaceSection } from './close-up.js';
 import { policyCharts } from './comparison.js';
 import { junctionDrawing } from './drawing.js';
 import { experimentSections } from './experiment.js';
-import { growthSection } from './growth.js';
 import { html } from './html.js';
 import { movementSection } from './movements.js';
 import { METHOD, overview, verdict } from './overview.js';
 import { STYLE } from './style.js';
+import { sweepSection } from './sweep.js';
 
 export function reportHtml(results: Results): string {
   const { kind, subject } = results.study;
@@ -32,7 +32,7 @@ export function reportHtml(results: Results): string {
           ${junctionDrawing(results)}
         </div>
         ${assumptions(results)} ${overview(results)}
-        ${isExperiment ? experimentSections(results) : [policyCharts(results), growthSection(results), movementSection(results)]}
+        ${isExperiment ? experimentSections(results) : [policyCharts(results), sweepSection(results), movementSection(results)]}
         ${timeSpaceSection(results)} ${closestSection(results)} ${METHOD}
       </body>
     </html>`.source;

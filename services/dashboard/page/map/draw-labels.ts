@@ -11,6 +11,8 @@ const TAG_HEIGHT_PX = 20;
 const MAX_TAG_CHARS = 28;
 /** The scale lies over the foot of the map. */
 const INSET_PX = { top: 20, bottom: 40, side: 20 };
+/** The buttons lie over this much of its top left corner. */
+const TOOLS_PX = { x: 130, y: 160 };
 
 /** A rounded label, centred on `at` as far as the edges of the view allow. */
 function drawTag(
@@ -75,7 +77,10 @@ export function drawArmNames(
       const clearPx = 22 + halfPx * Math.abs(Math.sin(pose.heading));
       return beside(pose, kerbSide * (lane.widthM / 2 + 1 + clearPx / camera.pxPerM));
     });
-    const spot = spots.findLast((point) => inView(camera, point, INSET_PX));
+    const underTools = ({ x, y }: Point): boolean => x - halfPx < TOOLS_PX.x && y < TOOLS_PX.y;
+    const spot = spots.findLast(
+      (point) => inView(camera, point, INSET_PX) && !underTools(camera.toScreen(point)),
+    );
     if (spot) drawTag(pen, camera, text, camera.toScreen(spot), palette.card, palette.faint);
   }
 }

@@ -6,7 +6,7 @@ import { lineChart } from './charts.js';
 import { html, table, type Content, type Markup } from './html.js';
 import { chartOf, marked } from './overview.js';
 
-export function growthSection(results: Results): Content {
+export function sweepSection(results: Results): Content {
   const { policies, growths, study } = results;
   if (study.sweep.length === 0) return false;
   const figureOf = (metric: Metric): Markup => {
