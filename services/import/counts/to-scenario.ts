@@ -10,7 +10,6 @@ import {
   opposite,
   TURN_CODES,
   TURN_NAMES,
-  type TurnCode,
 } from '../../scenario/words.js';
 import { asAssumptions } from '../notes.js';
 import type { Count } from './count.js';
