@@ -2,7 +2,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { resolveSetup } from '../services/scenario/resolve.js';
-import { memoryStore } from '../services/simulator/faults/injector.js';
+import { memoryStore } from '../services/simulator/memory-store.js';
 import { World } from '../services/simulator/world.js';
 import { printTable } from './programs.js';
 

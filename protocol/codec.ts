@@ -47,9 +47,11 @@ function toNumber(value: unknown): number {
  */
 function converter(type: protobuf.Type, toWire: boolean, header = false): (...sources: Fields[]) => Fields {
   const converters = type.fieldsArray.map((field) => valueConverter(field, toWire));
-  const copies = type.fieldsArray.map(({ name, repeated }, i) => {
+  const copies = type.fieldsArray.map(({ name, repeated, partOf }, i) => {
     const converted = repeated ? `s.${name}.map(c[${i}])` : `c[${i}](s.${name})`;
-    return `${name}: s.${name} == null ? undefined : ${converters[i] ? converted : `s.${name}`}`;
+    // protobufjs gives an `optional` enum or Long that was not sent a zero, through its prototype.
+    const absent = partOf && !toWire ? `!Object.hasOwn(s, '${name}')` : `s.${name} == null`;
+    return `${name}: ${absent} ? undefined : ${converters[i] ? converted : `s.${name}`}`;
   });
   if (header) copies.unshift(...HEADER_FIELDS.map((name) => `${name}: h.${name}`));
   const make = new Function('c', `return (s, h) => ({ ${copies.join(', ')} })`);

@@ -1,5 +1,6 @@
 /** A junction as data: what the map message carries. */
 import { z } from 'zod';
+import { bodyFiguresSchema } from './body.js';
 import { MAX_CLASSES, MAX_LANES, MAX_MOVEMENTS } from './limits.js';
 
 export const TURNS = ['left', 'straight', 'right', 'uturn'] as const;
@@ -8,6 +9,8 @@ export type Turn = (typeof TURNS)[number];
 const label = z.string().min(1).max(200);
 const coordinate = z.number().min(-1e5).max(1e5);
 const speedLimit = z.number().min(1).max(45);
+
+export const slopeSchema = z.number().min(-10).max(10);
 
 export const pointSchema = z.strictObject({ x: coordinate, y: coordinate });
 
@@ -18,6 +21,7 @@ export const laneSchema = z.strictObject({
   widthM: z.number().min(1.5).max(10),
   speedLimitMps: speedLimit,
   points: z.array(pointSchema).min(2).max(64),
+  slopePercent: slopeSchema.optional().describe('The rise in the direction of travel.'),
 });
 
 export const movementSchema = z.strictObject({
@@ -37,6 +41,7 @@ export const vehicleClassSchema = z.strictObject({
   massKg: z.number().min(100).max(60_000),
   accelerationMps2: z.number().min(0.5).max(4),
   priority: z.enum(['normal', 'transit', 'emergency']),
+  body: bodyFiguresSchema.optional(),
 });
 
 export const rulesSchema = z.strictObject({
@@ -47,6 +52,10 @@ export const rulesSchema = z.strictObject({
   headwayS: z.number().min(0.3).max(3),
   marginS: z.number().min(0.2).max(5),
   radioRangeM: z.number().min(80).max(2000),
+  failSafe: z
+    .boolean()
+    .optional()
+    .describe('Leave room for any one vehicle to brake, or fall silent and stop.'),
 });
 
 const junctionFields = z.strictObject({

@@ -23,6 +23,9 @@ const speed = z.number().min(0).max(70);
 const acceleration = z.number().min(-15).max(15);
 const size = { lengthM: z.number().min(0.5).max(25), widthM: z.number().min(0.2).max(3) };
 
+const trouble = z.enum(['broken', 'slow', 'runaway', 'astray', 'sensor', 'hazard', 'predecessor']);
+const tolerance = z.number().min(0).max(100);
+
 const header = z.object({ sender: id, boot: count, seq: count, timeS: time });
 const member = z.object({ vin: id, movementId: label, vehicleClass: label, ...size });
 const knot = z.object({ timeS: time, positionM: position, speedMps: speed });
@@ -54,6 +57,10 @@ const status = z.object({
     .max(MAX_VEHICLES),
   unheard: z.array(id).max(MAX_VEHICLES),
   stranded: z.array(id).max(MAX_VEHICLES),
+  offPlan: z
+    .array(z.object({ vin: id, cause: trouble }))
+    .max(MAX_VEHICLES)
+    .optional(),
 });
 const request = {
   positionM: position,
@@ -65,6 +72,7 @@ const request = {
 };
 /** Not on the wire: the codec takes it from the topic, so that a follower can tell its leader's mail from its own. */
 const addressed = { recipient: id };
+const rosterEntries = z.array(z.object({ vin: id, laneId: label, onRoad: z.boolean() })).max(MAX_VEHICLES);
 const demandScale = z.number().min(0).max(MAX_DEMAND_SCALE);
 
 function message<Type extends string, Shape extends z.ZodRawShape>(
@@ -77,8 +85,12 @@ function message<Type extends string, Shape extends z.ZodRawShape>(
 export const messageSchema = z.discriminatedUnion('type', [
   message('request', request),
   message('changeRequest', request),
-  message('vehicleAcknowledge', { acknowledgedSeq: count }),
-  message('done', { reservationId }),
+  message('vehicleAcknowledge', {
+    acknowledgedSeq: count,
+    declinedId: reservationId.max(2 ** 30).optional(),
+    stopByM: position.optional(),
+  }),
+  message('done', { reservationId, left: z.boolean().optional() }),
   message('join', { movementId: label, vehicleClass: label, epoch: count }),
   message('ping', { sentAtS: time }),
   message('managerAcknowledge', { ...addressed, acknowledgedSeq: count }),
@@ -96,12 +108,20 @@ export const messageSchema = z.discriminatedUnion('type', [
       'tooLate',
       'duplicateVin',
       'invalid',
+      'envelope',
     ]),
     expectedEntryS: time,
     reservationId,
     obstacleM: position.optional(),
+    latestStopM: position.optional(),
   }),
-  message('place', { ...addressed, ticket: count.min(1), predecessorVin: idOrNone, waitLineM: position }),
+  message('place', {
+    ...addressed,
+    ticket: count.min(1),
+    predecessorVin: idOrNone,
+    waitLineM: position,
+    exitAheadVin: idOrNone.optional(),
+  }),
   message('pong', { ...addressed, sentAtS: time }),
   message('state', {
     name: z.string().max(200),
@@ -133,9 +153,14 @@ export const messageSchema = z.discriminatedUnion('type', [
     committed: z.boolean(),
     declinedId: reservationId.max(2 ** 30),
     clockErrorS: z.number().min(0),
+    epoch: count.optional(),
+    envelope: z.object({ lagS: tolerance, alongM: tolerance, acrossM: tolerance }).optional(),
+    trouble: trouble.optional(),
+    stopByM: position.optional(),
+    exitAheadVin: idOrNone.optional(),
   }),
   message('follow', { member, predecessorVin: idOrNone, leaving: z.boolean() }),
-  message('map', { junction: junctionSchema }),
+  message('map', { junction: junctionSchema, realVehicles: rosterEntries.optional() }),
   message('heartbeat', { role: z.enum(['standby', 'claiming', 'active']) }),
   message('command', {
     action: z.enum(['status', 'setPolicy', 'hold', 'resume', 'clear']),
@@ -145,7 +170,7 @@ export const messageSchema = z.discriminatedUnion('type', [
   message('status', status.shape),
   message('roster', {
     issued: count,
-    vehicles: z.array(z.object({ vin: id, laneId: label, onRoad: z.boolean() })).max(MAX_VEHICLES),
+    vehicles: rosterEntries,
     backlog: count,
     demandScale,
   }),
@@ -156,6 +181,7 @@ export type Header = z.infer<typeof header>;
 export type Member = z.infer<typeof member>;
 export type Knot = z.infer<typeof knot>;
 export type Plan = z.infer<typeof plan>;
+export type RosterEntry = z.infer<typeof rosterEntries>[number];
 export type Status = z.infer<typeof status>;
 export type Message = z.infer<typeof messageSchema>;
 export type MessageType = Message['type'];
@@ -166,3 +192,4 @@ export type State = MessageOf<'state'>;
 export type Phase = State['phase'];
 export type Reason = MessageOf<'reject'>['reason'];
 export type Role = MessageOf<'heartbeat'>['role'];
+export type Trouble = z.infer<typeof trouble>;

@@ -1,4 +1,5 @@
 /** One class of vehicle on one route: where its body is, and how fast it may go. */
+import { envelopeOf, gradeOf, GRADES, type Grade } from '../envelope.js';
 import type { Rules, VehicleClass } from '../junction.js';
 import { fastestTrip, type DrivingLimits } from './fastest.js';
 import type { Pose } from './path.js';
@@ -7,35 +8,58 @@ import type { Trajectory } from './trajectory.js';
 
 /** A waiting vehicle holds back no further than this, however long it needs to regain speed. */
 const MAX_RUN_UP_M = 80;
+/** An engine has about this share of its class's acceleration to spare. A hill that takes more slows the plans. */
+const SPARE_PULL = 0.2;
+const GRAVITY_MPS2 = 9.81;
+/** An envelope's error across is a car's. A longer nose swings further for the same error in heading. */
+const CAR_NOSE_M = 3.6;
+/** Steering errors arise in a bend and die away over this distance. Elsewhere they are half as large at most. */
+const SETTLED_AFTER_M = 12;
+const BEND_PER_M = 1 / 100;
+
+function declaredGrade({ body }: VehicleClass): Grade {
+  return body ? (gradeOf(envelopeOf(body)) ?? GRADES[GRADES.length - 1]) : GRADES[0];
+}
 
 export class Course {
+  /** Unique within a junction, and small. */
+  readonly index: number;
   /** The limits in full, and the fastest trip that they allow. Delay is measured against that trip. */
   readonly limits: DrivingLimits;
   readonly fastest: Trajectory;
-  /** Plans stay a little inside the limits, so that a controller has room to correct. */
+  /** Plans stay inside the limits, so that a controller has room to correct. */
   readonly planLimits: DrivingLimits;
   readonly planned: Trajectory;
   /** How far before the wait line it stops when it has no plan, so as to cross at speed later. */
   readonly runUpM: number;
   /** The position at which its tail leaves the zone. */
   readonly clearM: number;
+  /** The most that a corner of the body is off its path. */
+  readonly acrossM: number;
 
+  /** `family` holds the same class on the same route in each grade, as far as those have been made. */
   constructor(
-    /** Unique within a junction, and small. */
-    readonly index: number,
+    private readonly number: number,
     readonly route: Route,
     readonly vehicleClass: VehicleClass,
-    rules: Rules,
+    private readonly rules: Rules,
+    readonly grade: Grade = declaredGrade(vehicleClass),
+    private readonly family: Course[] = [],
   ) {
     const { accelerationMps2, lengthM, wheelbaseM } = vehicleClass;
     const { brakingMps2, lateralMps2 } = rules;
     const noseM = (lengthM + wheelbaseM) / 2;
+    const climbMps2 =
+      (GRAVITY_MPS2 * Math.max(route.from.slopePercent ?? 0, route.to.slopePercent ?? 0)) / 100;
+    const pullMps2 = accelerationMps2 - Math.max(0, climbMps2 - SPARE_PULL * accelerationMps2);
+    this.index = number * GRADES.length + grade.index;
+    family[grade.index] = this;
     this.limits = { accelerationMps2, brakingMps2, lateralMps2, speedShare: 1, noseM };
     this.planLimits = {
-      accelerationMps2: accelerationMps2 * 0.98,
-      brakingMps2: brakingMps2 * 0.96,
-      lateralMps2: lateralMps2 * 0.98,
-      speedShare: 0.999,
+      accelerationMps2: Math.max(0.1 * accelerationMps2, pullMps2) * grade.acceleration,
+      brakingMps2: brakingMps2 * grade.braking,
+      lateralMps2: lateralMps2 * grade.lateral,
+      speedShare: grade.speed,
       noseM,
     };
     this.fastest = fastestTrip(route, this.limits);
@@ -45,8 +69,37 @@ export class Course {
     const roomM =
       Math.min(-route.startM, rules.radioRangeM) - speedMps ** 2 / (2 * brakingMps2) - 2 * speedMps;
     const regainM = speedMps ** 2 / (2 * this.planLimits.accelerationMps2);
-    this.runUpM = Math.max(0, Math.min(regainM, MAX_RUN_UP_M, roomM / 2));
+    // How far ahead plans may reach is set by the declared bodies. A worse one waits nearer, to cross in that time.
+    const nearer = Math.min(1, grade.acceleration / declaredGrade(vehicleClass).acceleration) ** 2;
+    this.runUpM = Math.max(0, Math.min(regainM, MAX_RUN_UP_M, roomM / 2)) * nearer;
     this.clearM = route.zoneM + lengthM;
+    this.acrossM = grade.acrossM * Math.max(1, Math.sqrt(noseM / CAR_NOSE_M));
+  }
+
+  /** The same class on the same route, for a vehicle of another grade. */
+  graded(grade: Grade): Course {
+    const { number, route, vehicleClass, rules, family } = this;
+    return family[grade.index] ?? new Course(number, route, vehicleClass, rules, grade, family);
+  }
+
+  /** The error across that the ledger allows for at a position. Away from the zone, the lane's width covers it. */
+  acrossAt(positionM: number): number {
+    if (this.acrossM === 0 || positionM < 0 || positionM > this.clearM + SETTLED_AFTER_M) return 0;
+    const { noseM } = this.limits;
+    const bends = this.route.path.pieces.some(
+      ({ startM, lengthM, curvature }) =>
+        Math.abs(curvature) > BEND_PER_M &&
+        positionM >= startM &&
+        positionM - noseM < startM + lengthM + SETTLED_AFTER_M,
+    );
+    return bends ? this.acrossM : this.acrossM / 2;
+  }
+
+  /** Rise over run. It changes evenly through the zone, from one lane's to the other's. */
+  slopeAt(positionM: number): number {
+    const { from, to, zoneM } = this.route;
+    const share = Math.max(0, Math.min(1, positionM / zoneM));
+    return ((from.slopePercent ?? 0) * (1 - share) + (to.slopePercent ?? 0) * share) / 100;
   }
 
   /** The centre and heading of the body when its nose is at a position. Overhangs are equal. */

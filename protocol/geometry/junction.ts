@@ -1,4 +1,5 @@
 /** A junction's map with its routes worked out. */
+import { GRADES } from '../envelope.js';
 import type { JunctionSpec, Lane, Rules, Turn } from '../junction.js';
 import { Course } from './course.js';
 import { buildRoute, type Route } from './route.js';
@@ -9,7 +10,7 @@ export class Junction {
   readonly leastSeparationS: number;
   readonly inbound: readonly Lane[];
   readonly routes: readonly Route[];
-  /** Every class on every route. */
+  /** Every class on every route, in the grade that the class declares. */
   readonly courses: Course[] = [];
   private readonly byMovement = new Map<string, Map<string, Course>>();
 
@@ -35,6 +36,15 @@ export class Junction {
 
   course(movementId: string, vehicleClass: string): Course | undefined {
     return this.byMovement.get(movementId)?.get(vehicleClass);
+  }
+
+  /** Every course's index is below this. */
+  get courseIndices(): number {
+    return this.courses.length * GRADES.length;
+  }
+
+  courseAt(index: number): Course {
+    return this.courses[Math.floor(index / GRADES.length)].graded(GRADES[index % GRADES.length]);
   }
 
   /** The routes that make a turn from an arm. `exit` names the arm to leave by, where a turn has several. */

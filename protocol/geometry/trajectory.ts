@@ -66,6 +66,19 @@ export class Trajectory {
     return knot.timeS + (2 * aheadM) / (knot.speedMps + speedMps);
   }
 
+  /** When it can no longer stop before a position at a rate, which must be more than it ever brakes. */
+  pastStoppingS(positionM: number, brakingMps2: number): number {
+    const { knots } = this;
+    const stopM = (knot: Knot): number => knot.positionM + knot.speedMps ** 2 / (2 * brakingMps2);
+    const next = knots.findIndex((knot) => stopM(knot) > positionM);
+    if (next === 0) return this.first.timeS;
+    if (next < 0) return this.last.timeS + (positionM - stopM(this.last)) / this.last.speedMps;
+    // Under constant acceleration, the place of stopping moves in proportion to the position.
+    const [from, to] = [knots[next - 1], knots[next]];
+    const share = (positionM - stopM(from)) / (stopM(to) - stopM(from));
+    return this.timeAt(from.positionM + share * (to.positionM - from.positionM));
+  }
+
   delayed(byS: number): Trajectory {
     return new Trajectory(
       this.knots.map(({ timeS, positionM, speedMps }) => ({ timeS: timeS + byS, positionM, speedMps })),

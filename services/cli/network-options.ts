@@ -1,9 +1,8 @@
 /** The flags that make the simulator's network faulty. */
 import type { Command } from 'commander';
+import { LONGEST_DELAY_MS } from '../scenario/limits.js';
 import type { NetworkFaults } from '../simulator/network.js';
 import { numberFrom } from './scenario-options.js';
-
-const LONGEST_DELAY_MS = 10_000;
 
 export interface NetworkOptions {
   readonly loss: number;

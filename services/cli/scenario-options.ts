@@ -1,12 +1,19 @@
 /** The flags that change a scenario's demand, shared by every command that runs traffic. */
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { BodyName } from '../../protocol/body.js';
 import { MAX_PLATOON_SIZE } from '../../protocol/limits.js';
 import { excerpt } from '../scenario/files/wording.js';
 import { MAX_DURATION_S, MAX_FLOW_VEH_PER_H, MAX_SEED } from '../scenario/limits.js';
+import type { Overrides } from '../scenario/resolve.js';
 import type { Scenario } from '../scenario/schema.js';
 import type { Setup } from '../scenario/setup.js';
 
-export interface DemandOptions {
+export interface BodyOptions {
+  readonly body?: BodyName;
+  readonly failSafe?: boolean;
+}
+
+export interface DemandOptions extends BodyOptions {
   readonly flow?: number;
   readonly duration?: number;
   readonly platoonSize?: number;
@@ -52,8 +59,71 @@ export function addDemandOptions(command: Command): Command {
   return command;
 }
 
+/** Listed here because protocol/body.ts loads zod, which every command would then wait for. */
+const BODY_NAMES: BodyName[] = ['ideal', 'road', 'sluggish'];
+
+export function bodyOption(): Option {
+  return new Option(
+    '--body <name>',
+    `what the vehicles are like: ${BODY_NAMES.join(', ')} (default: the scenario's, or ideal)`,
+  )
+    .env('PAIM_BODY')
+    .argParser((text): BodyName => {
+      const name = BODY_NAMES.find((known) => known === text.trim().toLowerCase());
+      if (name) return name;
+      throw new InvalidArgumentError(
+        `It must be one of ${BODY_NAMES.join(', ')}; a scenario can give other figures.`,
+      );
+    });
+}
+
+export function addBodyOptions(command: Command): Command {
+  return command
+    .addOption(bodyOption())
+    .option('--fail-safe', 'leave room for any one vehicle to brake, or fall silent and stop');
+}
+
 function warn(message: string): void {
   process.stderr.write(`paim: warning: ${excerpt(message, 1000)}\n`);
+}
+
+/** Reads the files that a command names. */
+export async function scenarioFromOptions(
+  path: string | undefined,
+  options: DemandOptions,
+): Promise<{ scenario: Scenario; overrides: Overrides }> {
+  const scenario: Scenario =
+    path === undefined ? { version: 1 } : (await import('../scenario/file.js')).loadScenario(path, warn);
+  const arrivals =
+    options.arrivals === undefined
+      ? undefined
+      : await (await import('../scenario/arrivals.js')).readArrivals(options.arrivals, scenario, warn);
+  const late = arrivals?.filter(({ timeS }) => timeS > (options.duration ?? Infinity)).length;
+  if (late) warn(`--duration ${options.duration} leaves out ${late} later arrival(s)`);
+  const {
+    flow: flowVehPerHPerLane,
+    duration: durationS,
+    platoonSize,
+    seed,
+    policy,
+    exclusive,
+    body,
+    failSafe,
+  } = options;
+  return {
+    scenario,
+    overrides: {
+      flowVehPerHPerLane,
+      durationS,
+      arrivals,
+      platoonSize,
+      seed,
+      policy,
+      exclusive,
+      body,
+      failSafe,
+    },
+  };
 }
 
 /** With `endless` and no --duration, a uniform demand never ends; intervals and listed arrivals end when they do. */
@@ -63,23 +133,6 @@ export async function setupFromOptions(
   { endless = false } = {},
 ): Promise<Setup> {
   const { resolveSetup } = await import('../scenario/resolve.js');
-  const scenario: Scenario =
-    path === undefined ? { version: 1 } : (await import('../scenario/file.js')).loadScenario(path, warn);
-  const arrivals =
-    options.arrivals === undefined
-      ? undefined
-      : await (await import('../scenario/arrivals.js')).readArrivals(options.arrivals, scenario, warn);
-  const { flow: flowVehPerHPerLane, duration: durationS, platoonSize, seed, policy, exclusive } = options;
-  const late = arrivals?.filter(({ timeS }) => timeS > (durationS ?? Infinity)).length;
-  if (late) warn(`--duration ${durationS} leaves out ${late} later arrival(s)`);
-  return resolveSetup(scenario, {
-    flowVehPerHPerLane,
-    durationS,
-    endless,
-    arrivals,
-    platoonSize,
-    seed,
-    policy,
-    exclusive,
-  });
+  const { scenario, overrides } = await scenarioFromOptions(path, options);
+  return resolveSetup(scenario, { ...overrides, endless });
 }

@@ -1,12 +1,13 @@
 /** `paim status`: the manager's view of its junction. */
 import type { Command } from 'commander';
 import type { MessageOf } from '../../protocol/messages.js';
+import { TROUBLE_TEXT } from '../../protocol/trouble.js';
 import { printable } from '../runtime/printable.js';
 import { addBrokerOptions, type BrokerOptions } from './broker-options.js';
 import { statusFrom } from './operate.js';
 
 function describe(junctionId: string, status: MessageOf<'status'>): string {
-  const { held, recoveringS, queues, reservations, unheard, stranded, timeS } = status;
+  const { held, recoveringS, queues, reservations, unheard, stranded, offPlan = [], timeS } = status;
   const activity = held
     ? 'held by an operator'
     : recoveringS > 0
@@ -24,6 +25,7 @@ function describe(junctionId: string, status: MessageOf<'status'>): string {
     ['Reservations', bookings],
     ['Unheard', unheard],
     ['Stranded', stranded],
+    ['Off plan', offPlan.map(({ vin, cause }) => `${vin}: ${TROUBLE_TEXT[cause]}`)],
   ];
   return rows
     .flatMap(([label, lines]) =>

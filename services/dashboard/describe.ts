@@ -37,6 +37,7 @@ const REASONS: Record<Reason, string> = {
   tooLate: 'too late to withdraw',
   duplicateVin: 'another vehicle has this VIN',
   invalid: 'no such movement or class',
+  envelope: 'its body needs more room than the junction has',
 };
 
 function phrases(...parts: (string | false)[]): string {

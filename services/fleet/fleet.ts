@@ -56,6 +56,7 @@ export class Fleet implements Core {
   private next: Arrival | undefined;
   private readonly lanes = new Map<string, LaneQueue>();
   private readonly vehicles = new Map<string, { vin: string; laneId: string; onRoad: boolean }>();
+  private readonly disowned = new Set<string>();
   private backlog = 0;
   private issued = 0;
   private seq = 0;
@@ -108,6 +109,12 @@ export class Fleet implements Core {
   left(vin: string): void {
     this.entered(vin);
     this.vehicles.delete(vin);
+    this.disowned.delete(vin);
+  }
+
+  /** For an arrival that goes as a real vehicle, under a VIN of its own. No Roster lists it. */
+  disown(vin: string): void {
+    this.disowned.add(vin);
   }
 
   /** Call once more before stopping, so that the manager forgets any vehicle whose own farewell was lost. */
@@ -124,7 +131,7 @@ export class Fleet implements Core {
       seq: ++this.seq,
       timeS: nowS,
       issued: this.issued,
-      vehicles: [...this.vehicles.values()],
+      vehicles: [...this.vehicles.values()].filter(({ vin }) => !this.disowned.has(vin)),
       backlog,
       demandScale: this.pace.scale,
     });

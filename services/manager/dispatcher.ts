@@ -31,16 +31,20 @@ export class Dispatcher {
     switch (message.type) {
       case 'state': {
         const track = this.lanes.hear(message, nowS);
-        if (track) this.negotiation.heard(track, message, nowS);
+        if (!track) return;
+        this.negotiation.heard(track, message, nowS);
+        // News of trouble does not wait for the tick.
+        if (message.trouble && message.trouble !== track.offPlan) this.hazards.survey(nowS, leased);
         return;
       }
       case 'request':
       case 'changeRequest':
         return this.negotiation.request(message, nowS, leased);
       case 'vehicleAcknowledge':
-        return this.negotiation.acknowledged(message);
+        if (this.negotiation.acknowledged(message)) this.hazards.survey(nowS, leased);
+        return;
       case 'done':
-        return this.negotiation.done(message, nowS);
+        return this.negotiation.done(message, nowS, leased);
       case 'join':
         if (leased) this.lanes.join(message, nowS);
         return;
@@ -57,7 +61,7 @@ export class Dispatcher {
   }
 
   tick(nowS: number, leased: boolean): void {
-    this.hazards.survey(nowS);
+    this.hazards.survey(nowS, leased);
     if (!leased) return;
     this.lanes.correct(nowS);
     this.negotiation.unwind(nowS);

@@ -1,5 +1,5 @@
 /** What the manager reports to whoever runs it, for logs and metrics. */
-import type { Reason, Role } from '../../protocol/messages.js';
+import type { Reason, Role, Trouble } from '../../protocol/messages.js';
 
 export type RefusalCause =
   'duplicateVin' | 'unknownCourse' | 'impossible' | 'platoon' | 'range' | 'full' | 'stale';
@@ -11,6 +11,7 @@ export type ManagerEvent =
   /** `delayS` is the planned delay since the vehicle first asked. */
   | { type: 'confirm'; vin: string; reservationId: number; slotS: number; delayS: number }
   | { type: 'reject'; vin: string; reason: Reason }
+  | { type: 'offPlan'; vin: string; cause: Trouble }
   | { type: 'resend'; vin: string }
   | { type: 'released'; vin: string; why: 'declined' | 'left' | 'gone' | 'cleared' }
   | { type: 'refused'; vin: string; cause: RefusalCause; detail: string }

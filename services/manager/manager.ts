@@ -3,7 +3,7 @@
  * may trust then, and dispatcher.ts routes the traffic's messages.
  */
 import type { Junction } from '../../protocol/geometry/junction.js';
-import type { Message, MessageOf, MessageType, Role, Status } from '../../protocol/messages.js';
+import type { Message, MessageOf, MessageType, Role, RosterEntry, Status } from '../../protocol/messages.js';
 import type { Core, Port } from '../../protocol/port.js';
 import type { Topics } from '../../protocol/topics.js';
 import { dropOldest } from '../runtime/bounded.js';
@@ -36,6 +36,10 @@ export interface ManagerOptions extends PolicyOptions {
   onEvent?(event: ManagerEvent): void;
 }
 
+function namesOf(vehicles: readonly RosterEntry[]): string {
+  return vehicles.map(({ vin }) => vin).join('/');
+}
+
 export class Manager implements Core {
   private readonly report: (event: ManagerEvent) => void;
   private readonly election: Election;
@@ -47,6 +51,8 @@ export class Manager implements Core {
   private readonly outcomes = new Map<string, Outcome>();
   private dispatcher: Dispatcher | undefined;
   private mapDue = false;
+  /** The real vehicles that the last map listed. */
+  private listed = '';
   private reportedRole: Role = 'standby';
   private lastLeasedS = -Infinity;
   private statusAtS = -Infinity;
@@ -119,7 +125,7 @@ export class Manager implements Core {
         this.election.hear(message, nowS);
         return this.followElection(nowS);
       case 'map':
-        this.takeover.hearMap(message.boot);
+        this.takeover.hearMap(message);
         return this.election.noteEpoch(message.boot);
       case 'status':
         if (message.sender !== this.options.id) this.takeover.hearRival(message);
@@ -135,14 +141,11 @@ export class Manager implements Core {
 
   /** Takes the true time: a manager that was paused must not catch up on the ticks that it missed. */
   tick(nowS: number): void {
-    const { topics, junction, publishesStatus = true } = this.options;
+    const { topics, publishesStatus = true } = this.options;
     this.election.tick(nowS);
     this.followElection(nowS);
     const leased = this.holdsLease(nowS);
-    if (leased && this.mapDue) {
-      this.mapDue = false;
-      this.outbox.send(topics.map, { type: 'map', junction: junction.spec }, nowS);
-    }
+    if (leased && this.mapDue) this.sendMap(nowS);
     this.outbox.send(topics.heartbeat, { type: 'heartbeat', role: this.role }, nowS);
     this.dispatcher?.rosters.removeGone(nowS);
     this.dispatcher?.tick(nowS, leased);
@@ -155,6 +158,18 @@ export class Manager implements Core {
       );
     }
     this.flush(nowS);
+  }
+
+  private realVehicles(): RosterEntry[] {
+    return this.dispatcher?.rosters.realVehicles() ?? [];
+  }
+
+  private sendMap(nowS: number): void {
+    const { topics, junction } = this.options;
+    const realVehicles = this.realVehicles();
+    this.mapDue = false;
+    this.listed = namesOf(realVehicles);
+    this.outbox.send(topics.map, { type: 'map', junction: junction.spec, realVehicles }, nowS);
   }
 
   private command(command: MessageOf<'command'>, dispatcher: Dispatcher, nowS: number): void {
@@ -189,7 +204,7 @@ export class Manager implements Core {
   private takeOffice(nowS: number): Dispatcher {
     const term = new Term(this.separation, this.options.exclusive, this.outbox, this.report);
     const dispatcher = new Dispatcher(term, this.policies);
-    const roadKnown = this.takeover.begin(term, this.policies, this.election.rivalEpoch, nowS);
+    const roadKnown = this.takeover.begin(dispatcher, this.policies, this.election.rivalEpoch, nowS);
     if (!roadKnown) dispatcher.lanes.listenFirst(nowS);
     this.mapDue = true;
     return dispatcher;
@@ -206,9 +221,11 @@ export class Manager implements Core {
     if (term?.vehicles.changed) {
       term.vehicles.changed = false;
       saver.noteChange();
+      this.mapDue ||= this.listed !== namesOf(this.realVehicles());
     }
     if (term && this.holdsLease(nowS)) {
       this.lastLeasedS = nowS;
+      if (this.mapDue) this.sendMap(nowS);
       saver.saveIfDue(() => this.takeover.snapshot(term, this.policy, nowS), nowS);
       outbox.confirmWaitS = saver.waitS(nowS);
       outbox.release(port, saver, nowS);

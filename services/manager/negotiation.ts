@@ -12,6 +12,9 @@ const RANGE_SLACK_M = 5;
 /** A withdrawal must leave the vehicle this long to hear the answer before it has to brake. */
 const WITHDRAWAL_NOTICE_S = 0.3;
 
+/** A promise to stop this much sooner than the last may be what another vehicle waits for. */
+const NEWS_M = 0.25;
+
 type Request = MessageOf<'request' | 'changeRequest'>;
 
 export class Negotiation {
@@ -53,13 +56,29 @@ export class Negotiation {
     }
   }
 
-  acknowledged(message: MessageOf<'vehicleAcknowledge'>): void {
-    if (this.senderOf(message)) this.term.outbox.acknowledge(message.sender, message.acknowledgedSeq);
+  /** Returns whether the vehicle has newly given way to a call-back. */
+  acknowledged(message: MessageOf<'vehicleAcknowledge'>): boolean {
+    const track = this.senderOf(message);
+    if (!track) return false;
+    this.term.outbox.acknowledge(message.sender, message.acknowledgedSeq);
+    const { declinedId: id, stopByM, seq } = message;
+    const last = track.yielded;
+    if (id === undefined || seq < (last?.seq ?? 0)) return false;
+    track.yielded = { id, stopByM, seq };
+    return id !== last?.id || (stopByM ?? 0) < (last.stopByM ?? 0) - NEWS_M;
   }
 
-  done(done: MessageOf<'done'>, nowS: number): void {
+  /** `mayForget`: whether this manager is sure to be the one whose record counts. */
+  done(done: MessageOf<'done'>, nowS: number, mayForget: boolean): void {
     const track = this.senderOf(done);
-    if (track && !track.cleared) this.lanes.clear(track);
+    if (done.left) {
+      if (!mayForget) return;
+      if (track) this.term.remove(track, 'left', nowS, true);
+      else if (!this.term.vehicles.get(done.sender))
+        this.term.vehicles.noteDeparture(done.sender, done.boot, Infinity, nowS);
+    } else if (track && !track.cleared) {
+      this.lanes.clear(track);
+    }
     this.acknowledge(done, nowS);
   }
 
@@ -73,7 +92,7 @@ export class Negotiation {
       term.scheduleBy(nowS);
     } else if (state.reservationId !== reservation.id) {
       // Its Confirm may have died with an earlier manager, or been replaced by a Reject. Only an answer frees it.
-      const overdue = state.timeS > reservation.trajectory.first.timeS + STALE_AFTER_S;
+      const overdue = !track.plan || state.timeS > reservation.trajectory.first.timeS + STALE_AFTER_S;
       if (overdue && !term.outbox.pendingFor(track.vin))
         term.outbox.answer(track, confirmOf(term, [reservation]), nowS);
     } else if (state.leaderVin !== track.vin && term.outbox.pendingFor(track.vin)?.type === 'confirm') {

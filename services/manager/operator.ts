@@ -44,8 +44,9 @@ export function statusOf(
         committed,
       };
     }),
-    unheard: [...unheard.map(({ vin }) => vin), ...rosters.missing()].slice(0, MAX_VEHICLES),
+    unheard: [...new Set([...unheard.map(({ vin }) => vin), ...rosters.missing()])].slice(0, MAX_VEHICLES),
     stranded: hazards.stranded.map(({ vin }) => vin),
+    offPlan: [...vehicles.all()].flatMap(({ vin, offPlan: cause }) => (cause ? { vin, cause } : [])),
   };
 }
 

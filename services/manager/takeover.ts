@@ -6,6 +6,7 @@
  */
 import type { Junction } from '../../protocol/geometry/junction.js';
 import type { MessageOf } from '../../protocol/messages.js';
+import type { Dispatcher } from './dispatcher.js';
 import type { RunningPolicy } from './policies/running-policy.js';
 import {
   hashOf,
@@ -31,14 +32,15 @@ export class Takeover {
   /** The end of this manager's last term, and what the manager in office since has published. */
   private memory: Snapshot | undefined;
   private rivalStatus: MessageOf<'status'> | undefined;
-  private mapEpoch = 0;
+  private map: MessageOf<'map'> | undefined;
 
   constructor(private readonly options: TakeoverOptions) {
     this.junctionHash = hashOf(options.junction);
   }
 
-  hearMap(epoch: number): void {
-    this.mapEpoch = Math.max(this.mapEpoch, epoch);
+  hearMap(map: MessageOf<'map'>): void {
+    const last = this.map;
+    if (!last || map.boot > last.boot || (map.boot === last.boot && map.seq > last.seq)) this.map = map;
   }
 
   hearRival(status: MessageOf<'status'>): void {
@@ -46,19 +48,28 @@ export class Takeover {
   }
 
   /** Fills a new term with what can be trusted. Returns whether the road is known to be empty. */
-  begin(term: Term, policies: RunningPolicy, rivalEpoch: number, nowS: number): boolean {
+  begin({ term, rosters }: Dispatcher, policies: RunningPolicy, rivalEpoch: number, nowS: number): boolean {
     const stored = this.options.store?.load();
     const last = stored && stored.epoch > (this.memory?.epoch ?? -1) ? stored : this.memory;
-    const newestEpoch = Math.max(this.mapEpoch, rivalEpoch);
+    const newestEpoch = Math.max(this.map?.boot ?? 0, rivalEpoch);
     this.carrySettingsOver(term, policies, last, stored);
     term.vehicles.changed = true;
     if (this.options.fresh && !last && newestEpoch === 0) return true;
 
     const current = last?.junctionHash === this.junctionHash && last.epoch >= newestEpoch ? last : undefined;
     const { ledger } = term;
-    if (current) restoreVehicles(term, current.vehicles, nowS);
-    if (current && this.isComplete(current, ledger.lookahead.clearS, nowS)) {
-      ledger.unknownUntilS = current.unknownUntilS ?? -Infinity;
+    const complete = current !== undefined && this.isComplete(current, ledger.lookahead.clearS, nowS);
+    if (current) restoreVehicles(term, current.vehicles, complete, nowS);
+    // A record places the vehicles that it holds, unless it was made while some were still unaccounted for.
+    const sameRoads =
+      JSON.stringify(this.map?.junction.lanes.map(({ id }) => id)) ===
+      JSON.stringify(term.junction.spec.lanes.map(({ id }) => id));
+    const listed = sameRoads ? (this.map?.realVehicles ?? []) : [];
+    rosters.await(listed.filter(({ vin }) => !complete || !term.vehicles.get(vin)));
+    if (complete) {
+      // Only the length of a stored wait carries over: its end is on a clock that may not be this one.
+      const leftS = (current.unknownUntilS ?? -Infinity) - current.savedAtS;
+      ledger.unknownUntilS = current === this.memory ? current.savedAtS + leftS : nowS + leftS;
     } else {
       ledger.unknownUntilS = nowS + ledger.lookahead.clearS;
       term.report({ type: 'recovering', forS: ledger.lookahead.clearS });
@@ -99,11 +110,13 @@ export class Takeover {
 
   /**
    * Whether no other manager can have granted since a record was made. A rival without that record grants nothing
-   * for a lookahead, so a younger record is complete. An older one is too if the retained map is still its own,
-   * since every manager replaces the map on taking office; but a manager that lost the broker may have missed that.
+   * for a lookahead, so this process's own memory is complete while it is younger than that. The age of a stored
+   * record cannot be known, since the clock may have stepped. It is complete if the retained map is still its own,
+   * because every manager replaces the map on taking office.
    */
   private isComplete(record: Snapshot, lookaheadS: number, nowS: number): boolean {
-    const awayS = nowS - record.savedAtS;
-    return awayS >= 0 && (awayS < lookaheadS || (this.mapEpoch === record.epoch && !this.memory));
+    const remembered = record.epoch === this.memory?.epoch;
+    if (remembered) return nowS - (this.memory as Snapshot).savedAtS < lookaheadS;
+    return this.map?.boot === record.epoch;
   }
 }

@@ -15,3 +15,8 @@ export function seededRandom(seed: number, stream = ''): Random {
     return ((mixed ^ (mixed >>> 16)) >>> 0) / 2 ** 32;
   };
 }
+
+/** A standard normal draw, by the Box-Muller transform. */
+export function gaussian(random: Random): number {
+  return Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
+}

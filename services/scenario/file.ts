@@ -1,23 +1,11 @@
 /** Reads and writes scenario files. */
 import { InputError } from '../runtime/errors.js';
+import { checkScenario } from './check.js';
 import { parseJson } from './files/json.js';
 import { decodeText, GUESSED_ENCODING, readBytes, writeText } from './files/text.js';
-import { withSchemaCase } from './letter-case.js';
 import { MAX_FILE_BYTES } from './limits.js';
-import { resolveSetup } from './resolve.js';
-import { scenarioSchema, type Scenario } from './schema.js';
-import { inPlace, validate } from './validate.js';
-
-/** Checks the fields, and then that they make sense together. */
-export function checkScenario(value: unknown): Scenario {
-  let scenario = value;
-  if (!scenarioSchema.safeParse(value).success) {
-    scenario = withSchemaCase(scenarioSchema, value);
-    validate(scenarioSchema, scenario);
-  }
-  resolveSetup(scenario as Scenario);
-  return scenario as Scenario;
-}
+import type { Scenario } from './schema.js';
+import { inPlace } from './validate.js';
 
 /** With no path, gives the reference scenario. */
 export function loadScenario(path?: string, warn?: (message: string) => void): Scenario {

@@ -11,3 +11,5 @@ export const MAX_DURATION_S = 7 * 24 * 3600;
 /** Per lane. A lane of cars saturates well below this. */
 export const MAX_FLOW_VEH_PER_H = 10_000;
 export const MAX_SEED = 2 ** 32 - 1;
+/** Of a simulated network's latency, and of its jitter. */
+export const LONGEST_DELAY_MS = 10_000;

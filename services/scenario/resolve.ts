@@ -1,4 +1,5 @@
 /** Works a scenario and the command line's overrides into the Setup of a run. */
+import { figuresOf, type BodyDeclaration } from '../../protocol/body.js';
 import { junctionSchema, type JunctionSpec, type VehicleClass } from '../../protocol/junction.js';
 import { InputError } from '../runtime/errors.js';
 import { ALWAYS_ADMITTED, DEFAULT_CLASSES, DEFAULT_RULES } from './defaults.js';
@@ -24,13 +25,18 @@ export interface Overrides {
   readonly seed?: number;
   readonly policy?: string;
   readonly exclusive?: boolean;
+  /** Takes the place of the scenario's body. A class that has its own keeps it. */
+  readonly body?: BodyDeclaration;
+  readonly failSafe?: boolean;
 }
 
 /** Every class that the scenario's demand may name. */
-export function classesOf({ classes = {} }: Scenario): VehicleClass[] {
-  const builtIn = new Map(DEFAULT_CLASSES.map((vehicleClass) => [vehicleClass.name, vehicleClass]));
+export function classesOf({ classes = {}, body: common }: Scenario): VehicleClass[] {
+  const bodyOf = (body?: BodyDeclaration): Pick<VehicleClass, 'body'> =>
+    body ? { body: figuresOf(body) } : {};
+  const builtIn = new Map(DEFAULT_CLASSES.map((each) => [each.name, { ...each, ...bodyOf(common) }]));
   const all = new Map(builtIn);
-  for (const [written, { base, ...settings }] of Object.entries(classes)) {
+  for (const [written, { base, body, ...settings }] of Object.entries(classes)) {
     const name = inCaseOf(written, [...builtIn.keys()]);
     const start = builtIn.get(base ?? name) ?? (builtIn.get('car') as VehicleClass);
     if (!base && !builtIn.has(name) && settings.lengthM === undefined) {
@@ -39,7 +45,7 @@ export function classesOf({ classes = {} }: Scenario): VehicleClass[] {
       throw new InputError(`classes: ${quoted(name)} is not built in; ${fix}`);
     }
     const wheelbaseM = start.wheelbaseM * ((settings.lengthM ?? start.lengthM) / start.lengthM);
-    all.set(name, { ...start, wheelbaseM: Math.max(1, wheelbaseM), ...settings, name });
+    all.set(name, { ...start, wheelbaseM: Math.max(1, wheelbaseM), ...settings, ...bodyOf(body), name });
   }
   return [...all.values()];
 }
@@ -76,8 +82,14 @@ function demandOf({ demand = {} }: Scenario, { arrivals }: Overrides, context: D
   return 'intervals' in demand ? intervalDemand(demand, context) : uniformDemand(demand, context);
 }
 
-/** `scenario` must fit `scenarioSchema`. Throws an InputError where its parts do not fit each other. */
-export function resolveSetup(scenario: Scenario, overrides: Overrides = {}): Setup {
+/** `written` must fit `scenarioSchema`. Throws an InputError where its parts do not fit each other. */
+export function resolveSetup(written: Scenario, overrides: Overrides = {}): Setup {
+  const { body = written.body, failSafe } = overrides;
+  const scenario = {
+    ...written,
+    body,
+    rules: { ...written.rules, ...(failSafe === undefined ? {} : { failSafe }) },
+  };
   const roads = roadsOf(scenario);
   const known = classesOf(scenario);
   const classNames = known.map(({ name }) => name);

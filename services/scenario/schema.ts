@@ -1,5 +1,6 @@
 /** The scenario file. docs/scenarios.md describes it; the descriptions here reach editors through the JSON Schema. */
 import { z } from 'zod';
+import { bodyDeclarationSchema } from '../../protocol/body.js';
 import {
   laneSchema,
   movementSchema,
@@ -60,7 +61,7 @@ const intervalDemandSchema = z.strictObject({
   classes: classMix.optional(),
 });
 
-const listedArrivalSchema = z.strictObject({
+export const listedArrivalSchema = z.strictObject({
   id: label.optional().describe('Names the vehicle in traces.'),
   timeS: z.number().min(0).max(MAX_DURATION_S),
   ...trip,
@@ -82,6 +83,9 @@ const classSettingsSchema = vehicleClassSchema
   .omit({ name: true })
   .partial()
   .extend({
+    body: bodyDeclarationSchema
+      .optional()
+      .describe("What this class's bodies are like, if not the scenario's."),
     base: z
       .enum(['car', 'van', 'bus', 'truck', 'emergency'])
       .optional()
@@ -108,6 +112,9 @@ export const scenarioSchema = z.strictObject({
     .optional()
     .describe('A brief layout, or every lane and movement. The reference junction by default.'),
   rules: rulesSchema.partial().optional(),
+  body: bodyDeclarationSchema
+    .optional()
+    .describe('What the vehicles are like. Simulated ones are ideal by default.'),
   classes: z
     .record(label, classSettingsSchema)
     .optional()

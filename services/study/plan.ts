@@ -65,12 +65,16 @@ export function jobsOf({ policies, flows, platoonSizes, seeds, growth, sweep }: 
 }
 
 /** Arrivals depend on the flow and the seed alone, so every policy and platoon size meets the same ones. */
-export function setupOf(
+export function overridesOf(
   { scenario, overrides }: Study,
   { policy, flow, platoonSize, seed, growth }: Job,
-): Setup {
+): Overrides {
   const demand = grown(scenario, { ...overrides, flowVehPerHPerLane: flow }, growth);
-  return resolveSetup(scenario, { ...demand, platoonSize, seed, policy: policy.name });
+  return { ...demand, platoonSize, seed, policy: policy.name };
+}
+
+export function setupOf(study: Study, job: Job): Setup {
+  return resolveSetup(study.scenario, overridesOf(study, job));
 }
 
 /** A guess at a run's cost beside the others of its study. It orders the work, and never affects a result. */

@@ -1,4 +1,6 @@
 /** One vehicle as a state machine: it joins a lane, drives it, negotiates its crossing, and leaves. */
+import { BODIES, type BodyFigures } from '../../protocol/body.js';
+import { parseFleetVin } from '../../protocol/fleet-vin.js';
 import type { Course } from '../../protocol/geometry/course.js';
 import type { Junction } from '../../protocol/geometry/junction.js';
 import { wrapAngle } from '../../protocol/geometry/path.js';
@@ -6,22 +8,28 @@ import { MAX_CLOCK_ERROR_S, TICK_S } from '../../protocol/limits.js';
 import type { Message, MessageOf, Phase, Reason, State } from '../../protocol/messages.js';
 import type { Core, Port } from '../../protocol/port.js';
 import type { Topics } from '../../protocol/topics.js';
+import { seededRandom } from '../runtime/random.js';
 import type { Body, BodyState } from './body/body.js';
+import { bodyOn } from './body/virtual-body.js';
+import { Chassis } from './control/chassis.js';
 import { Driver } from './control/driver.js';
+import { Lookout } from './control/lookout.js';
 import type { VehicleEvent } from './events.js';
+import { UNKNOWN_ERROR_S } from './negotiation/clock-sync.js';
 import { Negotiator } from './negotiation/negotiator.js';
 import { Neighbours } from './negotiation/neighbours.js';
 import { Permit } from './negotiation/permit.js';
 import { Platoon } from './negotiation/platoon.js';
-import { PathTracker } from './control/steering.js';
 import { Uplink } from './negotiation/uplink.js';
-import { VirtualBody } from './body/virtual-body.js';
+import { Supervisor } from './supervisor.js';
 
 /** It asks for its place this long before it wants to enter, and earlier over a slow link. */
 const JOIN_EARLY_S = 0.5;
 /** Having left, it says so this many times, and then for as long as its Done goes unacknowledged, up to a limit. */
 const FAREWELLS = 3;
-const LINGER_S = 60;
+const LINGER_S = 600;
+/** A body that has not been measured by this far from where it waits will not be. */
+const MEASURED_BY_M = 3;
 
 export interface VehicleOptions {
   readonly vin: string;
@@ -32,7 +40,12 @@ export interface VehicleOptions {
   readonly junction: Junction;
   readonly course: Course;
   readonly port: Port;
+  /** A simulated one by default. */
   readonly body?: Body;
+  /** What the body declares. A simulated one is like its class by default; another has then declared nothing. */
+  readonly figures?: BodyFigures;
+  /** Whether the body is measured on its approach. By default, any but the simulated one is. */
+  readonly measure?: boolean;
   /** When it wants to enter the road, on its own clock. */
   readonly wantedAtS: number;
   /** The largest platoon that it will lead or join. */
@@ -44,7 +57,6 @@ type Life =
   | { stage: 'joining'; askedAtS: number }
   | { stage: 'outside' }
   | { stage: 'driving' }
-  | { stage: 'broken' }
   | { stage: 'left'; atS: number; farewells: number }
   | { stage: 'finished' };
 
@@ -53,19 +65,19 @@ export class VehicleAgent implements Core {
   refusal: Reason | undefined;
   /** Its last broadcast. */
   state: State | undefined;
+  readonly chassis: Chassis;
   private life: Life = { stage: 'joining', askedAtS: -Infinity };
   private readonly report: (event: VehicleEvent) => void;
-  private readonly body: Body;
-  private readonly tracker: PathTracker;
   private readonly driver: Driver;
+  private readonly lookout: Lookout;
+  private readonly supervisor: Supervisor;
   private readonly uplink: Uplink;
   private readonly neighbours: Neighbours;
   private readonly platoon: Platoon;
   private readonly permit: Permit;
   private readonly negotiator: Negotiator;
   private readonly stateTopic: string;
-  private reading: BodyState;
-  private accelerationMps2 = 0;
+  private pose: BodyState;
   private ticket = 0;
   private placeSeq = 0;
 
@@ -73,21 +85,31 @@ export class VehicleAgent implements Core {
     const { vin, boot, topics, port, course, junction } = options;
     const { name: vehicleClass, lengthM, widthM } = course.vehicleClass;
     const report = (this.report = (event) => options.onEvent?.(event));
-    const driver = (this.driver = new Driver(course, junction.rules));
+    const figures =
+      options.figures ?? (options.body ? undefined : (course.vehicleClass.body ?? BODIES.ideal));
+    const body = options.body ?? bodyOn(course, figures, seededRandom(boot, vin));
+    const measure = options.measure ?? options.body !== undefined;
+    const chassis = (this.chassis = new Chassis({ course, body, figures, measure, report }));
+    const driver = (this.driver = new Driver(chassis, junction.rules));
     const uplink = (this.uplink = new Uplink(vin, boot, topics, port));
-    const permit = (this.permit = new Permit(course, junction, driver, report));
+    this.lookout = new Lookout(driver, junction);
+    const permit = (this.permit = new Permit(junction, driver, this.lookout, report));
+    this.supervisor = new Supervisor(chassis, permit, report);
     const self = { vin, movementId: course.route.movement.id, vehicleClass, lengthM, widthM };
     const platoon = (this.platoon = new Platoon(self, options.platoonSize, {
       watch: (leaderVin) => this.neighbours.watch(leaderVin),
       send: (leaderVin, follow, nowS) => uplink.publish(topics.follow(vin, leaderVin), follow, nowS),
     }));
     const { radioRangeM } = junction.rules;
-    this.negotiator = new Negotiator({ course, radioRangeM, uplink, driver, permit, platoon, report });
+    this.negotiator = new Negotiator({ radioRangeM, uplink, driver, permit, platoon, report });
     this.neighbours = new Neighbours(topics, port);
-    this.body = options.body ?? new VirtualBody(course.vehicleClass);
-    this.tracker = new PathTracker(course);
     this.stateTopic = topics.state(vin);
-    this.reading = this.atEntry(0);
+    this.pose = this.atEntry(0);
+  }
+
+  /** How its body has done: the lag, if that was measured, and the worst errors while it drove a plan. */
+  get performance(): { lagS: number | undefined; alongM: number; acrossM: number } {
+    return { lagS: this.chassis.measuredLagS, ...this.supervisor.worst };
   }
 
   /** It has nothing more to say, and may be disconnected. */
@@ -97,9 +119,9 @@ export class VehicleAgent implements Core {
 
   get phase(): Phase {
     const { stage } = this.life;
-    const { positionM } = this.tracker;
-    if (stage === 'broken') return 'broken';
+    const { positionM } = this.chassis.observer;
     if (stage !== 'driving') return stage === 'joining' || stage === 'outside' ? 'outside' : 'left';
+    if (this.supervisor.broken) return 'broken';
     if (positionM >= this.options.course.clearM) return 'leaving';
     if (positionM > 0) return 'crossing';
     if (this.permit.reservationId !== 0) return 'confirmed';
@@ -120,16 +142,21 @@ export class VehicleAgent implements Core {
   /** Brakes as hard as it can, and stays where it stops. */
   breakDown(): void {
     if (this.life.stage !== 'driving') return;
-    this.permit.abandon('own', -Infinity);
+    this.supervisor.breakDown();
     this.platoon.dissolve();
-    this.life = { stage: 'broken' };
   }
 
   /** Takes the vehicle off the road wherever it is. Keep ticking until it has `finished`. */
   leave(nowS: number): void {
     if (this.life.stage === 'left' || this.life.stage === 'finished') return;
     this.life = { stage: 'left', atS: nowS, farewells: 0 };
-    this.report({ type: 'left', completed: this.tracker.positionM >= this.options.course.route.endM });
+    // A fleet speaks for its own. Any other vehicle is there until the manager has heard this.
+    if (this.ticket !== 0 && !parseFleetVin(this.options.vin))
+      this.uplink.sendReliably({ type: 'done', reservationId: this.permit.reservationId, left: true }, nowS);
+    this.report({
+      type: 'left',
+      completed: this.chassis.observer.positionM >= this.options.course.route.endM,
+    });
   }
 
   receive(message: Message, nowS: number): void {
@@ -148,43 +175,61 @@ export class VehicleAgent implements Core {
 
   /** One fixed step. After a late timer, call it for each missed beat, with that beat's time. */
   tick(nowS: number): void {
-    const { life, driver, uplink } = this;
+    const { life, driver, uplink, chassis, supervisor } = this;
     if (life.stage === 'finished') return;
     if (life.stage === 'left') return this.linger(life, nowS);
-    uplink.tick(nowS, !this.permit.committed);
+    // A committed vehicle still measures a new manager's clock, so that its plan can be checked against that.
+    uplink.tick(nowS, !this.permit.committed || uplink.clock.errorS(nowS) >= UNKNOWN_ERROR_S);
     if (life.stage === 'joining') return this.join(life, nowS);
     if (driver.follows) driver.following.estimate(nowS, nowS + uplink.clock.offsetS);
     if (life.stage === 'outside' && !this.enter(nowS)) return this.broadcast(nowS);
 
-    this.reading = this.body.read();
-    this.tracker.locate(this.reading, life.stage === 'outside' ? 0 : TICK_S);
-    driver.positionM = this.tracker.positionM;
-    driver.speedMps = this.reading.speedMps;
-    if (driver.positionM >= this.options.course.route.endM) {
+    const { course } = chassis;
+    chassis.sense(!supervisor.fit);
+    this.pose = chassis.observer.pose();
+    if (chassis.observer.positionM >= course.route.endM) {
       this.leave(nowS);
       return this.tick(nowS);
     }
-    this.accelerationMps2 = this.decide(nowS);
-    const steeringRad = this.tracker.steeringRad(this.accelerationMps2);
-    this.body.drive({ accelerationMps2: this.accelerationMps2, steeringRad }, TICK_S);
+    supervisor.inspect(nowS);
+    chassis.drive(this.decide(nowS));
     this.broadcast(nowS);
-    if (life.stage !== 'broken') this.negotiator.tick(this.accelerationMps2, nowS);
+    if (!supervisor.broken) this.negotiator.tick(this.accelerationMps2, nowS);
+    chassis.advance();
+    if (chassis.course !== course) this.permit.regradedAtS = nowS + uplink.clock.offsetS + TICK_S / 2;
+  }
+
+  /** What its body will do over the coming step. */
+  private get accelerationMps2(): number {
+    const { responseS, observer, accelerationMps2 } = this.chassis;
+    if (responseS > 0) return Math.max(-15, Math.min(15, observer.accelerationMps2));
+    return observer.speedMps === 0 ? Math.max(0, accelerationMps2) : accelerationMps2;
   }
 
   private decide(nowS: number): number {
-    const { driver, permit, platoon } = this;
+    const { driver, permit, platoon, chassis } = this;
     const { clock } = this.uplink;
-    const { following, positionM, speedMps } = driver;
-    if (this.life.stage === 'broken') {
-      permit.decline('own');
-      return driver.stopBy(-Infinity, false);
-    }
-    const plannedMps2 = permit.drive(nowS, clock.offsetS, clock.errorS(nowS), this.neighbours.predecessorVin);
-    if (positionM >= this.options.course.clearM) platoon.dissolve();
+    const { following, positionM, speedMps, course } = driver;
+    if (chassis.measuring && positionM > driver.waitLineM - course.runUpM - MEASURED_BY_M)
+      chassis.stopMeasuring();
+    // Past its wait line there is no keeping it out, and it must clear the zone as best it can.
+    const barred = chassis.measuring || (chassis.unfit && positionM <= driver.waitLineM);
+    if (barred) permit.decline('own');
+    const { predecessorVin } = this.neighbours;
+    const plannedMps2 = permit.drive(
+      nowS,
+      clock.offsetS,
+      clock.errorS(nowS),
+      predecessorVin,
+      this.supervisor.fit,
+    );
+    if (positionM >= course.clearM || barred) platoon.dissolve();
     if (plannedMps2 !== undefined) return plannedMps2;
-    platoon.regroup(following.heard, following.tailM - positionM, speedMps, nowS);
+    if (!barred) platoon.regroup(following.heard, following.tailM - positionM, speedMps, nowS);
     const waitS =
-      this.negotiator.expectedEntryS === 0 ? 0 : this.negotiator.expectedEntryS - nowS - clock.offsetS;
+      this.negotiator.expectedEntryS === 0
+        ? 0
+        : this.negotiator.expectedEntryS - nowS - clock.offsetS - chassis.responseS;
     const leader = platoon.leads ? undefined : platoon.leader;
     return driver.approach(leader, leader ? leader.followers.indexOf(this.options.vin) + 1 : 0, waitS);
   }
@@ -209,9 +254,10 @@ export class VehicleAgent implements Core {
     if (nowS < this.options.wantedAtS - 1e-6 || !this.uplink.hearsManager(nowS)) return false;
     const speedMps = this.driver.entrySpeedMps();
     if (speedMps === undefined) return false;
-    this.body.enter(this.atEntry(speedMps));
+    this.chassis.enter(this.atEntry(speedMps));
     this.life = { stage: 'driving' };
     this.report({ type: 'entered' });
+    if (this.chassis.unfit && !this.chassis.measuring) this.chassis.announce();
     return true;
   }
 
@@ -230,15 +276,13 @@ export class VehicleAgent implements Core {
 
   private hearState(state: State, nowS: number): void {
     this.platoon.hear(state, nowS);
+    if (state.sender === this.neighbours.exitAheadVin) this.lookout.hearExitAhead(state);
     if (state.sender !== this.neighbours.predecessorVin) return;
     this.driver.following.hear(state, nowS);
+    if (state.phase !== 'left') return;
     // One that vanished before the zone may have had others ahead of it: only the manager can say who.
-    if (
-      state.phase === 'left' &&
-      state.committed &&
-      state.positionM > state.lengthM + this.options.course.clearM
-    )
-      this.follow('');
+    const clearM = this.options.junction.course(state.movementId, state.vehicleClass)?.clearM ?? Infinity;
+    if (state.committed && state.positionM > clearM) this.follow('', true);
   }
 
   private hearHeartbeat(heartbeat: MessageOf<'heartbeat'>, nowS: number): void {
@@ -257,24 +301,31 @@ export class VehicleAgent implements Core {
     this.leave(nowS);
   }
 
-  private takePlace({ seq, ticket, predecessorVin, waitLineM }: MessageOf<'place'>): void {
+  private takePlace({ seq, ticket, predecessorVin, waitLineM, exitAheadVin = '' }: MessageOf<'place'>): void {
     if (seq <= this.placeSeq || (this.life.stage === 'joining' && this.life.askedAtS === -Infinity)) return;
     this.placeSeq = seq;
     this.ticket = ticket;
     this.driver.waitLineM = waitLineM;
     if (this.life.stage === 'joining') this.life = { stage: 'outside' };
-    if (predecessorVin !== this.neighbours.predecessorVin && !this.permit.committed)
-      this.follow(predecessorVin);
+    const { neighbours } = this;
+    if (predecessorVin !== neighbours.predecessorVin && !this.permit.committed) {
+      const { heard } = this.driver.following;
+      this.follow(predecessorVin, heard !== undefined && (heard.phase === 'left' || heard.positionM > 0));
+    }
+    if (exitAheadVin === neighbours.exitAheadVin) return;
+    neighbours.followOut(exitAheadVin);
+    this.lookout.forgetExitAhead();
   }
 
-  private follow(predecessorVin: string): void {
+  /** `further`: the last predecessor has gone from the lane, so the new one was ahead of it. */
+  private follow(predecessorVin: string, further: boolean): void {
     this.neighbours.follow(predecessorVin);
     this.driver.follows = predecessorVin !== '';
-    this.driver.following.forget();
+    this.driver.following.forget(further);
   }
 
   private broadcast(nowS: number): void {
-    const { options, reading, permit, platoon, uplink } = this;
+    const { options, pose, permit, platoon, uplink, chassis } = this;
     const { self } = platoon;
     const offsetS = 'offsetS' in permit.stage ? permit.stage.offsetS : uplink.clock.offsetS;
     this.state = {
@@ -287,12 +338,12 @@ export class VehicleAgent implements Core {
       movementId: self.movementId,
       vehicleClass: self.vehicleClass,
       phase: this.phase,
-      xM: reading.xM,
-      yM: reading.yM,
-      headingRad: wrapAngle(reading.headingRad),
-      speedMps: reading.speedMps,
+      xM: pose.xM,
+      yM: pose.yM,
+      headingRad: wrapAngle(pose.headingRad),
+      speedMps: chassis.observer.speedMps,
       accelerationMps2: this.accelerationMps2,
-      positionM: this.tracker.positionM,
+      positionM: chassis.observer.positionM,
       lengthM: self.lengthM,
       widthM: self.widthM,
       wantedAtS: options.wantedAtS + offsetS,
@@ -303,7 +354,12 @@ export class VehicleAgent implements Core {
       reservationId: permit.reservationId,
       committed: permit.committed,
       declinedId: permit.declinedId,
-      clockErrorS: uplink.clock.errorS(nowS),
+      clockErrorS: uplink.clock.errorS(nowS) + Math.abs(offsetS - uplink.clock.offsetS),
+      epoch: uplink.epoch,
+      envelope: chassis.envelope,
+      trouble: permit.trouble,
+      stopByM: permit.promiseM(),
+      exitAheadVin: this.neighbours.exitAheadVin,
     };
     options.port.publish(this.stateTopic, this.state);
   }

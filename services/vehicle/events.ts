@@ -1,5 +1,7 @@
 /** What a vehicle reports to whoever runs it. */
-import type { Reason } from '../../protocol/messages.js';
+import type { BodyFigures } from '../../protocol/body.js';
+import type { Envelope } from '../../protocol/envelope.js';
+import type { Reason, Trouble } from '../../protocol/messages.js';
 
 export type DeclineCause = 'late' | 'clock' | 'predecessor' | 'manager' | 'released' | 'hazard' | 'own';
 
@@ -8,6 +10,16 @@ export type VehicleEvent =
   | { type: 'rejected'; reason: Reason }
   | { type: 'committed'; reservationId: number }
   | { type: 'declined'; reservationId: number; cause: DeclineCause }
+  /** It has left the plan that it was committed to, or has a fault of its own, and is stopping. */
+  | { type: 'trouble'; cause: Trouble; positionM: number }
+  /** Its fault has passed, and it will ask to go on. */
+  | { type: 'recovered' }
+  /** `lagS` is dead time and lag together. `body` is what it is driven as from now on, and what it could declare. */
+  | { type: 'measured'; lagS: number; body: BodyFigures }
+  /** It did not keep its envelope, and has asked for a wider one. */
+  | { type: 'widened'; envelope: Envelope; body: BodyFigures }
+  /** No plan can cover its envelope, so it will not enter the zone. */
+  | { type: 'keptOut'; envelope: Envelope; body: BodyFigures }
   /** It will not enter the zone while its clock may be off by more than `limitS`. */
   | { type: 'clock'; errorS: number; limitS: number }
   | { type: 'left'; completed: boolean };

@@ -4,7 +4,7 @@ import { readCount } from '../../services/import/counts/count.js';
 import { reportOf, summaryOf } from '../../services/import/counts/report.js';
 import { designFor, scenarioFor } from '../../services/import/counts/to-scenario.js';
 import { peakHour } from '../../services/import/counts/window.js';
-import { checkScenario } from '../../services/scenario/file.js';
+import { checkScenario } from '../../services/scenario/check.js';
 import { file, imported, net, TEE } from '../import/sumo/fixtures.js';
 import { workbookOf } from '../scenario/fixtures.js';
 import { cases, outcomeOf, pick, TIMEOUT_MS, withBytesChanged, withValuesChanged } from './mutations.js';

@@ -84,7 +84,7 @@ describe('on a slow disk', () => {
       ['b', 1.5, 'east'],
       ['c', 12, 'south'],
     ]);
-    road.until(() => road.state('a')?.positionM > -14);
+    road.until(() => road.state('a')?.positionM > -8);
     expect(road.state('b').committed).toBe(true);
     disk.saveS = Infinity;
     road.world.command('hold');

@@ -12,7 +12,7 @@ it('still has every released export, flag and topic', async ({ onTestFinished })
 });
 
 it('exports these values and no others, since each becomes a promise', () => {
-  expect(Object.keys(paim).sort()).toEqual(['VehicleClient']);
+  expect(Object.keys(paim).sort()).toEqual(['Simulation', 'VehicleClient', 'simulate']);
 });
 
 it("prints the package's version", async () => {

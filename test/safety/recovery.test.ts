@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { memoryStore } from '../../services/simulator/faults/injector.js';
+import { memoryStore } from '../../services/simulator/memory-store.js';
 import { Road } from '../support/road.js';
 
 const scenario = { demand: { flowVehPerHPerLane: 800, durationS: 80 } };

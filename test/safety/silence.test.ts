@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { memoryStore } from '../../services/simulator/faults/injector.js';
+import { memoryStore } from '../../services/simulator/memory-store.js';
 import { convoy, Road } from '../support/road.js';
 
 describe('silence', () => {

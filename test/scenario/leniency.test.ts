@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { loadPolicy } from '../../services/manager/live/load-policy.js';
-import { checkScenario } from '../../services/scenario/file.js';
+import { checkScenario } from '../../services/scenario/check.js';
 import { policiesOf } from '../../services/study/live/policies.js';
 import { Road } from '../support/road.js';
 

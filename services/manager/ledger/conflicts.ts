@@ -1,6 +1,8 @@
 /** Where the courses of a junction meet: crossing, merging and diverging alike. */
+import { GRADES } from '../../../protocol/envelope.js';
 import type { Course } from '../../../protocol/geometry/course.js';
 import type { Junction } from '../../../protocol/geometry/junction.js';
+import type { Trajectory } from '../../../protocol/geometry/trajectory.js';
 import { InputError } from '../../runtime/errors.js';
 import { checkLanesApart } from './lanes-apart.js';
 import { contacts, STEP_M, sweep, type Contact, type Sweep } from './sweep.js';
@@ -9,6 +11,8 @@ import { contacts, STEP_M, sweep, type Contact, type Sweep } from './sweep.js';
 const REACH_M = 30;
 /** Along shared ground, one gate stands for this many contacts. */
 const CONTACTS_PER_GATE = 3;
+/** The step along a whole route, which is mostly straight. */
+const LANE_STEP_M = 0.5;
 
 /** The second vehicle may reach `secondM` only a margin after the first has passed `firstM`. */
 export interface Gate {
@@ -24,17 +28,51 @@ export interface Conflict {
   readonly contacts: readonly Contact[];
 }
 
-/** A vehicle that may be anywhere between two positions, at any time. */
+export interface Motion {
+  readonly course: Course;
+  readonly trajectory: Trajectory;
+}
+
+/** A vehicle that may be anywhere between two positions of its course at any time, or else ground that is taken. */
 export interface Obstacle {
   readonly vin: string;
-  readonly course: Course;
+  readonly course?: Course;
+  readonly ground?: Sweep;
   readonly fromM: number;
   readonly toM: number;
+}
+
+export function overlaps({ fromM, toM }: Contact, obstacle: Obstacle): boolean {
+  return fromM - STEP_M <= obstacle.toM && toM + STEP_M >= obstacle.fromM;
+}
+
+/** Adds to the contacts near the zone those along a lane that two courses share, in or out. */
+function withSharedLanes(near: readonly Contact[], course: Course, other: Course): Contact[] {
+  const [own, its] = [course.route, other.route];
+  const clearM = 0.6 + LANE_STEP_M + course.grade.alongM + other.grade.alongM;
+  const along = (fromM: number, toM: number, offsetM: number): Contact[] =>
+    Array.from({ length: Math.max(0, Math.ceil((toM - fromM) / LANE_STEP_M)) }, (_, i) => {
+      const atM = fromM + i * LANE_STEP_M;
+      return {
+        atM,
+        fromM: atM + offsetM - course.vehicleClass.lengthM - clearM,
+        toM: atM + offsetM + other.vehicleClass.lengthM + clearM,
+      };
+    });
+  const before = own.from === its.from ? along(own.startM, -REACH_M, 0) : [];
+  const lastM = near.at(-1)?.atM ?? own.zoneM;
+  const after =
+    own.to === its.to ? along(lastM + LANE_STEP_M, own.endM + LANE_STEP_M, its.zoneM - own.zoneM) : [];
+  return [...before, ...near, ...after];
 }
 
 export class Conflicts {
   private readonly sweeps = new Map<Course, Sweep>();
   private readonly pairs = new Map<number, Conflict>();
+  private readonly wholeSweeps = new Map<Course, Sweep>();
+  private readonly wholePairs = new Map<Conflict, Contact[]>();
+  private readonly groundContacts = new WeakMap<Sweep, Map<Course, Contact[]>>();
+  private readonly fitting = new Map<Course, boolean>();
   private readonly waitLines = new Map<string, number>();
 
   /** Refuses a junction whose lanes touch where no reservation guards them. */
@@ -48,7 +86,7 @@ export class Conflicts {
   }
 
   between(first: Course, second: Course): Conflict {
-    const key = first.index * this.junction.courses.length + second.index;
+    const key = first.index * this.junction.courseIndices + second.index;
     let conflict = this.pairs.get(key);
     if (!conflict) this.pairs.set(key, (conflict = this.compute(first, second)));
     return conflict;
@@ -77,21 +115,65 @@ export class Conflicts {
     return lineM;
   }
 
+  /** Whether a course keeps off the ground where other lanes may wait. Those that the junction declares always do. */
+  fits(course: Course): boolean {
+    let fits = this.fitting.get(course);
+    if (fits === undefined) {
+      const { courses } = this.junction;
+      const declared = courses[Math.floor(course.index / GRADES.length)];
+      const touches = (other: Course): boolean =>
+        other.route.from !== course.route.from &&
+        contacts(this.sweepOf(other), this.sweepOf(course), this.waitLineM(other.route.from.id) - STEP_M)
+          .length > 0;
+      this.fitting.set(course, (fits = course.grade.index <= declared.grade.index || !courses.some(touches)));
+    }
+    return fits;
+  }
+
   /** The first position past `positionM` at which a vehicle could touch the obstacle, if any. */
   blockedAtM(course: Course, positionM: number, obstacle: Obstacle): number | undefined {
-    const { route } = course;
-    const other = obstacle.course.route;
-    const tailM = obstacle.fromM - obstacle.course.vehicleClass.lengthM;
-    const pastZoneM = obstacle.fromM - other.zoneM;
-    const sameExit = route.to === other.to;
-    if (route.from === other.from && obstacle.fromM < positionM) return undefined;
-    if (sameExit && positionM > route.zoneM && pastZoneM < positionM - route.zoneM) return undefined;
-    const contact = this.between(obstacle.course, course).contacts.find(
-      ({ atM, fromM, toM }) =>
-        atM > positionM - STEP_M && fromM - STEP_M <= obstacle.toM && toM + STEP_M >= obstacle.fromM,
+    if (this.isBehind(obstacle, course, positionM)) return undefined;
+    const all = this.contactsWith(course, obstacle);
+    // Ground that it is already halfway past is beside it or behind it.
+    if (obstacle.ground && all.length > 0 && positionM > (all[0].atM + all[all.length - 1].atM) / 2)
+      return undefined;
+    return all.find((contact) => contact.atM > positionM - STEP_M && overlaps(contact, obstacle))?.atM;
+  }
+
+  /** Whether the obstacle is behind a vehicle on a road that they share. */
+  isBehind({ course: other, fromM }: Obstacle, { route }: Course, positionM: number): boolean {
+    if (!other) return false;
+    if (route.from === other.route.from && fromM < positionM) return route === other.route || fromM < 0;
+    return (
+      route.to === other.route.to &&
+      positionM > route.zoneM &&
+      fromM - other.route.zoneM < positionM - route.zoneM
     );
-    if (contact) return contact.atM;
-    return sameExit && pastZoneM > 0 ? tailM - other.zoneM + route.zoneM : undefined;
+  }
+
+  /** Every position of a whole course at which it could touch an obstacle, wherever on its own course that was. */
+  contactsWith(course: Course, { course: other, ground }: Obstacle): readonly Contact[] {
+    if (other) {
+      const conflict = this.between(other, course);
+      let all = this.wholePairs.get(conflict);
+      if (!all) this.wholePairs.set(conflict, (all = withSharedLanes(conflict.contacts, course, other)));
+      return all;
+    }
+    const known = this.groundContacts.get(ground as Sweep) ?? new Map<Course, Contact[]>();
+    this.groundContacts.set(ground as Sweep, known);
+    let all = known.get(course);
+    if (!all) known.set(course, (all = contacts(this.wholeSweepOf(course), ground as Sweep)));
+    return all;
+  }
+
+  private wholeSweepOf(course: Course): Sweep {
+    let swept = this.wholeSweeps.get(course);
+    if (!swept)
+      this.wholeSweeps.set(
+        course,
+        (swept = sweep(course, course.route.startM, course.route.endM, LANE_STEP_M)),
+      );
+    return swept;
   }
 
   private sweepOf(course: Course): Sweep {

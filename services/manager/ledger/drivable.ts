@@ -1,6 +1,6 @@
 /** A plan that its vehicle cannot drive would be safe only on paper, so the ledger checks the physics too. */
 import { MAX_KNOTS } from '../../../protocol/limits.js';
-import type { Motion } from './separation.js';
+import type { Motion } from './conflicts.js';
 
 /** Rounding, in metres and in metres a second. */
 const SLACK = 0.02;

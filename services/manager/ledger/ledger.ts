@@ -1,8 +1,8 @@
 /** The reservations that are held. Nothing is confirmed unless `grant` accepts it. */
-import type { Obstacle } from './conflicts.js';
+import type { Motion, Obstacle } from './conflicts.js';
 import { isDrivable } from './drivable.js';
 import { lookaheadOf, type Lookahead } from './lookahead.js';
-import type { Motion, Separation } from './separation.js';
+import type { Separation } from './separation.js';
 
 export interface Reservation extends Motion {
   readonly vin: string;

@@ -1,4 +1,5 @@
 /** How far ahead a reservation may reach, which is also how long a manager with no state must wait. */
+import { GRADES } from '../../../protocol/envelope.js';
 import type { Course } from '../../../protocol/geometry/course.js';
 import { fromRest, haltingProfile } from '../../../protocol/geometry/profiles.js';
 import type { Conflicts } from './conflicts.js';
@@ -23,7 +24,9 @@ export function lookaheadOf(conflicts: Conflicts): Lookahead {
   };
   const lossS = (course: Course): number => {
     const { endM, zoneM, to } = course.route;
-    return fromRest(course, zoneM).last.timeS - (endM - zoneM) / to.speedLimitMps;
+    const ownS = fromRest(course, zoneM).last.timeS - (endM - zoneM) / to.speedLimitMps;
+    // A vehicle may be of a worse grade than its class declares.
+    return (ownS * course.grade.acceleration) / GRADES[GRADES.length - 1].acceleration;
   };
   return {
     clearS: Math.max(LEAST_LOOKAHEAD_S, Math.ceil(Math.max(...courses.map(crossingS)) + WAIT_ALLOWANCE_S)),

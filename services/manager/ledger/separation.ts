@@ -1,13 +1,8 @@
-/** The rules that keep two plans apart: area, zone and following. */
-import type { Course } from '../../../protocol/geometry/course.js';
+/** The rules that keep two plans apart: area, zone, following, and if the junction asks for it, fail-safe. */
+import { failuresOf, type Failure } from '../../../protocol/fail-safe.js';
 import type { Junction } from '../../../protocol/geometry/junction.js';
-import type { Trajectory } from '../../../protocol/geometry/trajectory.js';
-import { Conflicts } from './conflicts.js';
-
-export interface Motion {
-  readonly course: Course;
-  readonly trajectory: Trajectory;
-}
+import { Conflicts, type Motion } from './conflicts.js';
+import { survives } from './fail-safe.js';
 
 /** Rounding, far below anything that a vehicle could notice. */
 const EPSILON = 1e-4;
@@ -22,13 +17,34 @@ export class Separation {
     return separation;
   }
 
-  private constructor(readonly conflicts: Conflicts) {}
+  private readonly failures: readonly Failure[];
+
+  private constructor(readonly conflicts: Conflicts) {
+    this.failures = failuresOf(conflicts.junction.rules);
+  }
 
   /**
    * Whether `second` is safe behind `first`, were `first` to run `lateS` late. `exclusive` adds the
    * zone rule. A vehicle that starts up to `forgivenM` inside its following gap need only get no closer.
    */
   safeAfter(first: Motion, second: Motion, lateS: number, exclusive: boolean, forgivenM = 0): boolean {
+    if (!this.keepsMargin(first, second, lateS, exclusive, forgivenM)) return false;
+    if (this.failures.length === 0) return true;
+    const conflict = this.conflicts.between(first.course, second.course);
+    const { rules } = this.conflicts.junction;
+    return (
+      conflict.gates.length === 0 ||
+      this.failures.every((failure) => survives(failure, first, second, conflict, rules, lateS, forgivenM))
+    );
+  }
+
+  private keepsMargin(
+    first: Motion,
+    second: Motion,
+    lateS: number,
+    exclusive: boolean,
+    forgivenM: number,
+  ): boolean {
     const { gates, partedM } = this.conflicts.between(first.course, second.course);
     if (gates.length === 0) return true;
     const ahead = first.course.route;
@@ -70,7 +86,10 @@ export class Separation {
     toS: number,
     forgivenM: number,
   ): boolean {
-    const { standstillGapM, headwayS } = this.conflicts.junction.rules;
+    const { rules } = this.conflicts.junction;
+    const { grade } = second.course;
+    const headwayS = rules.headwayS + grade.headwayS;
+    const standstillGapM = rules.standstillGapM + first.course.grade.alongM + grade.alongM;
     const ahead = first.trajectory;
     const behind = second.trajectory;
     const fixedM = offsetM - first.course.vehicleClass.lengthM - standstillGapM;

@@ -1,10 +1,13 @@
 /** The ground that a body covers along a stretch of its course, and where two such sweeps meet. */
 import type { Course } from '../../../protocol/geometry/course.js';
 
-/** Bodies are grown by this much, to cover tracking error and the space between samples. */
+/** Bodies are grown by this much, beyond their envelope, to cover tracking error and the space between samples. */
 const END_CLEARANCE_M = 0.3;
 const SIDE_CLEARANCE_M = 0.1;
 export const STEP_M = 0.25;
+const GROUND_STEP_M = 0.5;
+/** How far to the side a body that has left its path may go, for each metre ahead. */
+const VEER = 0.15;
 
 interface Body {
   readonly atM: number;
@@ -12,11 +15,13 @@ interface Body {
   readonly y: number;
   readonly cos: number;
   readonly sin: number;
+  readonly halfWidthM: number;
 }
 
 export interface Sweep {
   readonly bodies: readonly Body[];
   readonly halfLengthM: number;
+  /** Of its widest body. */
   readonly halfWidthM: number;
   /** The furthest that the body's centre moves between samples. */
   readonly strideM: number;
@@ -32,20 +37,47 @@ export interface Contact {
 export function sweep(course: Course, fromM: number, toM: number, stepM = STEP_M): Sweep {
   const bodies: Body[] = [];
   let strideM = stepM;
+  const { lengthM, widthM } = course.vehicleClass;
   let previous = course.bodyAt(fromM);
   for (let atM = fromM; atM <= toM; atM += stepM) {
     const pose = course.bodyAt(atM);
-    bodies.push({ atM, x: pose.x, y: pose.y, cos: Math.cos(pose.heading), sin: Math.sin(pose.heading) });
+    const halfWidthM = widthM / 2 + SIDE_CLEARANCE_M + course.acrossAt(atM);
+    bodies.push({
+      atM,
+      x: pose.x,
+      y: pose.y,
+      cos: Math.cos(pose.heading),
+      sin: Math.sin(pose.heading),
+      halfWidthM,
+    });
     strideM = Math.max(strideM, Math.hypot(pose.x - previous.x, pose.y - previous.y));
     previous = pose;
   }
-  const { lengthM, widthM } = course.vehicleClass;
   return {
     bodies,
     strideM,
-    halfLengthM: lengthM / 2 + END_CLEARANCE_M,
-    halfWidthM: widthM / 2 + SIDE_CLEARANCE_M,
+    halfLengthM: lengthM / 2 + END_CLEARANCE_M + course.grade.alongM,
+    halfWidthM: widthM / 2 + SIDE_CLEARANCE_M + course.acrossM,
   };
+}
+
+export interface Footprint {
+  readonly xM: number;
+  readonly yM: number;
+  readonly headingRad: number;
+  readonly lengthM: number;
+  readonly widthM: number;
+}
+
+/** The ground of a body that follows no course, and of as far straight ahead as it may yet go. It may also veer. */
+export function groundAhead({ xM, yM, headingRad, lengthM, widthM }: Footprint, aheadM: number): Sweep {
+  const [cos, sin] = [Math.cos(headingRad), Math.sin(headingRad)];
+  const widthAt = (atM: number): number => widthM / 2 + SIDE_CLEARANCE_M + VEER * atM;
+  const bodies: Body[] = [];
+  for (let atM = 0; atM < aheadM + GROUND_STEP_M; atM += GROUND_STEP_M)
+    bodies.push({ atM, x: xM + atM * cos, y: yM + atM * sin, cos, sin, halfWidthM: widthAt(atM) });
+  const halfWidthM = widthAt(aheadM + GROUND_STEP_M);
+  return { bodies, strideM: GROUND_STEP_M, halfLengthM: lengthM / 2 + END_CLEARANCE_M, halfWidthM };
 }
 
 function touches(a: Body, of: Sweep, b: Body, other: Sweep): boolean {
@@ -54,10 +86,10 @@ function touches(a: Body, of: Sweep, b: Body, other: Sweep): boolean {
   const cos = Math.abs(a.cos * b.cos + a.sin * b.sin);
   const sin = Math.abs(a.cos * b.sin - a.sin * b.cos);
   return (
-    Math.abs(dy * a.cos - dx * a.sin) < of.halfWidthM + other.halfLengthM * sin + other.halfWidthM * cos &&
-    Math.abs(dx * a.cos + dy * a.sin) < of.halfLengthM + other.halfLengthM * cos + other.halfWidthM * sin &&
-    Math.abs(dy * b.cos - dx * b.sin) < other.halfWidthM + of.halfLengthM * sin + of.halfWidthM * cos &&
-    Math.abs(dx * b.cos + dy * b.sin) < other.halfLengthM + of.halfLengthM * cos + of.halfWidthM * sin
+    Math.abs(dy * a.cos - dx * a.sin) < a.halfWidthM + other.halfLengthM * sin + b.halfWidthM * cos &&
+    Math.abs(dx * a.cos + dy * a.sin) < of.halfLengthM + other.halfLengthM * cos + b.halfWidthM * sin &&
+    Math.abs(dy * b.cos - dx * b.sin) < b.halfWidthM + of.halfLengthM * sin + a.halfWidthM * cos &&
+    Math.abs(dx * b.cos + dy * b.sin) < other.halfLengthM + of.halfLengthM * cos + a.halfWidthM * sin
   );
 }
 

@@ -1,4 +1,5 @@
 /** Puts the manager's events into words. Routine traffic shows only at the debug level. */
+import { TROUBLE_TEXT } from '../../../protocol/trouble.js';
 import type { Logger } from '../../runtime/log.js';
 import { ThrottledLog } from '../../runtime/throttled-log.js';
 import type { ManagerEvent } from '../events.js';
@@ -24,6 +25,8 @@ export function eventLogger(log: Logger): (event: ManagerEvent) => void {
           : throttled.warn(type, fields, 'refused a command');
       case 'refused':
         return throttled.warn(event.cause, fields, 'refused a message');
+      case 'offPlan':
+        return log.warn(fields, `a vehicle has left its plan: ${TROUBLE_TEXT[event.cause]}`);
       case 'released':
         return log[event.why === 'gone' ? 'info' : 'debug'](fields, 'released a reservation');
       default:

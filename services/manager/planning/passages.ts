@@ -2,6 +2,7 @@
 import type { Course } from '../../../protocol/geometry/course.js';
 import type { Trajectory } from '../../../protocol/geometry/trajectory.js';
 import type { Separation } from '../ledger/separation.js';
+import type { Junction } from '../../../protocol/geometry/junction.js';
 import { fromRest, HALT_BEFORE_LINE_M, haltingProfile } from '../../../protocol/geometry/profiles.js';
 import { slotOf, SLOT_TOLERANCE_S } from './planner.js';
 
@@ -23,7 +24,7 @@ export interface Passage {
 }
 
 export class Passages {
-  readonly courses: readonly Course[];
+  private readonly junction: Junction;
   private readonly passages = new Map<Course, Passage>();
   /** A row for each first course, made when first needed. NaN stands for not yet known. */
   private readonly lags: (Float64Array | undefined)[];
@@ -33,8 +34,8 @@ export class Passages {
     readonly exclusive: boolean,
     private readonly halts: boolean,
   ) {
-    this.courses = separation.conflicts.junction.courses;
-    this.lags = this.courses.map(() => undefined);
+    this.junction = separation.conflicts.junction;
+    this.lags = Array.from({ length: this.junction.courseIndices }, () => undefined);
   }
 
   of(course: Course): Passage {
@@ -45,17 +46,21 @@ export class Passages {
 
   /** The least time from one slot to the next. It may be negative, and is -Infinity if they never meet. */
   lagS(firstIndex: number, secondIndex: number): number {
-    const row = (this.lags[firstIndex] ??= new Float64Array(this.courses.length).fill(NaN));
+    const row = (this.lags[firstIndex] ??= new Float64Array(this.lags.length).fill(NaN));
     if (Number.isNaN(row[secondIndex])) {
-      row[secondIndex] = this.findLagS(this.courses[firstIndex], this.courses[secondIndex]);
+      row[secondIndex] = this.findLagS(
+        this.junction.courseAt(firstIndex),
+        this.junction.courseAt(secondIndex),
+      );
     }
     return row[secondIndex];
   }
 
   /** Works out the commonest lags now, so that the first rounds do not have to. */
   warmUp(): void {
-    const common = this.courses
-      .filter(({ vehicleClass }) => vehicleClass === this.courses[0].vehicleClass)
+    const { courses } = this.junction;
+    const common = courses
+      .filter(({ vehicleClass }) => vehicleClass === courses[0].vehicleClass)
       .slice(0, WARM_COURSES);
     for (const first of common) for (const second of common) this.lagS(first.index, second.index);
   }

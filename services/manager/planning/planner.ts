@@ -51,7 +51,7 @@ export class Planner {
     );
     const positionM = start.positionM + ((start.speedMps + speedMps) / 2) * forS;
     this.feasible =
-      state.speedMps <= limitMps + SPEED_TOLERANCE_MPS &&
+      state.speedMps <= limitMps + SPEED_TOLERANCE_MPS + course.grade.alongM / 3 &&
       start.speedMps - speedMps <= brakingMps2 * forS + 1e-6;
     this.leadIn = [start, { timeS: start.timeS + forS, positionM, speedMps }];
     this.soonest = this.builder().finish();

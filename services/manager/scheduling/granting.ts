@@ -24,7 +24,9 @@ export function grant(
 ): Reservation | Verdict {
   const { track, planner, passage, padS } = entrant;
   const { vin, course, ticket } = track;
-  const ahead = term.vehicles.predecessorOf(track);
+  // Past its wait line it is an obstacle among others, and goes when its own way is clear.
+  const queues = track.state.positionM <= term.conflicts.waitLineM(course.route.from.id);
+  const ahead = queues ? term.vehicles.predecessorOf(track) : undefined;
   const after = ahead && term.ledger.get(ahead.vin);
   if (!planner.feasible || (ahead && !after)) return 'lane';
 
@@ -46,6 +48,8 @@ export function grant(
       verdict = term.ledger.grant(reservation, nowS, exclusive);
       if (verdict === 'granted') {
         track.lastReservationId = reservation.id;
+        track.plan = reservation.trajectory;
+        track.inherited = track.recalled = false;
         term.vehicles.changed = true;
         return reservation;
       }

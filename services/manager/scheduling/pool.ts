@@ -1,4 +1,5 @@
 /** The vehicles that could be confirmed now, lane by lane. */
+import { gradeOf } from '../../../protocol/envelope.js';
 import { MAX_CLOCK_ERROR_S, TICK_S } from '../../../protocol/limits.js';
 import type { Reason } from '../../../protocol/messages.js';
 import type { Passage, Passages } from '../planning/passages.js';
@@ -8,8 +9,6 @@ import type { Candidate } from '../policies/policy.js';
 import type { Slotted } from '../planning/timetable.js';
 import { isHeard, type HeardTrack, type Track } from '../state/vehicles.js';
 
-/** Two vehicles' clocks may each be off by this share of their separation; the rest is for tracking error. */
-const CLOCK_SHARE = 0.4;
 /** Room for a vehicle's clock error to grow between its State and its Confirm. */
 const CLOCK_ERROR_GROWTH_S = 0.01;
 
@@ -30,11 +29,6 @@ export interface Pool {
   readonly barred: [Track, Reason][];
 }
 
-/** The clock error that a plan with no padding covers. */
-export function clockAllowanceS(term: Term): number {
-  return term.junction.leastSeparationS * CLOCK_SHARE;
-}
-
 export function entrantOf(
   term: Term,
   passages: Passages,
@@ -52,9 +46,9 @@ export function entrantOf(
     course,
     pastHalt ? course.planned : passage.profile,
     state,
-    nowS + TICK_S + errorS + term.outbox.confirmWaitS,
+    nowS + TICK_S + errorS + course.grade.noticeS + term.outbox.confirmWaitS,
   );
-  const padS = Math.max(0, errorS + CLOCK_ERROR_GROWTH_S - clockAllowanceS(term));
+  const padS = Math.max(0, errorS + CLOCK_ERROR_GROWTH_S - term.clockAllowanceS);
   const unhinderedS = state.timeS + passage.profile.timeAt(0) - passage.profile.timeAt(state.positionM);
   track.idealS = Math.min(track.idealS, unhinderedS);
   const slow = state.speedMps < 0.7 * route.from.speedLimitMps;
@@ -63,7 +57,7 @@ export function entrantOf(
     planner,
     passage,
     padS,
-    noticeS: (slow ? passage.noticeAtRestS : passage.noticeS) + 4 * errorS,
+    noticeS: (slow ? passage.noticeAtRestS : passage.noticeS) + 4 * errorS + 2 * course.grade.noticeS,
     candidate: {
       vin,
       // Requests that cross on the way can name members that are no longer in one run.
@@ -87,20 +81,20 @@ export function entrantOf(
 /** Why this vehicle cannot be planned for, whatever is ahead of it. */
 export function barOf(term: Term, track: Track, nowS: number): Reason | undefined {
   if (!isHeard(track, nowS) || track.state.committed || track.state.phase === 'broken') return 'blocked';
+  const { stopByM, envelope, positionM } = track.state;
+  if (stopByM !== undefined) return 'blocked';
+  // One that is already past its wait line is better out of the way, whatever its envelope.
+  const fits = !envelope || (gradeOf(envelope) && term.conflicts.fits(track.course));
+  if (!fits && positionM <= term.conflicts.waitLineM(track.course.route.from.id)) return 'envelope';
   if (track.state.clockErrorS > MAX_CLOCK_ERROR_S) return 'clock';
   return term.ledger.blocker(track.vin, track.course, track.state.positionM) && 'blocked';
 }
 
-export function buildPool(
-  term: Term,
-  passages: Passages,
-  isKnown: (laneId: string) => boolean,
-  nowS: number,
-): Pool {
+export function buildPool(term: Term, passages: Passages, allKnown: boolean, nowS: number): Pool {
   const pool: Pool = { lanes: [], barred: [] };
-  for (const [laneId, lane] of term.vehicles.lanes) {
+  for (const lane of term.vehicles.lanes.values()) {
     const entrants: Entrant[] = [];
-    let bar = term.closedFor(nowS) ?? (isKnown(laneId) ? undefined : 'blocked');
+    let bar = term.closedFor(nowS) ?? (allKnown ? undefined : 'blocked');
     let waiting = false;
     for (const track of lane) {
       if (term.ledger.get(track.vin)) {
@@ -115,7 +109,7 @@ export function buildPool(
       if (own === undefined)
         entrants.push(entrantOf(term, passages, track as HeardTrack, nowS, entrants.at(-1)));
       else if (track.platoon !== undefined) pool.barred.push([track, own]);
-      bar = own === 'clock' ? 'blocked' : own;
+      bar = own === 'clock' || own === 'envelope' ? 'blocked' : own;
     }
     if (entrants.length > 0) pool.lanes.push(entrants);
   }

@@ -59,6 +59,11 @@ export function schedule(
 
   const candidates = lanes.map((lane) => lane.map(({ candidate }) => candidate));
   const proposals: unknown = policy.schedule(viewOf(candidates, passages, table.copy(), nowS));
+  if (proposals instanceof Promise) {
+    // Its failure, if it comes, must not end the process.
+    proposals.catch(() => undefined);
+    throw new Error('schedule() returned a promise; it must not be async, since traffic cannot wait for it');
+  }
   if (!Array.isArray(proposals)) throw new Error('schedule() must return an array of proposals');
   const fronts = new Map(lanes.map((lane) => [lane[0].track.vin, { lane, next: 0, open: true }]));
   for (const proposal of proposals as unknown[]) {

@@ -8,7 +8,7 @@ import type { Reservation } from '../ledger/ledger.js';
 import type { Answer } from '../state/outbox.js';
 import { slotOf } from '../planning/planner.js';
 import type { RunningPolicy } from '../policies/running-policy.js';
-import { barOf, buildPool, clockAllowanceS, entrantOf, type Entrant } from './pool.js';
+import { barOf, buildPool, entrantOf, type Entrant } from './pool.js';
 import type { Rosters } from '../traffic/rosters.js';
 import { schedule, type Slot } from './proposals.js';
 import { lagBetween, SlotTable, type Booking } from '../planning/timetable.js';
@@ -32,7 +32,8 @@ export function confirmOf(term: Term, reservations: readonly Reservation[]): Ans
     reservationId: id,
     afterVin,
     afterReservationId: afterId,
-    clockToleranceS: clockAllowanceS(term) + padS,
+    // A plan on a clock that has not been checked covers no error at all, so its vehicle can only decline it.
+    clockToleranceS: term.vehicles.get(vin)?.plan ? term.clockAllowanceS + padS : 0,
     knots: trajectory.knots.slice(),
   }));
   return { type: 'confirm', recipient: plans[0].vin, plans };
@@ -56,7 +57,7 @@ export class Scheduler {
       const { planner, noticeS } = entrantOf(term, this.policies.passages, leader as HeardTrack, nowS);
       term.scheduleBy(Math.min(planner.earliestS - noticeS, nowS + LONGEST_PAUSE_S));
       if (mayGrant && planner.earliestS - noticeS <= nowS) {
-        this.hazards.survey(nowS);
+        this.hazards.survey(nowS, true);
         this.round(nowS);
       }
     }
@@ -67,12 +68,8 @@ export class Scheduler {
     const { term, policies } = this;
     term.nextRoundS = nowS + LONGEST_PAUSE_S;
     this.rescue(nowS);
-    const pool = buildPool(
-      term,
-      policies.passages,
-      (laneId) => this.rosters.missing(laneId).length === 0,
-      nowS,
-    );
+    // A vehicle that a fleet lists, and that has not been heard, may stand anywhere.
+    const pool = buildPool(term, policies.passages, this.rosters.missing().length === 0, nowS);
     for (const [track, reason] of pool.barred) this.advise(track, reason, 0, nowS);
     if (pool.barred.length > 0) term.scheduleBy(nowS + 2 * TICK_S);
     if (pool.lanes.length === 0) return;
@@ -170,11 +167,13 @@ export class Scheduler {
   private rescue(nowS: number): void {
     const { term } = this;
     const { passages } = this.policies;
+    if (this.hazards.stranded.length === 0) return;
+    term.scheduleBy(nowS + 2 * TICK_S);
+    if (this.rosters.missing().length > 0) return;
     for (const track of this.hazards.stranded) {
       if (term.ledger.get(track.vin) || nowS < term.ledger.unknownUntilS || barOf(term, track, nowS))
         continue;
       const entrant = entrantOf(term, passages, track as HeardTrack, nowS);
-      term.scheduleBy(nowS + TICK_S);
       if (entrant.track.state.speedMps > 0.01) continue;
       const window = {
         fromS: entrant.planner.earliestS,
@@ -185,6 +184,9 @@ export class Scheduler {
       if (typeof plan === 'string') continue;
       this.granted(plan, entrant);
       this.confirm([plan], nowS);
+      // Its whole way out is an obstacle to the next.
+      this.hazards.survey(nowS, true);
+      return;
     }
   }
 

@@ -1,6 +1,7 @@
 /** What a manager stores so that it can carry on after a crash. Its size is bounded by the protocol's limits. */
 import { createHash } from 'node:crypto';
 import { z } from 'zod';
+import { GRADES } from '../../../protocol/envelope.js';
 import type { Junction } from '../../../protocol/geometry/junction.js';
 import { Trajectory } from '../../../protocol/geometry/trajectory.js';
 import { MAX_KNOTS, MAX_VEHICLES } from '../../../protocol/limits.js';
@@ -17,6 +18,13 @@ const vehicle = z.object({
   ticket: z.number(),
   lastReservationId: z.int(),
   cleared: z.boolean(),
+  /** Left out where they are 0 and false. */
+  grade: z
+    .int()
+    .min(0)
+    .max(GRADES.length - 1)
+    .optional(),
+  inherited: z.boolean().optional(),
   reservation: z
     .object({
       id: z.int(),
@@ -57,7 +65,7 @@ export function hashOf(junction: Junction): string {
 }
 
 export function storedVehicles({ vehicles, ledger }: Term): Snapshot['vehicles'] {
-  return [...vehicles.all()].map(({ vin, boot, course, ticket, lastReservationId, cleared }) => {
+  return [...vehicles.all()].map(({ vin, boot, course, ticket, lastReservationId, cleared, inherited }) => {
     const held = ledger.get(vin);
     const reservation = held && {
       id: held.id,
@@ -75,12 +83,20 @@ export function storedVehicles({ vehicles, ledger }: Term): Snapshot['vehicles']
       ticket,
       lastReservationId,
       cleared,
+      grade: course.grade.index || undefined,
+      inherited: (inherited && lastReservationId > 0) || undefined,
       reservation,
     };
   });
 }
 
-export function restoreVehicles(term: Term, stored: Snapshot['vehicles'], nowS: number): void {
+/** The plans' times are on the clock that they were stored by, and are not trusted until each vehicle has checked it. */
+export function restoreVehicles(
+  term: Term,
+  stored: Snapshot['vehicles'],
+  complete: boolean,
+  nowS: number,
+): void {
   for (const {
     vin,
     boot,
@@ -89,11 +105,18 @@ export function restoreVehicles(term: Term, stored: Snapshot['vehicles'], nowS: 
     ticket,
     lastReservationId,
     cleared,
+    grade = 0,
+    inherited: wasInherited = false,
     reservation,
   } of stored) {
-    const course = term.junction.course(movementId, vehicleClass);
+    const course = term.junction.course(movementId, vehicleClass)?.graded(GRADES[grade]);
+    const inherited = !complete || wasInherited;
     if (!course) continue;
-    Object.assign(term.vehicles.add(vin, boot, course, ticket, nowS), { lastReservationId, cleared });
+    Object.assign(term.vehicles.add(vin, boot, course, ticket, nowS), {
+      lastReservationId,
+      cleared,
+      inherited,
+    });
     if (!reservation) continue;
     const { knots, ...terms } = reservation;
     term.ledger.restore({ ...terms, vin, course, ticket, trajectory: new Trajectory(knots) });

@@ -8,12 +8,14 @@ import type { Separation } from '../ledger/separation.js';
 import type { Outbox } from './outbox.js';
 import { VehicleTable, type Track } from './vehicles.js';
 
+/** Two vehicles' clocks may each be off by this share of their separation; the rest is for tracking error. */
+const CLOCK_SHARE = 0.4;
+
 type ReleaseCause = Extract<ManagerEvent, { type: 'released' }>['why'];
 
 export interface RejectDetails {
   readonly expectedEntryS?: number;
   readonly reservationId?: number;
-  readonly obstacleM?: number;
 }
 
 export class Term {
@@ -42,6 +44,11 @@ export class Term {
     this.nextRoundS = Math.min(this.nextRoundS, timeS);
   }
 
+  /** The clock error that a plan with no padding covers. */
+  get clockAllowanceS(): number {
+    return this.junction.leastSeparationS * CLOCK_SHARE;
+  }
+
   /** Why nobody at all can be confirmed now. */
   closedFor(nowS: number): Reason | undefined {
     if (this.held) return 'held';
@@ -49,7 +56,7 @@ export class Term {
   }
 
   reject(track: Track, reason: Reason, nowS: number, details: RejectDetails = {}): void {
-    const { expectedEntryS = 0, reservationId = 0, obstacleM } = details;
+    const { expectedEntryS = 0, reservationId = 0 } = details;
     track.told = { reason, expectedEntryS };
     const answer = {
       type: 'reject',
@@ -57,7 +64,6 @@ export class Term {
       reason,
       expectedEntryS,
       reservationId,
-      obstacleM,
     } as const;
     this.outbox.answer(track, answer, nowS);
   }
@@ -70,6 +76,7 @@ export class Term {
     this.outbox.forget(track.vin);
     track.withdrawing = false;
     track.told = undefined;
+    track.recalled = false;
     if (!this.ledger.get(track.vin)) return;
     this.ledger.release(track.vin);
     this.vehicles.changed = true;

@@ -1,14 +1,18 @@
 /** The manager's table of vehicles, and their order in each lane. */
+import { parseFleetVin } from '../../../protocol/fleet-vin.js';
 import type { Course } from '../../../protocol/geometry/course.js';
 import type { Junction } from '../../../protocol/geometry/junction.js';
+import type { Trajectory } from '../../../protocol/geometry/trajectory.js';
 import { MAX_VEHICLES, UNHEARD_AFTER_S } from '../../../protocol/limits.js';
-import type { Reason, State } from '../../../protocol/messages.js';
+import type { Reason, State, Trouble } from '../../../protocol/messages.js';
 
 /** How long a departed vehicle is remembered, so that its late messages do not bring it back. */
 const REMEMBER_S = 60;
 
 export interface Track {
   readonly vin: string;
+  /** No fleet vouches for it. */
+  readonly real: boolean;
   /** Undefined for a vehicle known only as another's predecessor. Its course is then a guess at its lane. */
   boot: number | undefined;
   course: Course;
@@ -17,7 +21,25 @@ export interface Track {
   placed: boolean;
   /** The newest State since this manager took over. */
   state: State | undefined;
+  /** When that State was true, on this manager's clock. */
+  stateAtS: number;
   heardAtS: number;
+  /**
+   * The last plan that it was given, kept after it gives that up, since it cannot get anywhere sooner. Undefined
+   * for an earlier manager's plan until the two clocks are known to agree.
+   */
+  plan: Trajectory | undefined;
+  /** Its plan is from a manager whose other plans are not all known. */
+  inherited: boolean;
+  /** It has been told to leave the plan that it holds, and may do so at any time. */
+  recalled: boolean;
+  /** Its last answer to a call-back, which may be newer than its State. */
+  yielded: { id: number; stopByM: number | undefined; seq: number } | undefined;
+  /** Its last call-back. */
+  warned: { atS: number; obstacleM: number } | undefined;
+  /** Why it is not driving its plan. */
+  offPlan: Trouble | undefined;
+  exitAheadVin: string;
   /** The newest Request of this vehicle that has been taken in. */
   requestSeq: number;
   /** The leader that asked on its behalf, once one has. */
@@ -78,12 +100,21 @@ export class VehicleTable {
   add(vin: string, boot: number | undefined, course: Course, ticket: number, nowS: number): Track {
     const track: Track = {
       vin,
+      real: !parseFleetVin(vin),
       boot,
       course,
       ticket,
       placed: false,
       state: undefined,
+      stateAtS: nowS,
       heardAtS: nowS,
+      plan: undefined,
+      inherited: true,
+      recalled: false,
+      yielded: undefined,
+      warned: undefined,
+      offPlan: undefined,
+      exitAheadVin: '',
       requestSeq: -1,
       platoon: undefined,
       idealS: Infinity,
@@ -106,11 +137,11 @@ export class VehicleTable {
     const lane = this.laneOf(track.course);
     lane.splice(lane.indexOf(track), 1);
     this.tracks.delete(track.vin);
-    this.changed = true;
     this.noteDeparture(track.vin, track.boot, final ? Infinity : (track.state?.seq ?? -1), nowS);
   }
 
   noteDeparture(vin: string, boot: number | undefined, seq: number, nowS: number): void {
+    this.changed = true;
     this.departures.delete(vin);
     this.departures.set(vin, { boot, seq, atS: nowS });
     for (const [oldest, { atS }] of this.departures) {

@@ -1,86 +1,129 @@
-/** Finds vehicles that are not where a plan says, keeps new plans clear of them, and calls back those in their way. */
-import type { Term } from '../state/term.js';
+/** Finds vehicles that are not where a plan says, keeps new plans clear of them, and has those in their way called back. */
+import { isFaulty } from '../../../protocol/stopping.js';
+import type { Trouble } from '../../../protocol/messages.js';
 import type { Obstacle } from '../ledger/conflicts.js';
-import type { Reservation } from '../ledger/ledger.js';
-import { isHeard, type Track } from '../state/vehicles.js';
+import type { Term } from '../state/term.js';
+import type { Track } from '../state/vehicles.js';
+import { Callbacks } from './callbacks.js';
+import {
+  deviationOf,
+  hazardOf,
+  isSilent,
+  liveReservationId,
+  promiseOf,
+  strayOf,
+  type Hazard,
+} from './outlook.js';
 
-/** Further than this from its plan, a vehicle is not driving it. */
-const OFF_PLAN_M = 2;
-
-/** A vehicle known to be off plan. It may go as far as `toM`, but is expected no further than `reachM`. */
-interface Hazard extends Obstacle {
-  readonly reachM: number;
-}
+/** A vehicle that was stranded has shown that it can drive once it is this fast. */
+const UNDER_WAY_MPS = 1;
 
 export class Hazards {
-  /** Vehicles that are heard, have no plan, and stand or will stop past their wait line. */
+  /** Vehicles that have no plan, and stand or will stop past their wait line. */
   stranded: Track[] = [];
+  private readonly callbacks: Callbacks;
+  private hazards: Hazard[] = [];
+  private obstacles: Obstacle[] = [];
 
-  constructor(private readonly term: Term) {}
+  constructor(private readonly term: Term) {
+    this.callbacks = new Callbacks(term);
+  }
 
-  /** Must run before any grant that follows new States. */
-  survey(nowS: number): void {
+  /**
+   * Must run before any grant that follows new States. Without the lease the manager may be the deaf one, so
+   * then no silence counts.
+   */
+  survey(nowS: number, leased: boolean): void {
     const { term } = this;
-    const obstacles: Obstacle[] = [];
-    const hazards: Hazard[] = [];
+    this.hazards = [];
+    this.obstacles = [];
     this.stranded = [];
     for (const track of term.vehicles.all()) {
-      const { vin, course, state } = track;
-      const reservation = term.ledger.get(vin);
-      const hazard = this.hazardOf(track, reservation);
-      if (hazard) {
-        hazards.push(hazard);
-        obstacles.push(hazard);
-        if (!reservation) this.stranded.push(track);
-      } else if (track.cleared && reservation) {
-        // Past the zone and silent, it keeps to its plan, and so is off the road when that ends.
-        if (!isHeard(track, nowS) && nowS > reservation.trajectory.last.timeS + 1)
-          term.remove(track, 'left', nowS);
-      } else if (track.cleared && nowS - track.heardAtS > term.ledger.lookahead.clearS * 2) {
-        term.remove(track, 'left', nowS);
-      } else if (reservation ? !isHeard(track, nowS) : state?.committed) {
-        const fromM = state?.positionM ?? reservation?.trajectory.first.positionM ?? course.route.startM;
-        obstacles.push({ vin, course, fromM, toM: Infinity });
-      }
+      const { state } = track;
+      // Most vehicles are far from the zone, and have neither a plan nor anything wrong.
+      const plain =
+        state?.epoch !== undefined &&
+        state.trouble === undefined &&
+        !state.committed &&
+        state.stopByM === undefined;
+      if (plain && track.lastReservationId === 0 && !track.offPlan && !track.cleared && state.positionM < -40)
+        continue;
+      const stray = strayOf(term, track);
+      if (stray) this.add(stray, stray);
+      const promiseM = promiseOf(term, track);
+      const planned = promiseM === undefined && liveReservationId(term, track) !== 0;
+      const deviation = planned ? deviationOf(term, track) : undefined;
+      if (planned) this.inspectPlanned(track, deviation, nowS, leased);
+      else this.inspectPlanless(track, promiseM);
+      this.note(
+        track,
+        state?.trouble ?? (state?.phase === 'broken' ? 'broken' : stray ? 'astray' : deviation),
+      );
     }
-    if (obstacles.length < term.ledger.obstacles.length) term.scheduleBy(nowS);
-    term.ledger.obstacles = obstacles;
-    if (hazards.length > 0) this.callBack(hazards, nowS);
+    if (this.obstacles.length < term.ledger.obstacles.length) term.scheduleBy(nowS);
+    term.ledger.obstacles = this.obstacles;
+    if (this.hazards.length > 0) this.callbacks.send(this.hazards, nowS);
   }
 
-  private hazardOf({ vin, course, state }: Track, reservation: Reservation | undefined): Hazard | undefined {
-    if (!state) return undefined;
-    const fromM = state.positionM;
-    const brakingMps2 = Math.max(course.planLimits.brakingMps2, -state.accelerationMps2);
-    const reachM = fromM + state.speedMps ** 2 / (2 * brakingMps2);
-    if (state.committed) {
-      const astray =
-        reservation && Math.abs(reservation.trajectory.positionAt(state.timeS) - fromM) > OFF_PLAN_M;
-      return astray ? { vin, course, fromM, reachM, toM: Infinity } : undefined;
+  private inspectPlanned(track: Track, deviation: Trouble | undefined, nowS: number, leased: boolean): void {
+    const { term } = this;
+    const { vin, course, state } = track;
+    if (deviation) {
+      const hazard = hazardOf(term, track, Infinity, true, deviation === 'runaway');
+      return this.add(hazard, hazard);
     }
-    if (state.reservationId !== 0 || reachM <= this.term.conflicts.waitLineM(course.route.from.id))
-      return undefined;
-    // Nobody knows what a broken vehicle will do next, so all that it had yet to cross stays its own.
-    return { vin, course, fromM, reachM, toM: state.phase === 'broken' ? Infinity : reachM };
+    if (!state || isSilent(term, track, nowS)) {
+      const hazard = hazardOf(term, track, Infinity, false);
+      if (leased && isSilent(term, track, nowS)) this.hazards.push(hazard);
+      this.obstacles.push({ vin, course, fromM: hazard.leastM(nowS), toM: Infinity });
+      return;
+    }
+    const startM = term.ledger.get(vin)?.trajectory.first.positionM;
+    // Whatever stranded it may strike again, so nobody is planned close behind its way out.
+    const recovering =
+      startM !== undefined &&
+      startM > term.conflicts.waitLineM(course.route.from.id) &&
+      !(track.cleared && state.speedMps > UNDER_WAY_MPS);
+    if (!track.plan || track.recalled || recovering)
+      this.obstacles.push({ vin, course, fromM: state.positionM, toM: Infinity });
   }
 
-  private callBack(hazards: readonly Hazard[], nowS: number): void {
-    const { conflicts, ledger, vehicles } = this.term;
-    for (const { vin, id, course, trajectory } of ledger.all()) {
-      const track = vehicles.get(vin) as Track;
-      const positionM = track.state?.positionM ?? trajectory.first.positionM;
-      const inTheWay = hazards.filter(
-        (hazard) => hazard.vin !== vin && conflicts.blockedAtM(course, positionM, hazard) !== undefined,
-      );
-      if (inTheWay.length === 0) continue;
-      const nearestM = Math.min(
-        ...inTheWay.map(
-          (hazard) => conflicts.blockedAtM(course, positionM, { ...hazard, toM: hazard.reachM }) ?? Infinity,
-        ),
-      );
-      const obstacleM = nearestM < Infinity ? nearestM : undefined;
-      // Each tick, not at the pace of resends: this is the one message for which a tenth of a second counts.
-      this.term.reject(track, 'hazard', nowS, { reservationId: id, obstacleM });
+  private inspectPlanless(track: Track, promiseM: number | undefined): void {
+    const { term } = this;
+    const { vin, course, state } = track;
+    const lineM = term.conflicts.waitLineM(course.route.from.id);
+    if (!state) {
+      // It was past the zone when an earlier manager last heard it, and has not said that it left.
+      if (track.cleared) this.obstacles.push({ vin, course, fromM: course.clearM, toM: Infinity });
+      return;
     }
+    if (promiseM === undefined && !this.letsDown(track)) return;
+    const runaway = state.trouble === 'runaway' && state.speedMps > 0 && state.accelerationMps2 > -1;
+    const hazard = hazardOf(term, track, runaway ? Infinity : (promiseM ?? lineM), true, runaway);
+    if (hazard.toM <= lineM) return this.add(hazard, hazard);
+    this.stranded.push(track);
+    // Nobody knows what a faulty vehicle will do next, so all that it had yet to cross stays its own.
+    const faulty = state.phase === 'broken' || isFaulty(state);
+    this.add(hazard, faulty ? { ...hazard, toM: Infinity } : hazard);
+  }
+
+  /** Whether it has given up a plan that another was built behind. */
+  private letsDown({ vin, state, yielded, course }: Track): boolean {
+    const declinedId = Math.max(state?.declinedId ?? 0, yielded?.id ?? 0);
+    if (declinedId === 0) return false;
+    return this.term.vehicles.laneOf(course).some((other) => {
+      const reservation = this.term.ledger.get(other.vin);
+      return reservation?.afterVin === vin && reservation.afterId <= declinedId;
+    });
+  }
+
+  private add(hazard: Hazard, obstacle: Obstacle): void {
+    this.hazards.push(hazard);
+    this.obstacles.push(obstacle);
+  }
+
+  private note(track: Track, cause: Trouble | undefined): void {
+    if (cause && cause !== track.offPlan) this.term.report({ type: 'offPlan', vin: track.vin, cause });
+    track.offPlan = cause;
   }
 }

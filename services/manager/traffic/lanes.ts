@@ -1,8 +1,10 @@
 /** Keeps the order of each lane: admits vehicles at the back, follows their States, and tells each its predecessor. */
+import { EXACT, gradeOf, GRADES } from '../../../protocol/envelope.js';
 import type { Course } from '../../../protocol/geometry/course.js';
 import { STALE_AFTER_S, UNHEARD_AFTER_S } from '../../../protocol/limits.js';
 import type { MessageOf, Reason, State } from '../../../protocol/messages.js';
 import type { Term } from '../state/term.js';
+import { orderExits } from './exits.js';
 import type { Rosters } from './rosters.js';
 import type { Track } from '../state/vehicles.js';
 
@@ -11,10 +13,12 @@ const OFF_ROUTE_M = 6;
 const OVER_LIMIT = 1.5;
 /** Checking a State against the ground costs a path lookup, so only a jump in position earns one. */
 const JUMP_M = 10;
+const EXITS_EVERY_S = 0.45;
 
 export class Lanes {
   /** Set unless the road was known to be empty when this term began. It listens before it admits anyone. */
   private listensUntilS: number | undefined;
+  private exitsDueS = -Infinity;
 
   constructor(
     private readonly term: Term,
@@ -76,12 +80,46 @@ export class Lanes {
     const fault = faultIn(state, track.course, !last || Math.abs(state.positionM - last.positionM) > JUMP_M);
     if (fault) return void term.refuse(track.vin, 'impossible', fault);
 
+    if (track.real && (last?.phase ?? 'outside') === 'outside' && state.phase !== 'outside')
+      term.vehicles.changed = true;
     track.state = state;
-    // A State that was held up on the way says where the vehicle was, not that it is still there.
-    track.heardAtS = Math.min(nowS, state.timeS + STALE_AFTER_S + state.clockErrorS);
+    this.date(track, state, nowS);
+    if (state.envelope || track.course.grade.index > 0) this.grade(track, state);
     track.lastReservationId = Math.max(track.lastReservationId, state.reservationId, state.declinedId);
     if (!track.cleared && state.positionM >= track.course.clearM) this.clear(track);
     return track;
+  }
+
+  /**
+   * A committed vehicle stamps its States on the clock of the manager that gave it its plan. If that was another
+   * manager, neither the stamps nor the stored plan mean anything here until the vehicle has measured this clock and
+   * found that the two agree.
+   */
+  private date(track: Track, state: State, nowS: number): void {
+    const { term } = this;
+    const { epoch } = term.outbox;
+    if (state.committed && !track.plan && state.epoch === epoch) {
+      const stored = term.ledger.get(track.vin);
+      if (stored?.id === state.reservationId && state.clockErrorS <= term.clockAllowanceS + stored.padS) {
+        track.plan = stored.trajectory;
+        term.scheduleBy(nowS);
+      }
+    }
+    const foreign = state.committed ? !track.plan : (state.epoch ?? epoch) !== epoch;
+    track.stateAtS = foreign ? nowS : Math.min(nowS, state.timeS);
+    // A State that was held up on the way says where the vehicle was, not that it is still there.
+    track.heardAtS = Math.min(nowS, track.stateAtS + STALE_AFTER_S + state.clockErrorS);
+    // A committed vehicle hears no heartbeats. Mail from a new epoch makes it listen, ahead of any call-back.
+    if (
+      foreign &&
+      state.committed &&
+      (state.epoch === undefined ? state.seq % 5 === 0 : state.epoch !== epoch)
+    )
+      term.outbox.tell({ type: 'managerAcknowledge', recipient: track.vin, acknowledgedSeq: 0 }, nowS);
+  }
+
+  private grade(track: Track, { envelope = EXACT }: State): void {
+    track.course = track.course.graded(gradeOf(envelope) ?? GRADES[GRADES.length - 1]);
   }
 
   clear(track: Track): void {
@@ -89,14 +127,25 @@ export class Lanes {
     this.term.vehicles.changed = true;
   }
 
-  /** Tells a vehicle that follows one which is no longer there. */
+  /** Tells a vehicle that minds one which is no longer ahead of it. */
   correct(nowS: number): void {
+    const exitsDue = nowS >= this.exitsDueS;
+    if (exitsDue) {
+      this.exitsDueS = nowS + EXITS_EVERY_S;
+      orderExits(this.term);
+    }
     for (const [laneId, lane] of this.term.vehicles.lanes) {
       let aheadVin = '';
       for (const track of lane) {
         const { state } = track;
         const wrong =
-          state && !state.committed && state.predecessorVin !== aheadVin && nowS - track.heardAtS < 1;
+          state &&
+          nowS - track.heardAtS < 1 &&
+          ((!state.committed && state.predecessorVin !== aheadVin) ||
+            (exitsDue &&
+              state.committed &&
+              track.plan &&
+              (state.exitAheadVin ?? track.exitAheadVin) !== track.exitAheadVin));
         if (wrong && this.isKnown(laneId, nowS)) this.place(track, nowS);
         if (!track.cleared) aheadVin = track.vin;
       }
@@ -108,7 +157,14 @@ export class Lanes {
     const predecessorVin = vehicles.predecessorOf(track)?.vin ?? '';
     const waitLineM = conflicts.waitLineM(track.course.route.from.id);
     outbox.tell(
-      { type: 'place', recipient: track.vin, ticket: track.ticket, predecessorVin, waitLineM },
+      {
+        type: 'place',
+        recipient: track.vin,
+        ticket: track.ticket,
+        predecessorVin,
+        waitLineM,
+        exitAheadVin: track.exitAheadVin,
+      },
       nowS,
     );
   }

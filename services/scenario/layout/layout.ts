@@ -67,6 +67,7 @@ function stopLineOf(layout: FullLayout, arm: number, sections: readonly Section[
 /** Lanes are numbered from 1, starting at the driver's left. */
 function mouthsOf(layout: FullLayout, arm: number, sections: readonly Section[], inbound: boolean): Mouth[] {
   const { name, speedLimitMps = layout.speedLimitMps, approachM = layout.approachM } = layout.arms[arm];
+  const { slopePercent } = layout.arms[arm];
   const { axis, halfWidthM } = sections[arm];
   const count = inbound ? sections[arm].inbound : sections[arm].outbound;
   const stopLineM = stopLineOf(layout, arm, sections);
@@ -84,6 +85,7 @@ function mouthsOf(layout: FullLayout, arm: number, sections: readonly Section[],
         widthM: layout.laneWidthM,
         speedLimitMps,
         points: inbound ? [far, near] : [near, far],
+        ...(slopePercent ? { slopePercent: inbound ? slopePercent : -slopePercent } : {}),
       },
       pose: { ...near, heading: axis.heading + (inbound ? Math.PI : 0) },
     };

@@ -1,6 +1,6 @@
 /** The fields of a layout: a junction described by its arms and lane arrows, with no coordinates. */
 import { z } from 'zod';
-import { TURNS } from '../../../protocol/junction.js';
+import { slopeSchema, TURNS } from '../../../protocol/junction.js';
 import { InputError } from '../../runtime/errors.js';
 
 export const MAX_ARM_LANES = 8;
@@ -38,6 +38,9 @@ const arm = z.strictObject({
   speedLimitMps: speedLimit.optional(),
   approachM: length.optional().describe("The length of this arm's inbound lanes."),
   stopLineM: stopLine.optional(),
+  slopePercent: slopeSchema
+    .optional()
+    .describe('The rise toward the junction. Those who leave by the arm go the other way.'),
 });
 
 export const layoutFields = z.strictObject({

@@ -50,7 +50,7 @@ export function faultRun(seed: number, hooks: FaultRunHooks = {}): FaultRun {
   const junction = junctions.get(scenario) ?? new Junction(setup.junction);
   junctions.set(scenario, junction);
 
-  const world = new World(setup, PERFECT_NETWORK, junction);
+  const world = new World(setup, PERFECT_NETWORK);
   const checkers = new Checkers(world);
   const injector = new Injector(world, random);
   hooks.onStart?.(world);

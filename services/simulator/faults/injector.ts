@@ -1,8 +1,9 @@
 /** Each fault that a run can suffer. All of them heal by themselves, at the latest when the faulty phase ends. */
 import { POLICY_NAMES } from '../../manager/policies/names.js';
-import { snapshotSchema, type Snapshot, type SnapshotStore } from '../../manager/state/snapshot.js';
+import type { SnapshotStore } from '../../manager/state/snapshot.js';
 import type { Random } from '../../runtime/random.js';
 import type { Arrival } from '../../scenario/setup.js';
+import { memoryStore } from '../memory-store.js';
 import { PERFECT_NETWORK, type Client, type Clock } from '../network.js';
 import type { VirtualManager, World } from '../world.js';
 
@@ -28,15 +29,6 @@ export type Fault = (typeof FAULTS)[number];
 const UNIX_TIME_S = 1.8e9;
 /** Two clocks then differ by at most twice this, which is within what vehicles allow for. */
 const MOST_DRIFT = 4e-4;
-
-/** A disk: what is loaded has been through JSON, as from a file. */
-export function memoryStore(): SnapshotStore {
-  let saved: Snapshot | undefined;
-  return {
-    load: () => saved && snapshotSchema.parse(JSON.parse(JSON.stringify(saved))),
-    save: (snapshot) => void (saved = snapshot),
-  };
-}
 
 interface Host {
   store: SnapshotStore;

@@ -1,14 +1,13 @@
 /** Simulates one job, and judges how it went. */
-import { Junction } from '../../../protocol/geometry/junction.js';
 import { loadPolicy } from '../../manager/live/load-policy.js';
-import { simulate, type Outcome } from '../../simulator/simulate.js';
+import { Simulation, type Outcome } from '../../simulator/simulation.js';
 import { Observer } from '../observe/observer.js';
-import { isDrawn, setupOf, type Job, type Study } from '../plan.js';
+import { isDrawn, overridesOf, type Job, type Study } from '../plan.js';
 import type { Problem, Run } from '../run.js';
 
 export function problemsOf(
   policy: string,
-  { summary, drained, firstCollision, warnings }: Outcome,
+  { summary, drained, firstCollision, policyFault }: Outcome,
 ): Problem[] {
   const problems: Problem[] = [];
   if (firstCollision) {
@@ -21,21 +20,22 @@ export function problemsOf(
   }
   // The traffic went on safely, but its figures would be credited to a policy that did not earn them.
   if (summary.policy !== policy) {
-    problems.push({ kind: 'fallback', detail: `${summary.policy} finished the run: ${warnings.join('; ')}` });
+    problems.push({ kind: 'fallback', detail: `${summary.policy} finished the run: ${policyFault}` });
   }
   return problems;
 }
 
 export async function measure(study: Study, job: Job): Promise<Run> {
   const { policies } = await loadPolicy(job.policy.file ?? job.policy.name);
-  const setup = setupOf(study, job);
-  const observer = new Observer(new Junction(setup.junction), setup, isDrawn(study, job));
-  const outcome = simulate(setup, {
+  const run = new Simulation(study.scenario, study.network ?? {}, {
+    overrides: overridesOf(study, job),
     policies,
-    network: study.network,
+    uninterrupted: true,
     onFrame: (timeS, states) => observer.frame(timeS, states),
     onTrip: (trip) => observer.trip(trip),
   });
+  const observer: Observer = new Observer(run.world.junction, run.world.setup, isDrawn(study, job));
+  const outcome = run.finish();
   return {
     job,
     summary: outcome.summary,

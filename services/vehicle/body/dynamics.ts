@@ -18,17 +18,18 @@ export class Dynamics {
   private readonly massKg: number;
   private readonly peakTorqueNm: number;
   private readonly dragKgPerM: number;
-  private readonly slopeMps2: number;
 
-  /** Other classes get the car's engine scaled to their mass and acceleration, and a front scaled to their width. */
-  constructor({ massKg, accelerationMps2, widthM }: VehicleClass, slopeRad = 0) {
+  /**
+   * Other classes get the car's engine scaled to their mass and acceleration, and a front scaled to their width.
+   * `load` is the true mass over the class's.
+   */
+  constructor({ massKg, accelerationMps2, widthM }: VehicleClass, load = 1) {
     const need = (of: { massKg: number; accelerationMps2: number }): number =>
       of.massKg * (of.accelerationMps2 + GRAVITY_MPS2 * ROLLING_FRICTION);
-    this.massKg = massKg;
+    this.massKg = massKg * load;
     this.peakTorqueNm = (PEAK_TORQUE_NM * need({ massKg, accelerationMps2 })) / need(CAR);
     this.dragKgPerM =
       (AIR_DENSITY_KG_PER_M3 * DRAG_COEFFICIENT * FRONTAL_AREA_M2 * (widthM / CAR.widthM) ** 2) / 2;
-    this.slopeMps2 = GRAVITY_MPS2 * Math.sin(slopeRad);
   }
 
   /** T(ω). */
@@ -58,11 +59,16 @@ export class Dynamics {
     return Math.min(1, neededMps2 / this.pullMps2(gear, speedMps));
   }
 
-  /** dv/dt for a vehicle that moves forward: the paper's final equation of motion. */
-  accelerationMps2(gear: number, speedMps: number, pedal: number): number {
+  /** dv/dt for a vehicle that moves forward: the paper's final equation of motion. `slope` is rise over run. */
+  accelerationMps2(gear: number, speedMps: number, pedal: number, slope = 0): number {
     const throttle = Math.max(0, pedal);
     const brake = Math.max(0, -pedal);
-    return throttle * this.pullMps2(gear, speedMps) - GRAVITY_MPS2 * brake - this.resistanceMps2(speedMps);
+    const climb = slope === 0 ? 0 : Math.sin(Math.atan(slope));
+    return (
+      throttle * this.pullMps2(gear, speedMps) -
+      GRAVITY_MPS2 * (brake + climb) -
+      this.resistanceMps2(speedMps)
+    );
   }
 
   private pullMps2(gear: number, speedMps: number): number {
@@ -71,8 +77,6 @@ export class Dynamics {
   }
 
   private resistanceMps2(speedMps: number): number {
-    return (
-      GRAVITY_MPS2 * ROLLING_FRICTION + (this.dragKgPerM * speedMps * speedMps) / this.massKg + this.slopeMps2
-    );
+    return GRAVITY_MPS2 * ROLLING_FRICTION + (this.dragKgPerM * speedMps * speedMps) / this.massKg;
   }
 }

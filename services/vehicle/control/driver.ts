@@ -3,6 +3,8 @@ import type { Course } from '../../../protocol/geometry/course.js';
 import type { Rules } from '../../../protocol/junction.js';
 import { TICK_S } from '../../../protocol/limits.js';
 import type { State } from '../../../protocol/messages.js';
+import type { Chassis } from './chassis.js';
+import { correctingLimits, eased } from './comfort.js';
 import { Following, stoppingCap } from './following.js';
 
 /** A vehicle aims to stop this far short of a line or an obstacle. */
@@ -11,93 +13,147 @@ export const SHORT_OF_LINE_M = 0.3;
 const KEEP_IN_HAND_S = 1;
 const SLOWEST_CRUISE_SHARE = 0.45;
 const EASING_MPS2 = 1;
+const SMOOTH_STEP_S = 0.6;
 
+/** Positions and speeds here are those of the lead point. */
 export class Driver {
   readonly following: Following;
   /** Whether there is a predecessor to mind. */
   follows = false;
   waitLineM = 0;
-  positionM = 0;
-  speedMps = 0;
+  /** Something that the manager says is in the way, for as long as it keeps saying so. */
+  obstacleM = Infinity;
 
   constructor(
-    private readonly course: Course,
+    readonly chassis: Chassis,
     private readonly rules: Rules,
   ) {
-    this.following = new Following(rules);
+    this.following = new Following(rules, chassis);
+  }
+
+  get course(): Course {
+    return this.chassis.course;
+  }
+
+  get positionM(): number {
+    return this.chassis.leadM;
+  }
+
+  get speedMps(): number {
+    return this.chassis.leadMps;
+  }
+
+  /** The furthest that its nose may really be. */
+  private get frontM(): number {
+    return this.chassis.leadM + this.chassis.course.grade.alongM / 2;
   }
 
   /** The speed at which it can enter the road now, or undefined if it must wait. */
   entrySpeedMps(): number | undefined {
     const { following, course, rules } = this;
-    const { startM } = course.route;
+    const { responseS, slackS } = this.chassis;
+    const startM = course.route.startM + course.grade.alongM / 2;
     const freeMps = course.planned.first.speedMps;
     if (!this.follows) return freeMps;
     const { brakingMps2 } = course.planLimits;
-    const within = (limitM: number, braking: number): number =>
-      Math.sqrt((braking * TICK_S) ** 2 + 2 * braking * (limitM - startM)) - braking * TICK_S;
+    const within = (limitM: number, braking: number, lagS: number): number =>
+      Math.sqrt((braking * lagS) ** 2 + 2 * braking * (limitM - startM)) - braking * lagS;
+    const matchedMps = Math.min(freeMps, following.speedMps);
     const speedMps = Math.min(
       freeMps,
-      following.spacingErrorM(startM, 0) / following.headwayS,
-      within(following.plannedLimitM(brakingMps2), brakingMps2),
-      within(following.safeLimitM(), rules.emergencyBrakingMps2),
+      following.spacingErrorM(course.route.startM, 0) / (following.headwayAt(matchedMps) + responseS),
+      within(following.plannedLimitM(brakingMps2), brakingMps2, responseS + this.stepS),
+      within(following.safeLimitM(), rules.emergencyBrakingMps2, responseS + slackS + TICK_S),
     );
     // Entering slower than the vehicle ahead would cost more than waiting for it to pull away.
-    return speedMps >= Math.max(0, Math.min(freeMps, following.speedMps) - 0.02) ? speedMps : undefined;
+    return speedMps >= Math.max(0, matchedMps - 0.02) ? speedMps : undefined;
   }
 
   /** With no plan: follow, absorb the expected wait, and hold back from the line. `waitS` is until the expected slot. */
   approach(leader: State | undefined, place: number, waitS: number): number {
-    const { following, course, positionM, speedMps } = this;
+    const { following, course, chassis, positionM, speedMps, stepS } = this;
     const { accelerationMps2, brakingMps2 } = course.planLimits;
-    const limitMps = course.planned.speedAtPosition(positionM + speedMps * TICK_S);
-    const holdM = this.waitLineM - Math.max(SHORT_OF_LINE_M + 0.5, course.runUpM);
+    const limitMps = course.planned.speedAtPosition(positionM + speedMps * stepS);
+    const lineM = this.waitLineM - Math.max(SHORT_OF_LINE_M + 0.5 + course.grade.alongM, course.runUpM);
+    const holdM = Math.min(lineM, this.obstacleM - this.rules.standstillGapM);
     let wantedMps2 = Math.min(
       accelerationMps2,
-      (limitMps - speedMps) / TICK_S,
+      (limitMps - speedMps) / stepS,
       this.easeFor(waitS),
-      stoppingCap(positionM, speedMps, holdM, brakingMps2),
+      stoppingCap(positionM, speedMps, holdM, brakingMps2, 0, stepS),
+      chassis.dipMps2,
     );
     if (this.follows && following.heard) {
-      const closingMps2 = stoppingCap(positionM, speedMps, following.plannedLimitM(brakingMps2), brakingMps2);
+      const closingMps2 = stoppingCap(
+        positionM,
+        speedMps,
+        following.plannedLimitM(brakingMps2),
+        brakingMps2,
+        0,
+        stepS,
+      );
       wantedMps2 = Math.min(wantedMps2, closingMps2, following.control(positionM, speedMps, leader, place));
     }
-    const appliedMps2 = this.guard(Math.max(-brakingMps2, wantedMps2));
+    const hardestMps2 = stepS === TICK_S ? brakingMps2 : correctingLimits(course).brakingMps2;
+    wantedMps2 = Math.max(-hardestMps2, wantedMps2);
+    const sharp = chassis.dipsSharply && wantedMps2 === chassis.dipMps2;
+    const appliedMps2 = this.guard(
+      sharp ? wantedMps2 : eased(course, wantedMps2, chassis.accelerationMps2, speedMps),
+    );
     following.applied(appliedMps2);
     return appliedMps2;
   }
 
   /** Limits any driving that is not yet committed. */
   guard(wantedMps2: number): number {
-    const { positionM, speedMps, rules } = this;
-    const lineMps2 = stoppingCap(positionM, speedMps, this.waitLineM - SHORT_OF_LINE_M, rules.brakingMps2);
-    return this.possible(Math.min(wantedMps2, lineMps2, this.predecessorCap()));
+    const { frontM, speedMps, rules } = this;
+    const lineM = this.waitLineM - SHORT_OF_LINE_M;
+    const lineMps2 = stoppingCap(frontM, speedMps, lineM, rules.brakingMps2, this.chassis.slackS / 2);
+    const obstacleMps2 =
+      this.obstacleM < Infinity ? this.emergencyCap(this.obstacleM - SHORT_OF_LINE_M) : Infinity;
+    return this.possible(Math.min(wantedMps2, lineMps2, obstacleMps2, this.predecessorCap()));
   }
 
   /** The most that it may accelerate, should the predecessor brake as hard as it can. */
   predecessorCap(): number {
-    if (!this.follows) return Infinity;
-    return stoppingCap(
-      this.positionM,
-      this.speedMps,
-      this.following.safeLimitM(),
-      this.rules.emergencyBrakingMps2,
-    );
+    return this.follows ? this.emergencyCap(this.following.safeLimitM()) : Infinity;
   }
 
-  canStopBy(limitM: number, brakingMps2: number): boolean {
-    return this.positionM + this.speedMps ** 2 / (2 * brakingMps2) <= limitM - SHORT_OF_LINE_M / 2;
+  /** Where its nose is at the furthest once it has braked at a rate, beginning `afterS` from now. */
+  stopsAtM(brakingMps2: number, afterS = 0): number {
+    const { speedMps, chassis } = this;
+    const fastestMps = speedMps + Math.max(0, chassis.accelerationMps2) * afterS;
+    return this.frontM + fastestMps * (afterS + chassis.slackS) + fastestMps ** 2 / (2 * brakingMps2);
+  }
+
+  canStopBy(limitM: number, brakingMps2: number, afterS = 0): boolean {
+    return this.stopsAtM(brakingMps2, afterS) <= limitM - SHORT_OF_LINE_M / 2;
   }
 
   /** Brakes steadily to a halt by a position, and at no less than the planned rate, so that others can tell where. */
-  stopBy(limitM: number, mindPredecessor: boolean): number {
-    const roomM = Math.max(1e-3, limitM - SHORT_OF_LINE_M - this.positionM);
-    const brakingMps2 = Math.max(this.rules.brakingMps2, this.speedMps ** 2 / (2 * roomM));
-    return this.possible(Math.min(-brakingMps2, mindPredecessor ? this.predecessorCap() : Infinity));
+  stopBy(limitM: number): number {
+    const { speedMps } = this;
+    const roomM = Math.max(1e-3, limitM - SHORT_OF_LINE_M - this.frontM - speedMps * this.chassis.slackS);
+    return this.possible(-Math.max(this.rules.brakingMps2, speedMps ** 2 / (2 * roomM)));
+  }
+
+  /** A body that must be driven smoothly looks further ahead. */
+  private get stepS(): number {
+    return this.course.grade.index === 0 ? TICK_S : SMOOTH_STEP_S;
+  }
+
+  private emergencyCap(limitM: number): number {
+    return stoppingCap(
+      this.frontM,
+      this.speedMps,
+      limitM,
+      this.rules.emergencyBrakingMps2,
+      this.chassis.slackS,
+    );
   }
 
   private possible(accelerationMps2: number): number {
-    return this.speedMps === 0 && accelerationMps2 < 1e-3
+    return this.speedMps === 0 && accelerationMps2 < 1e-3 && this.chassis.observer.speedMps === 0
       ? 0
       : Math.max(-this.rules.emergencyBrakingMps2, accelerationMps2);
   }

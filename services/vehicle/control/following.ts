@@ -1,7 +1,10 @@
 /** Following the vehicle ahead without a plan: PID platoon control, and the bounds that keep it safe. */
+import { EXACT, gradeOf, GRADES, type Grade } from '../../../protocol/envelope.js';
+import { failuresOf, type Failure } from '../../../protocol/fail-safe.js';
 import type { Rules } from '../../../protocol/junction.js';
 import { TICK_S } from '../../../protocol/limits.js';
 import type { State } from '../../../protocol/messages.js';
+import { nearestStopM } from '../../../protocol/stopping.js';
 import { Pid } from './pid.js';
 
 const GAINS = { proportional: 2.4, integral: 0.02, derivative: 5 };
@@ -15,24 +18,39 @@ const REACTION_S = 0.15;
 const LONGEST_HEADWAY_S = 1.5;
 const RELAX_PER_TICK_S = 0.002;
 /** What is left between the bumpers after the worst case. */
-const LAST_GAP_M = 0.6;
+export const LAST_GAP_M = 0.6;
 
-/** The most acceleration, over the next step, after which braking at a rate still stops by a position. */
+/**
+ * The most acceleration, over the next step, after which braking at a rate still stops by a position. The braking
+ * may begin `lagS` late. A longer step looks further ahead, and so sets in more gently.
+ */
 export function stoppingCap(
   positionM: number,
   speedMps: number,
   limitM: number,
   brakingMps2: number,
+  lagS = 0,
+  stepS = TICK_S,
 ): number {
-  const half = (brakingMps2 * TICK_S) / 2;
-  const roomM = limitM - positionM - (speedMps * TICK_S) / 2;
+  const roomM = limitM - positionM - (speedMps * stepS) / 2;
   if (roomM <= 0)
     return speedMps === 0
       ? 0
-      : -Math.max(speedMps / TICK_S, speedMps ** 2 / (2 * Math.max(1e-3, limitM - positionM)));
-  return (Math.sqrt(half * half + 2 * brakingMps2 * roomM) - half - speedMps) / TICK_S;
+      : -Math.max(speedMps / stepS, speedMps ** 2 / (2 * Math.max(1e-3, limitM - positionM)));
+  const half = brakingMps2 * (stepS / 2 + lagS);
+  return (Math.sqrt(half * half + 2 * brakingMps2 * roomM) - half - speedMps) / stepS;
 }
 
+/** What following must know of the vehicle's own body. */
+export interface Follower {
+  readonly course: { readonly grade: Grade };
+  readonly responseS: number;
+  readonly slackS: number;
+}
+
+const PERFECT: Follower = { course: { grade: GRADES[0] }, responseS: 0, slackS: 0 };
+
+/** Positions and speeds of its own are those of the vehicle's lead point; the predecessor's are real. */
 export class Following {
   headwayS: number;
   /** The predecessor's last State, if it has been heard. */
@@ -47,11 +65,23 @@ export class Following {
   private readonly leaderWave: number[] = [];
   private readonly pid = new Pid(GAINS);
 
-  constructor(private readonly rules: Rules) {
-    this.headwayS = rules.headwayS + EXTRA_HEADWAY_S;
+  private readonly failures: readonly Failure[];
+  /** The two vehicles' errors along the lane, which plans add to the gap. */
+  private errorsM = 0;
+  /** Holds until a new predecessor has been heard. */
+  private inheritedM = -Infinity;
+
+  constructor(
+    private readonly rules: Rules,
+    private readonly own: Follower = PERFECT,
+  ) {
+    this.failures = failuresOf(rules);
+    this.headwayS = this.leastHeadwayS(TICK_S);
   }
 
-  forget(): void {
+  /** `further`: the new predecessor is ahead of the old one, so what was safe behind that still is. */
+  forget(further: boolean): void {
+    this.inheritedM = further ? this.safeLimitM() : -Infinity;
     this.heard = undefined;
     this.tailM = -Infinity;
     this.pid.reset();
@@ -60,6 +90,9 @@ export class Following {
   hear(state: State, nowS: number): void {
     if (this.heard && (state.boot !== this.heard.boot || state.seq <= this.heard.seq)) return;
     this.heard = state;
+    this.errorsM =
+      this.own.course.grade.alongM +
+      (state.envelope ? (gradeOf(state.envelope) ?? state.envelope) : EXACT).alongM;
     this.heardAtS = nowS;
   }
 
@@ -79,13 +112,31 @@ export class Following {
     this.speedMps = Math.max(0, heard.speedMps + accelerationMps2 * movingS);
     this.tailM = heard.positionM - heard.lengthM + ((heard.speedMps + this.speedMps) / 2) * movingS;
     this.accelerationMps2 = movingS < ageS ? 0 : accelerationMps2;
-    const relaxedS = Math.max(rules.headwayS + EXTRA_HEADWAY_S, this.headwayS - RELAX_PER_TICK_S);
-    this.headwayS = Math.max(relaxedS, Math.min(LONGEST_HEADWAY_S, ageS + REACTION_S));
+    this.headwayS = Math.max(this.headwayS - RELAX_PER_TICK_S, this.leastHeadwayS(ageS));
+  }
+
+  /** The lead point is already a lag ahead, and that counts toward the headway that plans ask for. */
+  private leastHeadwayS(ageS: number): number {
+    const { course, responseS, slackS } = this.own;
+    const plannedS = this.rules.headwayS + EXTRA_HEADWAY_S + Math.max(0, course.grade.headwayS - responseS);
+    return Math.max(plannedS, Math.min(LONGEST_HEADWAY_S, ageS + REACTION_S) + slackS);
+  }
+
+  /** The headway at a speed. Fail-safe plans need more than the rule's, most of all at low speed. */
+  headwayAt(speedMps: number): number {
+    const { course, responseS } = this.own;
+    let headwayS = this.headwayS;
+    for (const { brakingMps2, noticedS } of this.failures) {
+      const rollsOnS = (speedMps / 2) * (1 / brakingMps2 - 1 / this.rules.emergencyBrakingMps2);
+      headwayS = Math.max(headwayS, noticedS + course.grade.lagS - responseS - rollsOnS + EXTRA_HEADWAY_S);
+    }
+    return headwayS;
   }
 
   /** The gap less the one that it aims for. */
   spacingErrorM(positionM: number, speedMps: number): number {
-    return this.tailM - positionM - this.rules.standstillGapM - EXTRA_GAP_M - this.headwayS * speedMps;
+    const gapM = this.rules.standstillGapM + EXTRA_GAP_M + this.errorsM;
+    return this.tailM - positionM - gapM - this.headwayAt(speedMps) * speedMps;
   }
 
   /** PID on the spacing error, with the predecessor's and the leader's accelerations fed forward. The first follower's `place` is 1. */
@@ -126,19 +177,18 @@ export class Following {
     const { standstillGapM, headwayS } = this.rules;
     const easingM = (headwayS ** 2 * brakingMps2) / 2;
     return (
-      this.tailM + this.speedMps ** 2 / (2 * brakingMps2) - standstillGapM - Math.min(easingM, EXTRA_GAP_M)
+      this.tailM +
+      this.speedMps ** 2 / (2 * brakingMps2) -
+      standstillGapM -
+      this.errorsM -
+      Math.min(easingM, EXTRA_GAP_M)
     );
   }
 
-  /**
-   * The nearest that the predecessor could stop, going by its last State alone. That place only ever
-   * moves forward, so however old the State is, being able to stop short of it is safe.
-   */
+  /** Where to be able to stop by, should the predecessor have braked its hardest since its last State. */
   safeLimitM(): number {
     const { heard, rules } = this;
-    if (!heard || heard.phase === 'outside') return -Infinity;
-    return (
-      heard.positionM - heard.lengthM + heard.speedMps ** 2 / (2 * rules.emergencyBrakingMps2) - LAST_GAP_M
-    );
+    if (!heard || heard.phase === 'outside') return heard ? -Infinity : this.inheritedM;
+    return nearestStopM(heard, rules) - heard.lengthM - LAST_GAP_M;
   }
 }

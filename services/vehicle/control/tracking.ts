@@ -1,59 +1,125 @@
-/** Driving a plan: its acceleration fed forward, with PID on the error in position. */
+/**
+ * Driving a plan: its acceleration fed forward, with PID on the error in position. The lead point drives the plan
+ * a lag early, so that the body is on time. For a real body the plan's corners are rounded, which limits jerk.
+ */
+import { takingToleranceM, trackingToleranceM } from '../../../protocol/envelope.js';
 import type { Course } from '../../../protocol/geometry/course.js';
 import { Trajectory } from '../../../protocol/geometry/trajectory.js';
 import { TICK_S } from '../../../protocol/limits.js';
 import type { Plan } from '../../../protocol/messages.js';
-import { Pid } from './pid.js';
+import type { Chassis } from './chassis.js';
+import { correctingLimits, eased } from './comfort.js';
+import { Pid, type Gains } from './pid.js';
 
-const GAINS = { proportional: 3, integral: 0.5, derivative: 3.5 };
-/** How far from its plan a vehicle may be: a length at rest, and a share of the least separation at speed. */
-const TOLERANCE_M = 0.25;
-const TOLERANCE_SHARE = 0.08;
+const EXACT_GAINS: Gains = { proportional: 3, integral: 0.5, derivative: 3.5 };
+/** A lasting error is the observer's to remove, and noise and lag call for a lighter hand. */
+const SMOOTH_GAINS: Gains = { proportional: 1, integral: 0, derivative: 1.9 };
+/** A real body drives the mean of its plan over this long. */
+const ROUNDING_S = 1.2;
+const AT_REST_M = 0.25;
 
 export class Tracking {
   readonly trajectory: Trajectory;
-  private readonly pid = new Pid(GAINS);
+  private readonly course: Course;
+  private readonly smooth: boolean;
+  private readonly limits: ReturnType<typeof correctingLimits>;
+  private readonly pid: Pid;
+  /** Where the lead point should be, as of the last call of `aim`. */
+  private readonly target = { positionM: 0, speedMps: 0, nextMps: 0 };
 
   constructor(
     readonly plan: Plan,
-    private readonly course: Course,
+    private readonly chassis: Chassis,
     private readonly separationS: number,
   ) {
     this.trajectory = new Trajectory(plan.knots);
+    this.course = chassis.course;
+    this.smooth = this.course.grade.index > 0;
+    this.limits = correctingLimits(this.course);
+    this.pid = this.newPid();
   }
 
-  /** The acceleration for the coming step, within the planned limits. */
-  control(timeS: number, positionM: number, speedMps: number, pid = this.pid): number {
-    const { trajectory } = this;
-    const { limits, fastest } = this.course;
-    const plannedMps = trajectory.speedAt(timeS);
-    const nextMps = trajectory.speedAt(timeS + TICK_S);
-    const errorM = trajectory.positionAt(timeS) - positionM;
-    if (nextMps === 0 && errorM < TOLERANCE_M) return Math.max(-limits.brakingMps2, -speedMps / TICK_S);
-    const wantedMps2 = (nextMps - plannedMps) / TICK_S + pid.output(errorM, plannedMps - speedMps);
-    const limitMps = fastest.speedAtPosition(positionM + ((speedMps + nextMps) / 2) * TICK_S);
-    const mostMps2 = Math.min(limits.accelerationMps2, (limitMps - speedMps) / TICK_S);
-    const appliedMps2 = Math.max(-limits.brakingMps2, -speedMps / TICK_S, Math.min(mostMps2, wantedMps2));
-    pid.integrate(errorM, wantedMps2 - appliedMps2, TICK_S);
-    return appliedMps2;
+  /** The acceleration for the coming step. */
+  control(timeS: number): number {
+    const { leadM, leadMps, accelerationMps2 } = this.chassis;
+    this.aim(timeS);
+    return this.correct(leadM, leadMps, accelerationMps2, this.pid);
   }
 
-  /** Whether this controller would stay within tolerance of the plan from here on, found by trying it. */
-  canMeet(startS: number, startM: number, startMps: number): boolean {
-    const { trajectory } = this;
+  /** How far the body is ahead of its plan. */
+  errorM(timeS: number): number {
+    return this.chassis.observer.positionM - this.trajectory.positionAt(timeS);
+  }
+
+  get toleranceM(): number {
+    return trackingToleranceM(this.chassis.observer.speedMps, this.separationS, this.course.grade);
+  }
+
+  /** Whether this controller would stay close to the plan from here on, found by trying it. */
+  canMeet(startS: number): boolean {
+    const { trajectory, target } = this;
     if (startS < trajectory.first.timeS - TICK_S || startS > trajectory.last.timeS) return false;
-    const pid = new Pid(GAINS);
-    let positionM = startM;
-    let speedMps = startMps;
+    if (this.chassis.course !== this.course) return false;
+    const pid = this.newPid();
+    const settled = this.smooth ? 0.05 : 0.01;
+    let { leadM: positionM, leadMps: speedMps, accelerationMps2 } = this.chassis;
     for (let timeS = startS; timeS < trajectory.last.timeS; timeS += TICK_S) {
-      const offM = Math.abs(trajectory.positionAt(timeS) - positionM);
-      const plannedMps = trajectory.speedAt(timeS);
-      if (offM > TOLERANCE_M + TOLERANCE_SHARE * this.separationS * plannedMps) return false;
-      if (offM < 0.01 && Math.abs(plannedMps - speedMps) < 0.01) return true;
-      const nextMps = speedMps + this.control(timeS, positionM, speedMps, pid) * TICK_S;
+      this.aim(timeS);
+      const offM = Math.abs(target.positionM - positionM);
+      if (offM > takingToleranceM(target.speedMps, this.separationS) + this.course.grade.alongM / 4)
+        return false;
+      const inStep =
+        !this.smooth || Math.abs(target.nextMps - target.speedMps - accelerationMps2 * TICK_S) < settled;
+      if (offM < settled && Math.abs(target.speedMps - speedMps) < settled && inStep) return true;
+      accelerationMps2 = this.correct(positionM, speedMps, accelerationMps2, pid);
+      const nextMps = Math.max(0, speedMps + accelerationMps2 * TICK_S);
       positionM += ((speedMps + nextMps) / 2) * TICK_S;
       speedMps = nextMps;
     }
     return true;
+  }
+
+  private newPid(): Pid {
+    return new Pid(this.smooth ? SMOOTH_GAINS : EXACT_GAINS);
+  }
+
+  private aim(timeS: number): void {
+    const { trajectory, target } = this;
+    if (!this.smooth) {
+      target.positionM = trajectory.positionAt(timeS);
+      target.speedMps = trajectory.speedAt(timeS);
+      target.nextMps = trajectory.speedAt(timeS + TICK_S);
+      return;
+    }
+    const fromS = timeS + this.chassis.responseS - ROUNDING_S / 2;
+    const [fromM, toM] = [this.plannedM(fromS), this.plannedM(fromS + ROUNDING_S)];
+    target.positionM = (fromM + 4 * this.plannedM(fromS + ROUNDING_S / 2) + toM) / 6;
+    target.speedMps = (toM - fromM) / ROUNDING_S;
+    target.nextMps =
+      (this.plannedM(fromS + ROUNDING_S + TICK_S) - this.plannedM(fromS + TICK_S)) / ROUNDING_S;
+  }
+
+  /** The rounding looks a little way back, to before the plan began. */
+  private plannedM(timeS: number): number {
+    const { first } = this.trajectory;
+    return this.trajectory.positionAt(timeS) + Math.min(0, timeS - first.timeS) * first.speedMps;
+  }
+
+  private correct(positionM: number, speedMps: number, lastMps2: number, pid: Pid): number {
+    const { limits, course, smooth } = this;
+    const { speedMps: plannedMps, nextMps } = this.target;
+    const errorM = this.target.positionM - positionM;
+    const haltMps2 = Math.max(-limits.brakingMps2, smooth ? -Infinity : -speedMps / TICK_S);
+    if (nextMps === 0 && errorM < AT_REST_M + course.grade.alongM / 2)
+      return eased(course, haltMps2, lastMps2, speedMps);
+    const wantedMps2 = (nextMps - plannedMps) / TICK_S + pid.output(errorM, plannedMps - speedMps);
+    const limitMps = course.fastest.speedAtPosition(positionM + ((speedMps + nextMps) / 2) * TICK_S);
+    // The lead point meets a bend early, and a noisy speed must not be clipped step by step.
+    const underLimitMps2 = smooth
+      ? (nextMps - plannedMps) / TICK_S + 2 * (Math.max(limitMps, plannedMps / course.grade.speed) - speedMps)
+      : (limitMps - speedMps) / TICK_S;
+    const appliedMps2 = Math.max(haltMps2, Math.min(limits.accelerationMps2, underLimitMps2, wantedMps2));
+    pid.integrate(errorM, wantedMps2 - appliedMps2, TICK_S);
+    return eased(course, appliedMps2, lastMps2, speedMps);
   }
 }

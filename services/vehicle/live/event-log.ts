@@ -1,7 +1,9 @@
 /** Puts a vehicle's events into words. */
 import type { Reason } from '../../../protocol/messages.js';
+import { TROUBLE_TEXT } from '../../../protocol/trouble.js';
 import type { Logger } from '../../runtime/log.js';
 import type { VehicleEvent } from '../events.js';
+import { keptOutText, NO_ROOM_TEXT, roundedFigures } from '../kept-out.js';
 
 const WAITING_BECAUSE: Partial<Record<Reason, string>> = {
   wait: 'its turn has not come',
@@ -9,6 +11,7 @@ const WAITING_BECAUSE: Partial<Record<Reason, string>> = {
   recovering: 'the manager is waiting out reservations that it does not know',
   blocked: 'a silent or stranded vehicle is in the way',
   clock: "its estimate of the manager's clock is too uncertain",
+  envelope: NO_ROOM_TEXT,
 };
 
 export function eventLogger(log: Logger): (event: VehicleEvent) => void {
@@ -26,6 +29,22 @@ export function eventLogger(log: Logger): (event: VehicleEvent) => void {
         return log.info({ reservationId: event.reservationId }, 'committed to its plan');
       case 'declined':
         return log.info({ reservationId: event.reservationId, cause: event.cause }, 'declined its plan');
+      case 'trouble':
+        return log.warn(
+          { cause: event.cause, positionM: Math.round(event.positionM) },
+          `is stopping: ${TROUBLE_TEXT[event.cause]}`,
+        );
+      case 'recovered':
+        return log.info('is fit to go on');
+      case 'measured':
+        return log.info(
+          { body: roundedFigures(event.body) },
+          `measured its body: a lag of ${event.lagS.toFixed(2)} s`,
+        );
+      case 'widened':
+        return log.warn({ envelope: event.envelope }, 'did not keep its envelope, and asks for a wider one');
+      case 'keptOut':
+        return log.error(keptOutText(event));
       case 'clock':
         return log.warn(
           `will not enter the zone: its clock may be ${event.errorS.toFixed(2)} s off the manager's, and the ` +

@@ -1,6 +1,5 @@
 /** The vehicle's side of the paper's protocol. Only a leader asks; every vehicle takes its own plan and says Done. */
-import type { Course } from '../../../protocol/geometry/course.js';
-import { MAX_CLOCK_ERROR_S } from '../../../protocol/limits.js';
+import { MAX_CLOCK_ERROR_S, TICK_S } from '../../../protocol/limits.js';
 import type { MessageOf } from '../../../protocol/messages.js';
 import { UNKNOWN_ERROR_S } from './clock-sync.js';
 import type { Driver } from '../control/driver.js';
@@ -14,7 +13,6 @@ const SETTLE_S = 0.5;
 const CLOCK_COMPLAINT_S = 10;
 
 export interface NegotiatorParts {
-  readonly course: Course;
   readonly radioRangeM: number;
   readonly uplink: Uplink;
   readonly driver: Driver;
@@ -55,9 +53,14 @@ export class Negotiator {
 
   reject(reject: MessageOf<'reject'>, nowS: number): void {
     const { uplink, permit } = this.parts;
-    uplink.send({ type: 'vehicleAcknowledge', acknowledgedSeq: reject.seq }, nowS);
     // A revocation names its plan, so an old one is harmless, and a repeat may find the vehicle able to stop.
-    if (reject.reason === 'hazard' || reject.reason === 'released') permit.revoke(reject);
+    if (reject.reason === 'hazard' || reject.reason === 'released') permit.revoke(reject, nowS);
+    // The manager may be waiting for this word before it lets the vehicle ahead brake, so it goes at once.
+    const yielded =
+      reject.reason === 'hazard' && !permit.committed
+        ? { declinedId: permit.declinedId, stopByM: permit.promiseM(TICK_S) }
+        : undefined;
+    uplink.send({ type: 'vehicleAcknowledge', acknowledgedSeq: reject.seq, ...yielded }, nowS);
     if (reject.seq <= this.rejectSeq) return;
     this.rejectSeq = reject.seq;
     this.expectedEntryS = reject.expectedEntryS;
@@ -72,12 +75,14 @@ export class Negotiator {
 
   /** After the step's State has gone out, so that the manager has that first. */
   tick(accelerationMps2: number, nowS: number): void {
-    const { course, driver, permit, platoon, uplink, radioRangeM } = this.parts;
-    if (!this.saidDone && driver.positionM >= course.clearM) {
+    const { driver, permit, platoon, uplink, radioRangeM } = this.parts;
+    const { observer, course, measuring, unfit } = driver.chassis;
+    if (!this.saidDone && observer.positionM >= course.clearM) {
       this.saidDone = true;
       uplink.sendReliably({ type: 'done', reservationId: permit.reservationId }, nowS);
     }
-    if (permit.stage.name !== 'none' || this.saidDone || driver.positionM < -radioRangeM) return;
+    if (permit.stage.name !== 'none' || this.saidDone || observer.positionM < -radioRangeM) return;
+    if (measuring || unfit) return;
     const errorS = uplink.clock.errorS(nowS);
     if (
       errorS > MAX_CLOCK_ERROR_S &&
@@ -99,8 +104,9 @@ export class Negotiator {
   }
 
   private request(accelerationMps2: number, withdrawId: number, nowS: number): void {
-    const { course, driver, permit, platoon, uplink } = this.parts;
-    const { positionM, speedMps } = driver;
+    const { driver, permit, platoon, uplink } = this.parts;
+    const { course } = driver;
+    const { positionM, speedMps } = driver.chassis.observer;
     const type = this.asked || withdrawId !== 0 ? 'changeRequest' : 'request';
     const arrivalS =
       nowS + uplink.clock.offsetS + course.planned.timeAt(0) - course.planned.timeAt(positionM);

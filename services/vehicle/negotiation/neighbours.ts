@@ -1,9 +1,11 @@
-/** A vehicle's subscriptions to others: its predecessor's State, and its leader's State and mail. Nobody else's. */
+/** A vehicle's subscriptions to others: the States of those ahead, and its leader's State and mail. Nobody else's. */
 import type { Port } from '../../../protocol/port.js';
 import type { Topics } from '../../../protocol/topics.js';
 
 export class Neighbours {
   predecessorVin = '';
+  /** The vehicle before it on the outbound lane. */
+  exitAheadVin = '';
   private leaderVin: string | undefined;
   private filters: string[] = [];
 
@@ -17,15 +19,22 @@ export class Neighbours {
     this.resubscribe();
   }
 
+  followOut(exitAheadVin: string): void {
+    this.exitAheadVin = exitAheadVin;
+    this.resubscribe();
+  }
+
   watch(leaderVin: string | undefined): void {
     this.leaderVin = leaderVin;
     this.resubscribe();
   }
 
   private resubscribe(): void {
-    const { topics, predecessorVin, leaderVin } = this;
+    const { topics, predecessorVin, exitAheadVin, leaderVin } = this;
     const wanted = leaderVin === undefined ? [] : [topics.state(leaderVin), topics.down(leaderVin)];
     if (predecessorVin !== '' && predecessorVin !== leaderVin) wanted.push(topics.state(predecessorVin));
+    if (exitAheadVin !== '' && exitAheadVin !== predecessorVin && exitAheadVin !== leaderVin)
+      wanted.push(topics.state(exitAheadVin));
     for (const filter of wanted) if (!this.filters.includes(filter)) this.port.subscribe(filter);
     for (const filter of this.filters) if (!wanted.includes(filter)) this.port.unsubscribe(filter);
     this.filters = wanted;

@@ -1,32 +1,40 @@
 /** A vehicle's right to cross, from none to committed, and the driving that goes with each stage. */
-import type { Course } from '../../../protocol/geometry/course.js';
 import type { Junction } from '../../../protocol/geometry/junction.js';
-import type { MessageOf, Plan, State } from '../../../protocol/messages.js';
+import { TICK_S } from '../../../protocol/limits.js';
+import type { MessageOf, Plan, Trouble } from '../../../protocol/messages.js';
 import type { Driver } from '../control/driver.js';
-import type { DeclineCause, VehicleEvent } from '../events.js';
+import type { Lookout } from '../control/lookout.js';
 import { Tracking } from '../control/tracking.js';
+import type { DeclineCause, VehicleEvent } from '../events.js';
 
-/** Past this much of the zone, a predecessor on another movement has turned out of the way. */
-const PARTED_AFTER_M = 12;
+/** A message is acted on at the next step, which may be this far off. */
+const NEXT_STEP_S = 1.5 * TICK_S;
+/** An obstacle that the manager has not mentioned for this long is gone. */
+const OBSTACLE_LIFE_S = 1.5;
 
 type Stage =
   | { name: 'none' }
   /** It drives the plan only as far as is safe without it. `offsetS` fixes the manager's clock for the plan's life. */
   | { name: 'offered'; tracking: Tracking; offsetS: number }
   | { name: 'committed'; tracking: Tracking; offsetS: number }
-  /** It has given up a plan that it was committed to, and brakes to a halt. */
+  /** It brakes to a halt. Others have been promised `byM`, so that never moves forward. */
   | { name: 'stopping'; byM: number };
 
 export class Permit {
   stage: Stage = { name: 'none' };
   declinedId = 0;
+  /** Why it last had to stop, until it commits to a plan again. */
+  trouble: Trouble | undefined;
+  /** When its envelope last changed, on the manager's clock. */
+  regradedAtS = -Infinity;
   /** A plan whose Confirm has been heard, to be taken up at the next step. */
   private inbox: Plan | undefined;
+  private obstacleUntilS = -Infinity;
 
   constructor(
-    private readonly course: Course,
     private readonly junction: Junction,
     private readonly driver: Driver,
+    private readonly lookout: Lookout,
     private readonly report: (event: VehicleEvent) => void,
   ) {}
 
@@ -53,77 +61,109 @@ export class Permit {
     if (this.stage.name === 'offered') this.giveUp(cause, { name: 'none' });
   }
 
-  /** Gives up any plan and brakes, whatever that means for others. */
-  abandon(cause: DeclineCause, byM: number): void {
-    this.decline(cause);
-    this.giveUp(cause, { name: 'stopping', byM });
+  /** While it is stopping, the furthest that it will go if it starts to brake `afterS` from its last step. */
+  promiseM(afterS = 0): number | undefined {
+    const { stage, driver } = this;
+    if (stage.name !== 'stopping') return undefined;
+    const { brakingMps2, emergencyBrakingMps2 } = this.junction.rules;
+    const aimM = Math.min(stage.byM, driver.stopsAtM(brakingMps2, afterS));
+    return Math.max(aimM, driver.stopsAtM(emergencyBrakingMps2, afterS));
   }
 
-  /** The manager takes a plan back. A committed vehicle obeys only where stopping is safer than going on. */
-  revoke({ reason, reservationId, obstacleM }: MessageOf<'reject'>): void {
+  /** Gives up any plan and brakes to a halt: before the wait line if it can, and by a position if it can. */
+  halt(trouble: Trouble, byM: number, afterS = 0): void {
     const { driver, stage } = this;
-    const { rules } = this.junction;
-    const cause = reason === 'hazard' ? 'hazard' : 'released';
+    const early = driver.canStopBy(driver.waitLineM, this.junction.rules.emergencyBrakingMps2, afterS);
+    const promisedM = stage.name === 'stopping' ? stage.byM : Infinity;
+    const forTraffic = trouble === 'hazard' || trouble === 'predecessor';
+    this.decline(forTraffic ? trouble : 'own');
+    this.giveUp(forTraffic ? trouble : 'own', {
+      name: 'stopping',
+      byM: Math.min(byM, promisedM, early ? driver.waitLineM : Infinity),
+    });
+    if (stage.name === 'stopping' && (forTraffic || trouble === this.trouble)) return;
+    this.trouble = trouble;
+    this.report({ type: 'trouble', cause: trouble, positionM: driver.chassis.observer.positionM });
+  }
+
+  /** The manager takes a plan back, or warns of something in the way. */
+  revoke({ reason, reservationId, obstacleM, latestStopM }: MessageOf<'reject'>, nowS: number): void {
+    const { driver, stage } = this;
+    const { brakingMps2, emergencyBrakingMps2 } = this.junction.rules;
     if (stage.name !== 'committed') {
       if (reservationId < Math.max(this.reservationId, this.inbox?.reservationId ?? 0)) return;
-      this.decline(cause);
+      this.decline(reason === 'hazard' ? 'hazard' : 'released');
       this.declinedId = Math.max(this.declinedId, reservationId);
+      if (obstacleM === undefined) return;
+      if (stage.name === 'stopping') return this.halt('hazard', obstacleM, NEXT_STEP_S);
+      driver.obstacleM = obstacleM;
+      this.obstacleUntilS = nowS + OBSTACLE_LIFE_S;
+    } else if (reservationId !== this.reservationId) {
       return;
+    } else if (reason === 'released') {
+      if (driver.canStopBy(driver.waitLineM, brakingMps2, NEXT_STEP_S))
+        this.giveUp('released', { name: 'stopping', byM: driver.waitLineM });
+    } else {
+      // With no obstacle named, it is asked only to keep out of the zone.
+      const latestM = latestStopM ?? (obstacleM === undefined ? driver.waitLineM : Infinity);
+      // Those behind it have been made safe against a stop up to that place, and no further.
+      if (driver.canStopBy(latestM, emergencyBrakingMps2, NEXT_STEP_S))
+        this.halt('hazard', Math.min(obstacleM ?? Infinity, latestM), NEXT_STEP_S);
     }
-    if (reservationId !== this.reservationId) return;
-    const brakingMps2 = cause === 'hazard' ? rules.emergencyBrakingMps2 : rules.brakingMps2;
-    // It acts at its next step, and its speed may have risen by then.
-    const canStopBy = (limitM: number): boolean =>
-      driver.canStopBy(limitM - 0.15 * driver.speedMps, brakingMps2);
-    if (canStopBy(driver.waitLineM)) this.abandon(cause, driver.waitLineM);
-    else if (cause === 'hazard' && obstacleM !== undefined && canStopBy(obstacleM))
-      this.abandon(cause, obstacleM);
   }
 
-  /** The acceleration for the coming step, or undefined when it has no plan and should simply approach. */
-  drive(nowS: number, offsetS: number, clockErrorS: number, predecessorVin: string): number | undefined {
+  /**
+   * The acceleration for the coming step, or undefined when it has no plan and should simply approach. While it is
+   * not `fit`, it takes no plan and stays where it stops.
+   */
+  drive(
+    nowS: number,
+    offsetS: number,
+    clockErrorS: number,
+    predecessorVin: string,
+    fit: boolean,
+  ): number | undefined {
     const { driver } = this;
-    const { positionM, speedMps } = driver;
+    if (nowS > this.obstacleUntilS) driver.obstacleM = Infinity;
     if (this.inbox) this.takeUp(this.inbox, offsetS, clockErrorS);
     if (this.stage.name === 'offered')
       this.weigh(this.stage.tracking, this.stage.offsetS, nowS, predecessorVin);
-    const { stage } = this;
-    switch (stage.name) {
-      case 'none':
-        return positionM > driver.waitLineM ? driver.stopBy(positionM, false) : undefined;
-      case 'offered':
-        return driver.guard(stage.tracking.control(nowS + stage.offsetS, positionM, speedMps));
-      case 'committed': {
-        const plannedMps2 = stage.tracking.control(nowS + stage.offsetS, positionM, speedMps);
-        if (!this.inTrouble(driver.following.heard, stage.tracking.plan)) return plannedMps2;
-        const early = driver.canStopBy(driver.waitLineM, this.junction.rules.emergencyBrakingMps2);
-        if (!early && driver.predecessorCap() >= plannedMps2) return plannedMps2;
-        this.abandon('predecessor', early ? driver.waitLineM : driver.following.safeLimitM());
-        return this.drive(nowS, offsetS, clockErrorS, predecessorVin);
-      }
-      case 'stopping':
-        if (
-          speedMps > 0 &&
-          !(
-            stage.byM === driver.waitLineM &&
-            driver.canStopBy(stage.byM - 1, this.course.planLimits.brakingMps2)
-          )
-        ) {
-          return driver.stopBy(stage.byM, this.sharesRoad(driver.following.heard));
-        }
-        this.stage = { name: 'none' };
-        return this.drive(nowS, offsetS, clockErrorS, predecessorVin);
+    if (this.stage.name === 'committed') {
+      const { tracking } = this.stage;
+      const limitM = this.lookout.limitM(
+        tracking.plan.afterVin,
+        tracking.trajectory,
+        nowS + this.stage.offsetS,
+      );
+      if (limitM === undefined) return tracking.control(nowS + this.stage.offsetS);
+      this.halt('predecessor', limitM);
     }
+    if (this.stage.name === 'stopping') {
+      if (!fit || !this.hasStopped(this.stage.byM))
+        return driver.stopBy(Math.min(this.stage.byM, this.lookout.haltingLimitM()));
+      this.stage = { name: 'none' };
+    }
+    if (this.stage.name === 'offered')
+      return driver.guard(this.stage.tracking.control(nowS + this.stage.offsetS));
+    return driver.positionM > driver.waitLineM ? driver.stopBy(driver.positionM) : undefined;
+  }
+
+  /** One that only had to keep out of the zone may drive on toward it, once it can do that at leisure. */
+  private hasStopped(byM: number): boolean {
+    const { driver } = this;
+    if (driver.speedMps === 0 && driver.chassis.observer.speedMps === 0) return true;
+    return byM === driver.waitLineM && driver.canStopBy(byM - 1, driver.course.planLimits.brakingMps2);
   }
 
   private takeUp(plan: Plan, offsetS: number, clockErrorS: number): void {
-    const tracking = new Tracking(plan, this.course, this.junction.leastSeparationS);
-    const stopping = this.stage.name === 'stopping';
-    if (stopping || clockErrorS > plan.clockToleranceS) {
+    const tracking = new Tracking(plan, this.driver.chassis, this.junction.leastSeparationS);
+    // A plan that was made from a State with another envelope does not leave the room that it needs now.
+    const late = this.stage.name === 'stopping' || plan.knots[0].timeS < this.regradedAtS;
+    if (late || clockErrorS > plan.clockToleranceS) {
       this.report({
         type: 'declined',
         reservationId: plan.reservationId,
-        cause: stopping ? 'late' : 'clock',
+        cause: late ? 'late' : 'clock',
       });
       return this.decline('clock');
     }
@@ -135,30 +175,15 @@ export class Permit {
   private weigh(tracking: Tracking, offsetS: number, nowS: number, predecessorVin: string): void {
     const { afterVin, afterReservationId, reservationId } = tracking.plan;
     const ahead = this.driver.following.heard;
-    if (!tracking.canMeet(nowS + offsetS, this.driver.positionM, this.driver.speedMps))
-      return this.decline('late');
+    if (!tracking.canMeet(nowS + offsetS)) return this.decline('late');
     if (afterVin !== '') {
       const overtaken = ahead && Math.max(ahead.declinedId, ahead.reservationId - 1) >= afterReservationId;
       if (afterVin !== predecessorVin || overtaken) return this.decline('predecessor');
       if (!ahead?.committed || ahead.reservationId !== afterReservationId) return;
     }
     this.stage = { name: 'committed', tracking, offsetS };
+    this.trouble = undefined;
     this.report({ type: 'committed', reservationId });
-  }
-
-  /** Whether the predecessor has said that it is no longer driving the plan that this one relies on. */
-  private inTrouble(ahead: State | undefined, plan: Plan): boolean {
-    return (
-      ahead?.sender === plan.afterVin && !ahead.committed && ahead.phase !== 'left' && this.sharesRoad(ahead)
-    );
-  }
-
-  private sharesRoad(ahead: State | undefined): boolean {
-    if (!ahead || ahead.phase === 'left') return false;
-    return (
-      ahead.movementId === this.course.route.movement.id ||
-      ahead.positionM - ahead.lengthM < PARTED_AFTER_M / 2
-    );
   }
 
   private giveUp(cause: DeclineCause, next: Stage): void {

@@ -12,7 +12,7 @@ import {
   type DesignOptions,
 } from '../../../services/import/counts/to-scenario.js';
 import { peakHour } from '../../../services/import/counts/window.js';
-import { checkScenario } from '../../../services/scenario/file.js';
+import { checkScenario } from '../../../services/scenario/check.js';
 import { resolveSetup } from '../../../services/scenario/resolve.js';
 import { fileOf, folder } from '../../scenario/fixtures.js';
 

@@ -6,7 +6,7 @@ import { readCount, type ReadOptions } from '../../../services/import/counts/cou
 import { summaryOf } from '../../../services/import/counts/report.js';
 import { designFor, scenarioFor, travelName } from '../../../services/import/counts/to-scenario.js';
 import { chooseWindow } from '../../../services/import/counts/window.js';
-import { checkScenario } from '../../../services/scenario/file.js';
+import { checkScenario } from '../../../services/scenario/check.js';
 import { resolveSetup } from '../../../services/scenario/resolve.js';
 import { fileOf, workbookOf } from '../../scenario/fixtures.js';
 

@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
-import { checkScenario } from '../../../services/scenario/file.js';
+import { checkScenario } from '../../../services/scenario/check.js';
 import type { ListedDemand } from '../../../services/scenario/schema.js';
 import { importSumo, type ImportOptions } from '../../../services/import/sumo/import.js';
 

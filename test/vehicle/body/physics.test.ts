@@ -28,7 +28,8 @@ describe("the paper's dynamics", () => {
   });
 
   it('lose g sin(theta) on a slope', () => {
-    const loss = dynamics.accelerationMps2(1, 10, 0.3) - new Dynamics(car, 0.05).accelerationMps2(1, 10, 0.3);
+    const loss =
+      dynamics.accelerationMps2(1, 10, 0.3) - dynamics.accelerationMps2(1, 10, 0.3, Math.tan(0.05));
     expect(loss).toBeCloseTo(9.81 * Math.sin(0.05), 9);
   });
 

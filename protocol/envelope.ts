@@ -1,0 +1,78 @@
+/**
+ * How closely a vehicle can keep to a plan. It says so in its State, and the manager rounds that up to one of a
+ * few grades, each with its own reserve, swept ground and gaps. So a poor vehicle widens only its own separations.
+ */
+import { responseS, type BodyFigures } from './body.js';
+
+export interface Envelope {
+  /** In an emergency stop it goes no further than a perfect body that starts braking this much later. */
+  readonly lagS: number;
+  /** The furthest that it is from its plan, and that a corner of it is from where its path puts it. */
+  readonly alongM: number;
+  readonly acrossM: number;
+}
+
+export interface Grade extends Envelope {
+  readonly index: number;
+  /** The shares of each limit that its plans use. The rest is the controller's, to correct with. */
+  readonly acceleration: number;
+  readonly braking: number;
+  readonly lateral: number;
+  readonly speed: number;
+  /** Added to the headway that it keeps behind another vehicle. */
+  readonly headwayS: number;
+  /** For this long after it hears of a plan it carries on as it was, so the plan begins with that. */
+  readonly noticeS: number;
+}
+
+// prettier-ignore
+export const GRADES: readonly Grade[] = [
+  { index: 0, lagS: 0,   alongM: 0,   acrossM: 0,   acceleration: 0.98, braking: 0.96, lateral: 0.98, speed: 0.999, headwayS: 0, noticeS: 0 },
+  { index: 1, lagS: 0.9, alongM: 0.6, acrossM: 0.3, acceleration: 0.85, braking: 0.8,  lateral: 0.88, speed: 0.996, headwayS: 0.2, noticeS: 0.8 },
+  { index: 2, lagS: 1.6, alongM: 1.3, acrossM: 0.7, acceleration: 0.72, braking: 0.68, lateral: 0.72, speed: 0.99,  headwayS: 0.5, noticeS: 1.1 },
+  { index: 3, lagS: 2.4, alongM: 2.2, acrossM: 1,   acceleration: 0.6,  braking: 0.55, lateral: 0.55, speed: 0.98,  headwayS: 0.9, noticeS: 1.5 },
+];
+
+/** A vehicle that gives no envelope drives its plan exactly, to within the clearance that every body gets. */
+export const EXACT: Envelope = GRADES[0];
+
+/** Bodies differ from what they declare, so a lag may be this share longer. */
+export const LAG_DOUBT = 0.3;
+/** A change from light acceleration to emergency braking, and that braking. */
+const PANIC_STEP_MPS2 = 8;
+const PANIC_MPS2 = 7;
+
+/** What an emergency stop takes beyond the body's declared response. */
+export function stoppingSlackS(body: BodyFigures): number {
+  const { jerkLimitMps3: jerk, accelerationLagS, massError } = body;
+  // The lag would begin with a jerk of step / lag. What the limit holds back of that is braking lost.
+  const lostMps = jerk ? Math.max(0, PANIC_STEP_MPS2 - jerk * accelerationLagS) ** 2 / (2 * jerk) : 0;
+  return LAG_DOUBT * responseS(body) + lostMps / PANIC_MPS2 + massError / 2;
+}
+
+/** The errors are bounds on what PAIM's controllers achieve with such a body; its tests hold them to that. */
+export function envelopeOf(body: BodyFigures): Envelope {
+  return {
+    lagS: responseS(body) + stoppingSlackS(body),
+    alongM: responseS(body) + Math.max(3 * body.positionNoiseM, 4 * body.speedNoiseMps),
+    acrossM: body.steeringLagS + body.deadTimeS + body.positionNoiseM,
+  };
+}
+
+/** The best grade that covers an envelope, if any does. */
+export function gradeOf({ lagS, alongM, acrossM }: Envelope): Grade | undefined {
+  const covers = (most: number, value: number): boolean => value <= most + 1e-6;
+  return GRADES.find(
+    (grade) => covers(grade.lagS, lagS) && covers(grade.alongM, alongM) && covers(grade.acrossM, acrossM),
+  );
+}
+
+/** How far from its plan a vehicle may find itself on taking it: a length, and a share of the least separation. */
+export function takingToleranceM(speedMps: number, separationS: number): number {
+  return 0.25 + 0.08 * separationS * speedMps;
+}
+
+/** Further than this from its plan, a vehicle must give it up. */
+export function trackingToleranceM(speedMps: number, separationS: number, { alongM }: Envelope): number {
+  return takingToleranceM(speedMps, separationS) + alongM + 0.15;
+}

@@ -1,0 +1,42 @@
+/** Where a vehicle can stop, going by one State. The manager and the vehicles must agree on this. */
+import { EXACT } from './envelope.js';
+import type { Rules } from './junction.js';
+import type { State } from './messages.js';
+
+/** An envelope's lag is an upper bound. A sound body needs at least this share of it to begin braking. */
+const LEAST_LAG_SHARE = 0.3;
+/** Until its tail is this far into the zone, a vehicle is still in the way of those behind it, whichever way it turns. */
+const PARTED_AFTER_M = 6;
+
+/** Whether it has said that its body, rather than the traffic, is why it stops. */
+export function isFaulty({ trouble, stopByM }: State): boolean {
+  return stopByM !== undefined && trouble !== undefined && trouble !== 'hazard' && trouble !== 'predecessor';
+}
+
+/**
+ * The nearest that its nose could stop. That place only ever moves forward, so however old the State is, being
+ * able to stop short of it is safe.
+ */
+export function nearestStopM(state: State, rules: Rules): number {
+  const { positionM, speedMps, envelope = EXACT } = state;
+  const lagS = isFaulty(state) ? 0 : LEAST_LAG_SHARE * envelope.lagS;
+  return positionM - envelope.alongM / 2 + speedMps * lagS + speedMps ** 2 / (2 * rules.emergencyBrakingMps2);
+}
+
+/** The furthest that its nose goes if it is told to brake at a rate `afterS` after this State. */
+export function furthestStopM(state: State, brakingMps2: number, afterS: number): number {
+  const { positionM, speedMps, envelope = EXACT } = state;
+  const fastestMps = speedMps + Math.max(0, state.accelerationMps2) * (afterS + envelope.lagS);
+  return (
+    positionM +
+    envelope.alongM / 2 +
+    fastestMps * (afterS + envelope.lagS) +
+    fastestMps ** 2 / (2 * brakingMps2)
+  );
+}
+
+/** Whether a vehicle that was ahead in the inbound lane is still on the road of one that takes a movement. */
+export function sharesRoad(ahead: State, movementId: string): boolean {
+  if (ahead.phase === 'left') return false;
+  return ahead.movementId === movementId || ahead.positionM - ahead.lengthM < PARTED_AFTER_M;
+}

@@ -1,0 +1,132 @@
+/**
+ * Tells every moving vehicle that a hazard threatens where to stop.
+ *
+ * A vehicle that is called back is itself a hazard to those planned after it, so the threats are followed to their
+ * end in one go, and all hear at the same moment.
+ *
+ * That is right when the hazard is certain. A silence may be nothing but a radio, though, and then the call-back
+ * would be the only danger on the road: a vehicle that brakes is hit by one behind that has lost its radio too. So
+ * for a silence the order is reversed. A vehicle is called back only once all that it would endanger have promised
+ * to stop short of it, and it is told the furthest place at which it may stop. Answers come at once, so with a
+ * working radio the whole chain takes a few round trips; and with none, everybody drives their plan.
+ */
+import { TICK_S } from '../../../protocol/limits.js';
+import { furthestStopM } from '../../../protocol/stopping.js';
+import type { Term } from '../state/term.js';
+import type { Track } from '../state/vehicles.js';
+import { hazardOf, isSilent, liveReservationId, pathOf, promiseOf, type Hazard } from './outlook.js';
+import { threatTo, type Mover } from './threats.js';
+
+/** Beyond the radio's delay, a vehicle may need this long to act on a message. */
+const ACTING_S = 2.5 * TICK_S;
+const SPARE_M = 1;
+/** A vehicle that is stopping is still told of a hazard this far beyond where it has promised to stop. */
+const REMIND_WITHIN_M = 10;
+
+interface Order {
+  obstacleM: number;
+  certain: boolean;
+  /** Where it may stop at the furthest, if it is called back for a silence. */
+  latestStopM: number;
+  /** Somebody that it would endanger has yet to give way. */
+  blocked: boolean;
+}
+
+export class Callbacks {
+  constructor(private readonly term: Term) {}
+
+  send(hazards: readonly Hazard[], nowS: number): void {
+    const movers = [...this.term.vehicles.all()].flatMap((track) => this.moverOf(track, nowS) ?? []);
+    const orders = new Map<Mover, Order>();
+    const queue = hazards.map((hazard) => ({ hazard, of: undefined as Order | undefined }));
+    for (const { hazard, of } of queue) {
+      for (const mover of movers) {
+        const obstacleM = threatTo(this.term, mover, hazard, of !== undefined);
+        if (obstacleM === undefined || obstacleM > mover.reachM + REMIND_WITHIN_M) continue;
+        if (of && obstacleM < mover.reachM - 1e-6) of.blocked = true;
+        let order = orders.get(mover);
+        const news = !order || (hazard.certain && !order.certain);
+        order ??= { obstacleM, certain: false, latestStopM: Infinity, blocked: false };
+        orders.set(mover, order);
+        order.obstacleM = Math.min(order.obstacleM, obstacleM);
+        order.certain ||= hazard.certain;
+        if (news && mover.planId !== 0)
+          queue.push({ hazard: this.ifCalledBack(mover, order, nowS), of: order });
+      }
+    }
+    for (const [mover, order] of orders) if (this.mayTell(mover, order, nowS)) this.tell(mover, order, nowS);
+  }
+
+  private moverOf(track: Track, nowS: number): Mover | undefined {
+    const { term } = this;
+    const { state, course } = track;
+    const planId = liveReservationId(term, track);
+    const promiseM = planId === 0 ? promiseOf(term, track) : undefined;
+    if (
+      planId === 0 &&
+      (!state || state.phase === 'outside' || (promiseM !== undefined && state.speedMps === 0))
+    )
+      return undefined;
+    const positionM =
+      state?.positionM ?? term.ledger.get(track.vin)?.trajectory.first.positionM ?? course.route.startM;
+    const afterS =
+      Math.max(0, nowS - track.stateAtS) +
+      ACTING_S +
+      2 * Math.min(1, track.plan ? (state?.clockErrorS ?? 0) : 0);
+    const stopM = (brakingMps2: number): number =>
+      state ? furthestStopM(state, brakingMps2, afterS) : Infinity;
+    const lineM = term.conflicts.waitLineM(course.route.from.id);
+    const approaching = planId === 0 && promiseM === undefined;
+    return {
+      track,
+      planId,
+      approaching,
+      positionM,
+      lineM,
+      reachM: planId !== 0 ? Infinity : (promiseM ?? lineM),
+      path: approaching ? undefined : pathOf(track),
+      hardStopM: stopM(term.junction.rules.emergencyBrakingMps2),
+      gentleStopM: stopM(term.junction.rules.brakingMps2),
+    };
+  }
+
+  private ifCalledBack({ track, lineM, hardStopM, gentleStopM }: Mover, order: Order, nowS: number): Hazard {
+    const keepsOut = hardStopM + SPARE_M <= lineM;
+    order.latestStopM = keepsOut ? lineM : hardStopM + SPARE_M;
+    const toM = order.certain && !keepsOut ? gentleStopM : order.latestStopM;
+    return hazardOf(this.term, track, isSilent(this.term, track, nowS) ? Infinity : toM, order.certain);
+  }
+
+  /** A plan that another manager granted may have vehicles behind it that this one has never heard of. */
+  private mayTell({ track, planId }: Mover, { certain, blocked }: Order, nowS: number): boolean {
+    if (certain || planId === 0) return true;
+    return !blocked && !track.inherited && track.state !== undefined && !isSilent(this.term, track, nowS);
+  }
+
+  /** Each tick, and never resent: old news of a hazard would do harm. */
+  private tell({ track, planId }: Mover, { obstacleM, certain, latestStopM }: Order, nowS: number): void {
+    const { outbox, junction } = this.term;
+    const last = track.warned;
+    if (last && nowS - last.atS < TICK_S / 2 && last.obstacleM <= obstacleM) return;
+    track.warned = { atS: nowS, obstacleM };
+    if (track.told?.reason !== 'hazard')
+      this.term.report({ type: 'reject', vin: track.vin, reason: 'hazard' });
+    track.told = { reason: 'hazard', expectedEntryS: 0 };
+    // It may act on this at any time until its plan ends, whether or not the manager hears that it did.
+    track.recalled ||= planId !== 0;
+    const precaution = !certain && planId !== 0;
+    const endM = track.course.route.endM + junction.rules.standstillGapM;
+    outbox.tell(
+      {
+        type: 'reject',
+        recipient: track.vin,
+        reason: 'hazard',
+        expectedEntryS: 0,
+        reservationId: planId || track.lastReservationId,
+        obstacleM: precaution ? Math.min(obstacleM, latestStopM) : obstacleM,
+        latestStopM: precaution ? Math.min(latestStopM, endM + 100) : undefined,
+      },
+      nowS,
+    );
+  }
+}

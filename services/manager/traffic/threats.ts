@@ -1,0 +1,85 @@
+/** Whether one hazard threatens one moving vehicle, and where that vehicle must then stop. */
+import type { Trajectory } from '../../../protocol/geometry/trajectory.js';
+import { sharesRoad } from '../../../protocol/stopping.js';
+import { overlaps } from '../ledger/conflicts.js';
+import type { Term } from '../state/term.js';
+import type { Track } from '../state/vehicles.js';
+import type { Hazard } from './outlook.js';
+
+/** A hazard must be sure to have gone this long before a vehicle comes. Clock errors are on top. */
+const GONE_BY_S = 0.2;
+
+export interface Mover {
+  readonly track: Track;
+  /** The plan that it is driving, or 0. */
+  readonly planId: number;
+  /** It has no plan, and is minding its predecessor and its wait line by itself. */
+  readonly approaching: boolean;
+  readonly positionM: number;
+  readonly lineM: number;
+  /** The furthest that it will go if it is told nothing. */
+  readonly reachM: number;
+  /** The soonest that it can be anywhere. */
+  readonly path: Trajectory | undefined;
+  /** Where it would stop if it were told now, at emergency and at planned braking. */
+  readonly hardStopM: number;
+  readonly gentleStopM: number;
+}
+
+/** `prospective`: the hazard is a vehicle that has not been called back yet. */
+export function threatTo(term: Term, mover: Mover, hazard: Hazard, prospective: boolean): number | undefined {
+  const { conflicts, ledger } = term;
+  const { track, positionM, hardStopM } = mover;
+  const { course } = track;
+  if (hazard.vin === track.vin) return undefined;
+  if (!hazard.course) return conflicts.blockedAtM(course, positionM, hazard);
+  if (mover.approaching || conflicts.isBehind(hazard, course, positionM)) return undefined;
+
+  const [own, other] = [course.route, hazard.course.route];
+  const inLine = own.from === other.from || own.to === other.to;
+  // On a shared road it is enough to stop behind where the hazard comes to rest.
+  const behindM = (): number | undefined =>
+    inLine ? conflicts.blockedAtM(course, positionM, { ...hazard, fromM: hazard.restM }) : undefined;
+  const meetingM = meetingOf(term, mover, hazard, prospective);
+  if (meetingM === undefined) {
+    // A follower leaves its plan by itself when its predecessor does, so those behind it must be ready for that.
+    const { state } = hazard;
+    const follows =
+      state && ledger.get(track.vin)?.afterVin === hazard.vin && sharesRoad(state, own.movement.id);
+    const willStop = prospective || state?.committed === false;
+    return follows && willStop && mover.planId !== 0
+      ? (behindM() ?? hazard.restM - state.lengthM)
+      : undefined;
+  }
+  // Braking in the way of a vehicle that will not stop is worse than driving on.
+  if (hazard.runaway && !inLine && meetingM < hardStopM) return undefined;
+  // Stopping short of all that the hazard has yet to cross lets it drive on later, so the two cannot lock.
+  const clearOfM =
+    own.from === other.from
+      ? undefined
+      : conflicts.blockedAtM(course, positionM, { ...hazard, toM: Infinity });
+  const limitM = behindM() ?? meetingM;
+  const entering =
+    clearOfM !== undefined && clearOfM < own.zoneM && clearOfM >= hardStopM && mover.planId !== 0;
+  return entering ? Math.min(clearOfM, limitM) : limitM;
+}
+
+/** The first place where the hazard may be when the vehicle gets there. */
+function meetingOf(term: Term, mover: Mover, hazard: Hazard, prospective: boolean): number | undefined {
+  const { track, positionM, path, planId, hardStopM } = mover;
+  const marginS = GONE_BY_S + (term.ledger.get(track.vin)?.padS ?? 0);
+  // One that is stopping, or whose plan is unknown, may come late, and so meet what it would have passed ahead of.
+  const mayBeLate = planId === 0 ? !prospective : !track.plan && (!hazard.certain || hardStopM < mover.lineM);
+  let firstM: number | undefined;
+  for (const contact of term.conflicts.contactsWith(track.course, hazard)) {
+    const { atM } = contact;
+    if (atM < positionM - 0.25 || !overlaps(contact, hazard)) continue;
+    firstM ??= atM;
+    if (!path) return atM;
+    const atS = path.timeAt(atM);
+    if (hazard.leastM(atS - marginS) > contact.toM) continue;
+    if (hazard.mostM(atS) >= contact.fromM || (mayBeLate && (firstM >= hardStopM || !hazard.certain)))
+      return atM;
+  }
+  return undefined;
+}

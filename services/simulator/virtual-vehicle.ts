@@ -1,0 +1,124 @@
+/** One vehicle in virtual time: its agent, its own connection, and its body, which outlives the agent. */
+import type { Course } from '../../protocol/geometry/course.js';
+import { wrapAngle } from '../../protocol/geometry/path.js';
+import type { State } from '../../protocol/messages.js';
+import { VehicleAgent, type VehicleOptions } from '../vehicle/agent.js';
+import type { Body } from '../vehicle/body/body.js';
+import { Locator } from '../vehicle/control/locator.js';
+import type { VehicleEvent } from '../vehicle/events.js';
+import type { Client } from './network.js';
+import { WatchedBody } from './watched-body.js';
+
+/** A trip ends when its agent says so. Until then the body counts as this far short of the end, at least. */
+const SHORT_OF_END_M = 1e-6;
+
+export interface VirtualVehicleOptions extends Omit<VehicleOptions, 'port' | 'body' | 'name'> {
+  readonly name: string;
+  readonly body: Body;
+  readonly client: Client;
+  /** No fleet vouches for it. */
+  readonly real: boolean;
+}
+
+export class VirtualVehicle {
+  readonly vin: string;
+  readonly name: string;
+  readonly course: Course;
+  readonly real: boolean;
+  /** In true time. */
+  readonly wantedAtS: number;
+  readonly agent: VehicleAgent;
+  readonly client: Client;
+  readonly body: WatchedBody;
+  onRoad = false;
+  /** It has been on the road or given up its turn, and will not be there again. */
+  left = false;
+  /** Its agent has died. */
+  dead = false;
+  private readonly locator: Locator;
+
+  /** `wantedAtS` is a true time. */
+  constructor(private readonly options: VirtualVehicleOptions) {
+    const { client } = options;
+    ({
+      vin: this.vin,
+      name: this.name,
+      course: this.course,
+      real: this.real,
+      wantedAtS: this.wantedAtS,
+    } = options);
+    this.client = client;
+    this.body = new WatchedBody(options.body);
+    this.locator = new Locator(options.course);
+    this.locator.positionM = options.course.route.startM;
+    this.agent = client.core = new VehicleAgent({
+      ...options,
+      port: client,
+      body: this.body,
+      wantedAtS: client.localS(options.wantedAtS),
+      onEvent: (event) => this.report(event),
+    });
+    this.agent.start();
+  }
+
+  get finished(): boolean {
+    return this.dead ? this.left : this.agent.finished;
+  }
+
+  /** Steps it. If it is on the road, returns its State with the body's true place and speed. */
+  tick(): State | undefined {
+    const wasOnRoad = this.onRoad;
+    if (!this.dead) this.agent.tick(this.client.nowS);
+    else if (wasOnRoad) this.rollOn();
+    return wasOnRoad || this.onRoad ? this.trueState() : undefined;
+  }
+
+  /** The agent dies without a word. */
+  killAgent(): void {
+    this.dead = true;
+    this.client.close();
+    if (!this.onRoad) this.remove();
+  }
+
+  /** Lifts it off the road. A live agent says so; for a dead one, somebody else must. */
+  remove(): void {
+    if (!this.dead) this.agent.leave(this.client.nowS);
+    else if (!this.left)
+      this.report({ type: 'left', completed: this.locator.positionM >= this.course.route.endM });
+  }
+
+  /** A built-in body keeps to its lane and brakes at the planned rate. Any other is left to itself. */
+  private rollOn(): void {
+    const { chassis } = this.agent;
+    if (!this.body.builtIn) return void this.body.read();
+    chassis.sense(true);
+    chassis.drive(-this.options.junction.rules.brakingMps2);
+    chassis.advance();
+  }
+
+  private trueState(): State {
+    const { locator, dead } = this;
+    const state = this.agent.state as State;
+    const { truth } = this.body;
+    if (
+      !truth ||
+      (!dead && truth.xM === state.xM && truth.yM === state.yM && truth.speedMps === state.speedMps)
+    ) {
+      locator.positionM = state.positionM;
+      return state;
+    }
+    const { xM, yM, speedMps } = truth;
+    const { endM } = this.course.route;
+    const trueM = locator.locate(truth, locator.positionM).positionM;
+    if (dead && trueM >= endM) this.remove();
+    const positionM = this.onRoad ? Math.min(trueM, endM - SHORT_OF_END_M) : Math.max(trueM, endM);
+    const seen: State = { ...state, xM, yM, headingRad: wrapAngle(truth.headingRad), speedMps, positionM };
+    return dead ? { ...seen, phase: 'broken', committed: false, accelerationMps2: 0 } : seen;
+  }
+
+  private report(event: VehicleEvent): void {
+    if (event.type === 'entered' || event.type === 'left') this.onRoad = event.type === 'entered';
+    this.left ||= event.type === 'left';
+    this.options.onEvent?.(event);
+  }
+}

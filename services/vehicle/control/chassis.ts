@@ -1,0 +1,200 @@
+/**
+ * Stands between the agent and its body, and makes any body look like a perfect one.
+ *
+ * A lagging body does what a perfect one would, only later and more smoothly. So the agent drives that perfect
+ * body, the *lead point*, which runs ahead of the real one by the lag. The real one never passes it, and comes to
+ * rest where it does, so whatever keeps the lead point clear keeps the body clear.
+ */
+import { responseS, type BodyFigures } from '../../../protocol/body.js';
+import { envelopeOf, gradeOf, GRADES, stoppingSlackS, type Envelope } from '../../../protocol/envelope.js';
+import type { Course } from '../../../protocol/geometry/course.js';
+import { TICK_S } from '../../../protocol/limits.js';
+import type { Trouble } from '../../../protocol/messages.js';
+import type { Body, BodyState } from '../body/body.js';
+import type { VehicleEvent } from '../events.js';
+import { Calibration, CAUTIOUS } from './calibration.js';
+import { Observer } from './observer.js';
+import { curvatureFor } from './steering.js';
+
+/** At rest, a body that may creep is held by this much braking. */
+const HOLD_MPS2 = 0.3;
+/** After braking harder than this, a lag that is a little off is a large surprise, for about this many lags. */
+const HARSH_MPS2 = 3.3;
+const HARSH_LAGS = 4;
+/** How far a corner may be off its path: in a lane, as it sets out, and in the zone beyond its envelope. */
+const ASTRAY = { laneM: 0.75, startM: 1.5, zoneM: 0.25 };
+const START_M = 40;
+const NEAR_ZONE_M = 10;
+
+export interface ChassisOptions {
+  readonly course: Course;
+  readonly body: Body;
+  /** What the body has declared, if anything. */
+  readonly figures: BodyFigures | undefined;
+  /** Measure it before it may cross. */
+  readonly measure: boolean;
+  report(event: VehicleEvent): void;
+}
+
+export class Chassis {
+  /** In the grade of its envelope. */
+  course: Course;
+  /** Undefined for a body that keeps to a plan exactly. */
+  envelope: Envelope | undefined;
+  /** No grade covers it, so it must keep out of the zone. */
+  unfit = false;
+  responseS = 0;
+  /** What an emergency stop may take beyond that. */
+  slackS = 0;
+  /** Dead time and lag together, once it has been measured. */
+  measuredLagS: number | undefined;
+  /** The lead point. */
+  leadM = 0;
+  leadMps = 0;
+  /** What it was last asked for. */
+  accelerationMps2 = 0;
+  readonly observer: Observer;
+  private figures: BodyFigures;
+  private calibration: Calibration | undefined;
+  private harshForS = 0;
+  private pending = { commandMps2: 0, curvature: 0 };
+
+  constructor(private readonly options: ChassisOptions) {
+    this.course = options.course;
+    this.figures = options.figures ?? CAUTIOUS;
+    this.observer = new Observer(options.course, this.figures);
+    if (options.measure) this.calibration = new Calibration(options.figures);
+    this.declare(envelopeOf(this.figures));
+  }
+
+  get measuring(): boolean {
+    return this.calibration !== undefined;
+  }
+
+  /** How far its worst corner is from where the path would put it. */
+  get acrossM(): number {
+    const { leftM, skewRad } = this.observer;
+    const { noseM } = this.course.limits;
+    const tailM = this.course.vehicleClass.lengthM - noseM;
+    return Math.max(Math.abs(leftM + noseM * skewRad), Math.abs(leftM - tailM * skewRad));
+  }
+
+  /** What is wrong with the body at this instant. */
+  get fault(): Trouble | undefined {
+    const { course, observer } = this;
+    const { positionM } = observer;
+    const inZone = positionM > 0 && positionM < course.clearM + NEAR_ZONE_M;
+    const laneM =
+      positionM < course.route.startM + START_M || this.calibration ? ASTRAY.startM : ASTRAY.laneM;
+    const mostM = Math.max(inZone ? 0 : laneM, course.acrossM + ASTRAY.zoneM);
+    return this.acrossM > mostM ? 'astray' : observer.fault;
+  }
+
+  enter(start: BodyState): void {
+    this.options.body.enter(start);
+  }
+
+  /** `troubled`: the body is known to be at fault, so nothing is learnt from it. */
+  sense(troubled: boolean): void {
+    const { observer, responseS: lagS } = this;
+    observer.observe(this.options.body.read(), !troubled && !this.calibration && this.harshForS <= 0);
+    const { positionM, speedMps, pedal, biasMps2 } = observer;
+    this.leadM = positionM;
+    this.leadMps = speedMps;
+    if (lagS === 0) return;
+    const comingM =
+      lagS * speedMps + observer.accelerationMps2 * pedal.deadTimeS * (lagS - pedal.deadTimeS / 2);
+    this.leadM += Math.max(0, comingM);
+    this.leadMps = Math.max(0, speedMps + pedal.outstanding + lagS * biasMps2);
+  }
+
+  /** While it is being measured, the most that it should accelerate. */
+  get dipMps2(): number {
+    return this.calibration?.dipMps2 ?? Infinity;
+  }
+
+  /** Whether a dip may come as a step. That shows up a limit on jerk, which a body that declares one need not. */
+  get dipsSharply(): boolean {
+    return this.options.figures?.jerkLimitMps3 === undefined;
+  }
+
+  drive(accelerationMps2: number): void {
+    const { observer, course, calibration } = this;
+    const { biasMps2, pedal, speedMps } = observer;
+    const holds =
+      this.leadMps === 0 && accelerationMps2 <= 0 && (this.envelope !== undefined || biasMps2 > 0.01);
+    this.accelerationMps2 = holds ? Math.min(accelerationMps2, -HOLD_MPS2) : accelerationMps2;
+    const resting = speedMps === 0 && accelerationMps2 === 0 && !holds;
+    // Others count on it to brake no sooner than its envelope implies, even if its limit on jerk is only a guess.
+    const soonestMps2 = pedal.value - (this.figures.jerkLimitMps3 ?? Infinity) * (this.responseS + TICK_S);
+    const commandMps2 = resting ? 0 : Math.max(soonestMps2, this.accelerationMps2 - biasMps2);
+    const steered = curvatureFor(
+      course,
+      observer,
+      this.responseS > 0 ? observer.accelerationMps2 : accelerationMps2,
+    );
+    const curvature = steered + (calibration?.swayAt(speedMps) ?? 0);
+    const steeringRad = curvature === 0 ? 0 : Math.atan(course.vehicleClass.wheelbaseM * curvature);
+    this.options.body.drive({ accelerationMps2: commandMps2, steeringRad }, TICK_S);
+    this.harshForS =
+      accelerationMps2 < -HARSH_MPS2 ? HARSH_LAGS * (this.responseS + this.slackS) : this.harshForS - TICK_S;
+    this.pending = { commandMps2, curvature };
+  }
+
+  /** Ends the step, once the estimate of this instant has been broadcast. */
+  advance(): void {
+    const { commandMps2, curvature } = this.pending;
+    if (this.calibration) this.measure(this.calibration, commandMps2, curvature);
+    this.observer.predict(commandMps2, curvature);
+  }
+
+  /** For a body that has had no room to be measured: it goes as it declared, or as the most cautious guess. */
+  stopMeasuring(): void {
+    this.calibration = undefined;
+    if (!this.options.figures) this.widen();
+  }
+
+  /** For a body that has failed to keep its envelope. */
+  widen(): void {
+    const next = GRADES[this.course.grade.index + 1];
+    const lagS = this.envelope?.lagS ?? 0;
+    this.declare({
+      lagS,
+      alongM: next?.alongM ?? 2 * this.course.grade.alongM,
+      acrossM: (next ?? this.course.grade).acrossM,
+    });
+    this.announce();
+  }
+
+  /** Says what envelope it now has. */
+  announce(): void {
+    const { figures: body, envelope = GRADES[0] } = this;
+    this.options.report({ type: this.unfit ? 'keptOut' : 'widened', envelope, body });
+  }
+
+  private measure(calibration: Calibration, commandMps2: number, curvature: number): void {
+    const { reading, measured } = this.observer;
+    const { route, limits } = this.course;
+    // The heading is unwrapped, whatever range the body keeps it in.
+    const headingRad = route.path.headingAt(measured.positionM - limits.noseM) + measured.skewRad;
+    const sample = reading && { positionM: measured.positionM, speedMps: reading.speedMps, headingRad };
+    const found = calibration.record({ ...sample, commandMps2, curvature });
+    if (!found) return;
+    this.calibration = undefined;
+    this.measuredLagS = found.lagS;
+    this.figures = found.figures;
+    this.observer.assume(found.figures, found.biasMps2);
+    this.declare(envelopeOf(found.figures));
+    this.options.report({ type: 'measured', lagS: found.lagS, body: found.figures });
+    if (this.unfit) this.announce();
+  }
+
+  private declare(envelope: Envelope): void {
+    const grade = gradeOf(envelope);
+    this.unfit = grade === undefined;
+    this.course = this.course.graded(grade ?? GRADES[GRADES.length - 1]);
+    this.envelope = grade?.index === 0 ? undefined : envelope;
+    this.responseS = responseS(this.figures);
+    this.slackS = stoppingSlackS(this.figures);
+  }
+}

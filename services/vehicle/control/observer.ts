@@ -1,0 +1,204 @@
+/**
+ * Works out where the body is, from its readings and from what it was told to do. The model of the body predicts
+ * each reading. A small surprise is noise, and is filtered; a lasting one is a slope or a load, and is learnt as a
+ * bias; a large one is a fault. A reading that cannot be true is left out, and the prediction stands in for it.
+ */
+import type { BodyFigures } from '../../../protocol/body.js';
+import type { Course } from '../../../protocol/geometry/course.js';
+import { TICK_S } from '../../../protocol/limits.js';
+import { Actuator } from '../body/actuator.js';
+import type { BodyState } from '../body/body.js';
+import { Locator } from './locator.js';
+
+/** Noise alone passes this many standard deviations about once in a thousand million readings. */
+const SIGMAS = 6;
+/** How far a reading may be from its prediction, beyond noise, and still be believed. */
+const JUMP = { alongM: 1, leftM: 0.6, skewRad: 0.35, speedMps: 1.5, firstM: 6 };
+/** Dead reckoning may be out by this share of the way that it has covered. */
+const DRIFT_SHARE = 0.15;
+/** Localisation often runs slower than the beat, or skips. Longer than this is a fault. */
+const BLIND_TICKS = 3;
+/** A step in speed that no slope or load explains, and likewise a lasting acceleration. */
+const SURPRISE_MPS = 0.15;
+const SURPRISE_MPS2 = 1.7;
+const MOVING_MPS = 0.3;
+
+export class Observer {
+  positionM: number;
+  speedMps = 0;
+  leftM = 0;
+  skewRad = 0;
+  /** What the body adds to every command, such as by a slope. */
+  biasMps2 = 0;
+  /** What the last reading showed to be wrong. */
+  fault: 'sensor' | 'slow' | 'runaway' | undefined;
+  /** The last reading, if it was believed, and how far along the course it was. */
+  reading: BodyState | undefined;
+  readonly measured: Locator;
+  pedal!: Actuator;
+  wheel!: Actuator;
+  private figures!: BodyFigures;
+  private gains = { position: 1, speed: 1, bias: 0, skew: 1 };
+  /** The bias over the last seconds, to go back to when the body proves faulty. */
+  private steadyMps2 = 0;
+  private started = false;
+  private blindTicks = 0;
+  private blindM = 0;
+  private frozen = false;
+  private readonly last = { xM: NaN, yM: NaN, speedMps: NaN, positionM: NaN };
+  private stepM = 0;
+  private curvature = 0;
+
+  constructor(
+    private readonly course: Course,
+    figures: BodyFigures,
+  ) {
+    this.positionM = course.route.startM;
+    this.measured = new Locator(course);
+    this.assume(figures, 0);
+  }
+
+  /** Of the body now, with its lag. */
+  get accelerationMps2(): number {
+    const netMps2 = this.pedal.value + this.biasMps2;
+    return this.speedMps === 0 ? Math.max(0, netMps2) : netMps2;
+  }
+
+  assume(figures: BodyFigures, biasMps2: number): void {
+    const { accelerationLagS, deadTimeS, jerkLimitMps3, steeringLagS, positionNoiseM, speedNoiseMps } =
+      figures;
+    const held = this.figures ? this.pedal.value : 0;
+    this.figures = figures;
+    this.pedal = new Actuator(accelerationLagS, deadTimeS, jerkLimitMps3);
+    this.pedal.value = held;
+    this.wheel = new Actuator(steeringLagS, deadTimeS);
+    this.biasMps2 = this.steadyMps2 = biasMps2;
+    // The noisier or later the body, the longer each estimate is averaged.
+    const doubt = speedNoiseMps + (accelerationLagS + deadTimeS) / 8;
+    this.gains = {
+      position: 1 / (1 + 12 * Math.sqrt(positionNoiseM)),
+      speed: 1 / (1 + 3.2 * Math.sqrt(doubt)),
+      bias: 5 / (1 + 40 * doubt),
+      skew: positionNoiseM > 0 ? 0.8 : 1,
+    };
+  }
+
+  /** Moves the estimate on by a step under the commands that the body has been given. */
+  predict(commandMps2: number, curvature: number): void {
+    const { speedMps } = this;
+    const meanMps2 = this.pedal.follow(commandMps2, TICK_S) + this.biasMps2;
+    const endMps = speedMps + meanMps2 * TICK_S;
+    this.stepM = endMps < 0 ? speedMps ** 2 / (-2 * meanMps2) : ((speedMps + endMps) / 2) * TICK_S;
+    this.curvature = this.wheel.follow(curvature, TICK_S);
+    this.positionM += this.stepM;
+    this.speedMps = Math.max(0, endMps);
+  }
+
+  /** `modelHolds`: the body is expected to do as the model says, so that a surprise means something. */
+  observe(reading: BodyState, modelHolds: boolean): void {
+    const believed = this.believes(reading);
+    const { measured, gains, last } = this;
+    if (!believed || gains.position < 1) this.predictAcross();
+    this.reading = believed ? reading : undefined;
+    this.fault = undefined;
+    if (!believed) {
+      this.blindM += this.stepM;
+      if (++this.blindTicks > BLIND_TICKS) this.fault = 'sensor';
+      return;
+    }
+    const anew = !this.started || this.blindTicks > BLIND_TICKS;
+    const fromM = this.blindTicks === 0 ? last.positionM : NaN;
+    this.correctSpeed(this.speedOf(reading, measured.positionM - fromM), anew, modelHolds);
+    const gain = anew ? 1 : gains.position;
+    this.positionM += gain * (measured.positionM - this.positionM);
+    this.leftM += gain * (measured.leftM - this.leftM);
+    this.skewRad += (anew ? 1 : gains.skew) * (measured.skewRad - this.skewRad);
+    last.positionM = measured.positionM;
+    last.speedMps = reading.speedMps;
+    this.started = true;
+    this.blindTicks = this.blindM = 0;
+  }
+
+  /** The estimate in the junction's frame. */
+  pose(): BodyState {
+    const { reading, speedMps, leftM } = this;
+    if (reading && this.gains.position === 1) return reading;
+    const { route, limits, vehicleClass } = this.course;
+    const { x, y, heading } = route.path.poseAt(this.positionM - limits.noseM);
+    const headingRad = heading + this.skewRad;
+    const aheadM = vehicleClass.wheelbaseM / 2;
+    return {
+      xM: x - leftM * Math.sin(heading) + aheadM * Math.cos(headingRad),
+      yM: y + leftM * Math.cos(heading) + aheadM * Math.sin(headingRad),
+      headingRad,
+      speedMps,
+    };
+  }
+
+  private predictAcross(): void {
+    const { stepM, skewRad } = this;
+    const { path } = this.course.route;
+    const axleM = this.positionM - this.course.limits.noseM;
+    this.skewRad += stepM * this.curvature - (path.headingAt(axleM) - path.headingAt(axleM - stepM));
+    this.leftM += stepM * Math.sin((skewRad + this.skewRad) / 2);
+  }
+
+  private believes(reading: BodyState): boolean {
+    const { measured, last, figures } = this;
+    // A body of the user's may return anything at all.
+    const { xM, yM, headingRad, speedMps } = (reading ?? {}) as BodyState;
+    if (!Number.isFinite(xM + yM + headingRad + speedMps) || speedMps < -1 || speedMps > 70) return false;
+    const noiseM = SIGMAS * figures.positionNoiseM;
+    const noiseMps = SIGMAS * figures.speedNoiseMps;
+    const repeated = xM === last.xM && yM === last.yM;
+    last.xM = xM;
+    last.yM = yM;
+    // A noisy reading that stands still when the body should set off may hide any amount of creeping.
+    const shouldMove = speedMps > MOVING_MPS + noiseMps || (noiseM > 0 && this.speedMps > MOVING_MPS / 3);
+    this.frozen = repeated && (this.frozen || shouldMove);
+    if (this.frozen) return false;
+
+    measured.locate(reading, this.positionM);
+    const alongM = measured.positionM - this.positionM;
+    if (!this.started) return Math.hypot(alongM, measured.leftM) < JUMP.firstM;
+    const driftM = DRIFT_SHARE * this.blindM;
+    const gainMps = speedMps - this.speedMps;
+    // A body may stop dead, against a kerb say. Its position then bears its speed out by the next reading.
+    const lostM = gainMps * (this.blindTicks + 0.5) * TICK_S;
+    const borneOut =
+      this.blindTicks > 0 && gainMps < 0 && Math.abs(alongM - lostM) < 0.5 - lostM / 3 + noiseM;
+    return (
+      (borneOut ||
+        (Math.abs(alongM) < JUMP.alongM + noiseM + driftM && Math.abs(gainMps) < JUMP.speedMps + noiseMps)) &&
+      Math.abs(measured.leftM - this.leftM) < JUMP.leftM + noiseM + driftM &&
+      Math.abs(measured.skewRad - this.skewRad) < JUMP.skewRad + driftM / 10
+    );
+  }
+
+  /** A speed that has not changed at all when it should have may be frozen, so the positions speak instead. */
+  private speedOf({ speedMps }: BodyState, movedM: number): number {
+    const stuck =
+      speedMps === this.last.speedMps &&
+      Math.abs(speedMps - this.speedMps) > 0.1 + 3 * this.figures.speedNoiseMps;
+    if (!stuck || Number.isNaN(movedM)) return speedMps;
+    return movedM <= 0 ? 0 : Math.max(0, this.speedMps + (movedM - this.stepM) / TICK_S);
+  }
+
+  private correctSpeed(measuredMps: number, anew: boolean, modelHolds: boolean): void {
+    const { gains, figures } = this;
+    const surpriseMps = measuredMps - this.speedMps;
+    const noiseMps = SIGMAS * figures.speedNoiseMps;
+    if (this.speedMps === 0 && measuredMps <= noiseMps && !anew) return;
+    const sudden = Math.abs(surpriseMps) > SURPRISE_MPS + 1.2 * noiseMps + figures.accelerationLagS / 4;
+    const gain = anew || sudden ? 1 : modelHolds ? gains.speed : Math.max(gains.speed, 0.7);
+    this.speedMps = Math.max(0, this.speedMps + gain * surpriseMps);
+    if (!modelHolds || anew) return;
+    this.biasMps2 += gains.bias * surpriseMps;
+    if (sudden || Math.abs(this.biasMps2) > SURPRISE_MPS2 + 4 * figures.massError) {
+      this.fault = (sudden ? surpriseMps : this.biasMps2) < 0 ? 'slow' : 'runaway';
+      this.biasMps2 = this.steadyMps2;
+    } else {
+      this.steadyMps2 += (this.biasMps2 - this.steadyMps2) / 40;
+    }
+  }
+}

@@ -1,0 +1,90 @@
+/** Watches the vehicle's own tracking, along and across its path, and stops it as soon as it cannot be trusted. */
+import type { Trouble } from '../../protocol/messages.js';
+import type { Chassis } from './control/chassis.js';
+import type { VehicleEvent } from './events.js';
+import type { Permit } from './negotiation/permit.js';
+
+/** After a fault it stands for this long before it tries again, and twice as long each time, up to a limit. */
+const FIRST_PAUSE_S = 1;
+const LONGEST_PAUSE_S = 8;
+/** A body that fails to set off is stuck. One that fails at speed, again, is worse than its envelope says. */
+const UNDER_WAY_MPS = 2;
+/** It drives back onto its path from this far off. From further, somebody must move it. */
+const RECOVERABLE_M = 0.9;
+
+export class Supervisor {
+  /** The worst errors while it drove a plan. */
+  readonly worst = { alongM: 0, acrossM: 0 };
+  private fault: Trouble | undefined;
+  private calmSinceS = Infinity;
+  private pauseS = FIRST_PAUSE_S;
+  private failuresUnderWay = 0;
+  private widens = false;
+  /** How far off its path it may be while it steers back. */
+  private forgivenM = 0;
+
+  constructor(
+    private readonly chassis: Chassis,
+    private readonly permit: Permit,
+    private readonly report: (event: VehicleEvent) => void,
+  ) {}
+
+  get fit(): boolean {
+    return this.fault === undefined;
+  }
+
+  get broken(): boolean {
+    return this.fault === 'broken';
+  }
+
+  breakDown(): void {
+    this.stop('broken');
+  }
+
+  /** Call at each step, after the body has been read. */
+  inspect(nowS: number): void {
+    if (this.broken) return;
+    const { chassis } = this;
+    const { acrossM, observer } = chassis;
+    let { fault } = chassis;
+    if (fault !== 'astray') this.forgivenM = 0;
+    else if (acrossM < this.forgivenM) fault = observer.fault;
+    if (this.fault) return this.recover(fault, nowS);
+    fault ??= this.trackingFault(nowS, acrossM);
+    if (!fault) return;
+    const underWay = fault !== 'sensor' && this.permit.committed && observer.speedMps > UNDER_WAY_MPS;
+    this.widens = underWay && ++this.failuresUnderWay > 1;
+    this.stop(fault);
+  }
+
+  private trackingFault(nowS: number, acrossM: number): Trouble | undefined {
+    const { stage } = this.permit;
+    if (stage.name !== 'committed') return undefined;
+    const errorM = stage.tracking.errorM(nowS + stage.offsetS);
+    this.worst.alongM = Math.max(this.worst.alongM, Math.abs(errorM));
+    this.worst.acrossM = Math.max(this.worst.acrossM, acrossM);
+    if (Math.abs(errorM) <= stage.tracking.toleranceM) return undefined;
+    return errorM < 0 ? 'slow' : 'runaway';
+  }
+
+  /** A body that is only slow, or cannot see, stays on its path, and harms others least by stopping gently. */
+  private stop(fault: Trouble): void {
+    this.fault = fault;
+    this.calmSinceS = Infinity;
+    this.permit.halt(fault, fault === 'slow' || fault === 'sensor' ? Infinity : -Infinity);
+  }
+
+  private recover(fault: Trouble | undefined, nowS: number): void {
+    const { chassis } = this;
+    if (fault === 'astray' && this.fault !== 'astray') return this.stop(fault);
+    const lost =
+      chassis.observer.fault !== undefined || (fault === 'astray' && chassis.acrossM > RECOVERABLE_M);
+    this.calmSinceS = lost || chassis.observer.speedMps > 0 ? Infinity : Math.min(this.calmSinceS, nowS);
+    if (nowS - this.calmSinceS < this.pauseS) return;
+    this.fault = undefined;
+    this.pauseS = Math.min(LONGEST_PAUSE_S, 2 * this.pauseS);
+    this.forgivenM = chassis.acrossM + 0.3;
+    if (this.widens) chassis.widen();
+    this.report({ type: 'recovered' });
+  }
+}
