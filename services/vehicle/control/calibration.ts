@@ -15,7 +15,10 @@ export const CAUTIOUS: BodyFigures = {
   steeringLagS: 0.2,
 };
 
-const LEAST_SPEED_MPS = 2;
+/** A probe begins at this speed, or at less for a body that will go no faster. A halt spoils it. */
+const SPEED_MPS = { full: 4.5, least: 2, spoilt: 0.7 };
+const GAINING_MPS2 = 0.3;
+/** From less than the full speed the dip is shallower, so that it does not cause that halt itself. */
 const DIP_MPS2 = 2;
 /** A body that claims to be perfect is found out by less. Times are in ticks. */
 const BRIEF = { ticks: 12, dipTicks: 2, swayTicks: 8, swayMps2: 0.5 };
@@ -50,6 +53,7 @@ export class Calibration {
   private tick = 0;
   private commands: { commandMps2: number; curvature: number }[] = [];
   private probe: typeof FULL;
+  private depthMps2 = DIP_MPS2;
 
   constructor(private readonly declared: BodyFigures | undefined) {
     const perfect = declared && responseS(declared) + declared.speedNoiseMps + declared.steeringLagS === 0;
@@ -58,7 +62,7 @@ export class Calibration {
 
   /** The most that it should accelerate now. */
   get dipMps2(): number {
-    return this.tick > 0 && this.tick <= this.probe.dipTicks ? -DIP_MPS2 : Infinity;
+    return this.tick > 0 && this.tick <= this.probe.dipTicks ? -this.depthMps2 : Infinity;
   }
 
   /** Curvature to add. Whole swings of a cosine leave the vehicle where it was, and heading as it was. */
@@ -70,7 +74,12 @@ export class Calibration {
 
   /** Takes each step's commands, with its reading if that was believed. Returns the result once there is one. */
   record(step: Partial<Sample> & Pick<Sample, 'commandMps2' | 'curvature'>): Measurement | undefined {
-    if ((step.speedMps ?? Infinity) < LEAST_SPEED_MPS) return this.restart();
+    if (this.tick === 0) {
+      const { speedMps = 0, commandMps2 } = step;
+      if (speedMps < (commandMps2 > GAINING_MPS2 ? SPEED_MPS.full : SPEED_MPS.least)) return undefined;
+      this.depthMps2 = DIP_MPS2 * Math.min(1, speedMps / SPEED_MPS.full);
+    }
+    if ((step.speedMps ?? Infinity) < SPEED_MPS.spoilt) return this.restart();
     this.commands.push(step);
     if (step.speedMps !== undefined) {
       this.samples.push(step as Sample);
