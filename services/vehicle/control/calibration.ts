@@ -18,6 +18,8 @@ export const CAUTIOUS: BodyFigures = {
 /** A probe begins at this speed, or at less for a body that will go no faster. A halt spoils it. */
 const SPEED_MPS = { full: 4.5, least: 2, spoilt: 0.7 };
 const GAINING_MPS2 = 0.3;
+/** Commands from this long before a probe still act during it. */
+const LEAD_IN_TICKS = 20;
 /** From less than the full speed the dip is shallower, so that it does not cause that halt itself. */
 const DIP_MPS2 = 2;
 /** A body that claims to be perfect is found out by less. Times are in ticks. */
@@ -46,12 +48,14 @@ interface Sample {
   readonly curvature: number;
 }
 
+type Step = Partial<Sample> & Pick<Sample, 'commandMps2' | 'curvature'>;
+
 export class Calibration {
   private samples: Sample[] = [];
   /** The tick of each sample. */
   private ticks: number[] = [];
   private tick = 0;
-  private commands: { commandMps2: number; curvature: number }[] = [];
+  private commands: Step[] = [];
   private probe: typeof FULL;
   private depthMps2 = DIP_MPS2;
 
@@ -73,14 +77,15 @@ export class Calibration {
   }
 
   /** Takes each step's commands, with its reading if that was believed. Returns the result once there is one. */
-  record(step: Partial<Sample> & Pick<Sample, 'commandMps2' | 'curvature'>): Measurement | undefined {
+  record(step: Step): Measurement | undefined {
+    if (this.tick === 0) this.commands = this.commands.slice(-LEAD_IN_TICKS);
+    this.commands.push(step);
     if (this.tick === 0) {
       const { speedMps = 0, commandMps2 } = step;
       if (speedMps < (commandMps2 > GAINING_MPS2 ? SPEED_MPS.full : SPEED_MPS.least)) return undefined;
       this.depthMps2 = DIP_MPS2 * Math.min(1, speedMps / SPEED_MPS.full);
     }
     if ((step.speedMps ?? Infinity) < SPEED_MPS.spoilt) return this.restart();
-    this.commands.push(step);
     if (step.speedMps !== undefined) {
       this.samples.push(step as Sample);
       this.ticks.push(this.commands.length - 1);
@@ -94,7 +99,6 @@ export class Calibration {
   private restart(): undefined {
     this.samples = [];
     this.ticks = [];
-    this.commands = [];
     this.tick = 0;
   }
 
@@ -108,7 +112,7 @@ export class Calibration {
     );
     const meanMps = speeds.reduce((sum, each) => sum + each) / speeds.length;
     const wheel = fitLag(
-      commands.map(({ curvature }, tick) => curvature * (speeds[ticks.indexOf(tick)] ?? meanMps)),
+      commands.map(({ curvature, speedMps = meanMps }) => curvature * speedMps),
       ticks,
       samples.map(({ headingRad }) => headingRad),
     );
