@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { printable } from '../runtime/printable.js';
 import { addNetworkOptions, networkFromOptions, type NetworkOptions } from './network-options.js';
 import { addDemandOptions, numberFrom, type DemandOptions } from './scenario-options.js';
-import { addStudyOptions, listOf, seedsFrom, type StudyOptions } from './study-options.js';
+import { addStudyOptions, listOf, seedsFrom, studyOverrides, type StudyOptions } from './study-options.js';
 
 const SWEEP = [0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.5, 3];
 
@@ -27,7 +27,7 @@ async function run(path: string | undefined, flags: CompareFlags): Promise<void>
   const policies = await policiesOf(flags.policies);
   const arrivals =
     flags.arrivals === undefined ? undefined : await readArrivals(flags.arrivals, scenario, warn);
-  const overrides = { arrivals, durationS: flags.duration, exclusive: flags.exclusive };
+  const overrides = { arrivals, durationS: flags.duration, ...studyOverrides(flags) };
   const setup = resolveSetup(scenario, { ...overrides, flowVehPerHPerLane: flags.flow });
 
   const listed = listedArrivals(scenario, overrides);

@@ -3,7 +3,7 @@ import { MAX_PLATOON_SIZE } from '../../protocol/limits.js';
 import { MAX_DURATION_S, MAX_FLOW_VEH_PER_H, MAX_SEED } from '../scenario/limits.js';
 import { PAPER_GRID } from '../study/paper.js';
 import { numberFrom } from './scenario-options.js';
-import { addStudyOptions, listOf, seedsFrom, type StudyOptions } from './study-options.js';
+import { addStudyOptions, listOf, seedsFrom, studyOverrides, type StudyOptions } from './study-options.js';
 
 const QUICK_GRID = { flows: [500, 800], platoonSizes: [1, 5], durationS: 180 };
 
@@ -25,7 +25,7 @@ async function run(flags: ExperimentFlags): Promise<void> {
       kind: 'experiment',
       subject: 'the reference junction',
       scenario: { version: 1 },
-      overrides: { durationS: flags.duration ?? grid.durationS, exclusive: flags.exclusive },
+      overrides: { durationS: flags.duration ?? grid.durationS, ...studyOverrides(flags) },
       policies,
       flows: (flags.flows ?? grid.flows).toSorted((a, b) => a - b),
       platoonSizes: (flags.platoonSizes ?? grid.platoonSizes).toSorted((a, b) => a - b),

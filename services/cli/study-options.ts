@@ -3,14 +3,15 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { POLICY_NAMES } from '../manager/policies/names.js';
 import { MAX_SEED } from '../scenario/limits.js';
 import type { ConductOptions } from '../study/live/conduct.js';
-import { numberFrom } from './scenario-options.js';
+import type { Study } from '../study/plan.js';
+import { addBodyOptions, numberFrom, type BodyOptions } from './scenario-options.js';
 
 const DEFAULT_SEEDS = 3;
 const MAX_SEEDS = 1000;
 const MAX_THREADS = 256;
 const MAX_LIST_ITEMS = 50;
 
-export interface StudyOptions extends ConductOptions {
+export interface StudyOptions extends ConductOptions, BodyOptions {
   readonly policies: readonly string[];
   readonly seeds?: number;
   readonly exclusive?: boolean;
@@ -31,11 +32,16 @@ export function seedsFrom(first: number, count = DEFAULT_SEEDS): number[] {
   return Array.from({ length: count }, (_, i) => (first + i) % (MAX_SEED + 1));
 }
 
+/** What the shared flags change in every run of a study. */
+export function studyOverrides({ exclusive, body, failSafe }: StudyOptions): Study['overrides'] {
+  return { exclusive, body, failSafe };
+}
+
 export function addStudyOptions(command: Command): Command {
   const policies = new Option('--policies <list>', 'names or .js files, with commas between')
     .argParser(listOf(String))
     .default(POLICY_NAMES, POLICY_NAMES.join(','));
-  return command
+  return addBodyOptions(command)
     .addOption(policies)
     .option(
       '--seeds <count>',

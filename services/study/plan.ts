@@ -24,7 +24,7 @@ export interface Study {
   /** What the report calls the junction. */
   readonly subject: string;
   readonly scenario: Scenario;
-  readonly overrides: Pick<Overrides, 'arrivals' | 'durationS' | 'exclusive'>;
+  readonly overrides: Pick<Overrides, 'arrivals' | 'durationS' | 'exclusive' | 'body' | 'failSafe'>;
   readonly policies: readonly StudyPolicy[];
   /** In veh/h/lane. Undefined leaves the scenario's demand as it is. */
   readonly flows: readonly (number | undefined)[];

@@ -1,5 +1,6 @@
 /** A study's results as CSV, JSON and a table for the terminal. docs/studies.md lists the columns. */
 import { csvCell } from '../runtime/csv.js';
+import { bodiesOf } from './bodies.js';
 import { estimateText, figureText, intervalNote, METRIC_NAMES, METRICS, SHORT_RUN_NOTE } from './metrics.js';
 import type { Results, Slice } from './results.js';
 import { figureOf, problemText, type Run } from './run.js';
@@ -34,7 +35,8 @@ function estimateColumns(name: string, estimate: Estimate | undefined): Row {
   return { [name]: rounded(estimate?.mean), [`${name}Ci95`]: rounded(estimate?.ci95) };
 }
 
-export function runRow(run: Run, { durationS, exclusive }: Results['setup']): Row {
+export function runRow(run: Run, setup: Results['setup']): Row {
+  const { durationS, exclusive, junction } = setup;
   const { job, problems, traffic } = run;
   return {
     policy: job.policy.name,
@@ -50,6 +52,10 @@ export function runRow(run: Run, { durationS, exclusive }: Results['setup']): Ro
     growth: job.growth,
     leastPetS: rounded(traffic?.encroachment?.afterS),
     leastGapM: rounded(traffic?.leastGapM),
+    body: bodiesOf(setup)
+      .map(({ name }) => name)
+      .join(' '),
+    failSafe: junction.rules.failSafe ?? false,
   };
 }
 

@@ -24,11 +24,12 @@ function workspace({ onTestFinished }: TestContext, files: Record<string, string
 describe.concurrent('study commands', () => {
   it('write the same files on any number of threads, with the figures of `simulate`', async (context) => {
     const { run, text, rows, list } = workspace(context);
-    const study = `${TINY} --policies horizon,pvm --seed 4 --seeds 2 --exclusive --json`;
+    const rules = '--exclusive --body road --fail-safe';
+    const study = `${TINY} --policies horizon,pvm --seed 4 --seeds 2 ${rules} --json`;
     const [one, three, alone] = await Promise.all([
       run(`${study} -j 1`),
       run(`${study} -j 3 -o other`),
-      run('simulate --policy horizon --flow 600 --duration 15 --seed 5 --exclusive --json'),
+      run(`simulate --policy horizon --flow 600 --duration 15 --seed 5 ${rules} --json`),
     ]);
     expect([one.code, three.code], one.stderr).toEqual([0, 0]);
     const { folder, seeds, policies } = JSON.parse(one.stdout);
@@ -38,7 +39,7 @@ describe.concurrent('study commands', () => {
 
     const runs = rows('other/runs.csv');
     const figures = Object.entries(JSON.parse(alone.stdout)).map(([name, value]) => [name, String(value)]);
-    expect(runs[1]).toMatchObject(Object.fromEntries(figures));
+    expect(runs[1]).toMatchObject({ ...Object.fromEntries(figures), body: 'road', failSafe: 'true' });
     expect(runs.slice(2).map((row) => row.offered)).toEqual(runs.slice(0, 2).map((row) => row.offered));
     expect(policies[0].delayMeanS).toBeCloseTo((Number(runs[0].delayMeanS) + Number(runs[1].delayMeanS)) / 2);
   });

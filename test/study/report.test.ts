@@ -77,6 +77,21 @@ it('draws the grown volumes, and states the growth, the radio and the signal pla
   expect(partsS.reduce((sum, partS) => sum + partS)).toBeCloseTo(cycleS, 0);
 });
 
+it('states the bodies and the spacing that were run', () => {
+  const stated = (settings: Parameters<typeof madeUp>[0]) =>
+    read(reportHtml(madeUp(settings)))
+      .texts('dd')
+      .join();
+  expect(stated({})).toMatch(/Ideal: .*is not fail-safe/);
+  const scenario = {
+    version: 1,
+    classes: { truck: { body: { base: 'sluggish', deadTimeS: 0.25 } } },
+  } as const;
+  const text = stated({ scenario, overrides: { body: 'road', failSafe: true } });
+  expect(text).toMatch(/Road: .* 0.1 s to act.*\(car, .*Custom: .* 0.25 s to act.*\(truck\).*is fail-safe/);
+  expect(text).not.toContain('Ideal:');
+});
+
 it('leaves throughput out of what people read when the runs are too short for it, but not out of the data', () => {
   const short = madeUp({ overrides: { durationS: 180 } });
   const shown = (results: typeof short) =>

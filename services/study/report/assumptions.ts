@@ -6,12 +6,17 @@ import { laneDemand } from '../../manager/policies/demand.js';
 import { describePolicy } from '../../manager/policies/descriptions.js';
 import { webster } from '../../manager/policies/signal.js';
 import { PERFECT_NETWORK } from '../../simulator/network.js';
+import { bodiesOf, type BodyGroup } from '../bodies.js';
 import { listedArrivals } from '../growth.js';
 import { jobsOf, setupOf } from '../plan.js';
 import type { Results } from '../results.js';
 import { definitions, html, table, type Content, type Markup } from './html.js';
 
 const EITHER = new Intl.ListFormat('en-GB', { type: 'disjunction' });
+
+function percent(share: number): string {
+  return `${Number((share * 100).toFixed(2))}%`;
+}
 
 function source({ study: { scenario } }: Results): Content {
   const { assumptions = [], description = '' } = scenario;
@@ -35,22 +40,40 @@ function traffic(results: Results): Content {
   ];
 }
 
-function bodies(): Content {
-  return 'Ideal: they obey at once, and know exactly where they are.';
+function bodyText({ name, figures }: BodyGroup): string {
+  if (name === 'ideal') return 'Ideal: they obey at once, and know exactly where they are.';
+  const { deadTimeS, accelerationLagS, steeringLagS, jerkLimitMps3, positionNoiseM, speedNoiseMps } = figures;
+  const jerk = jerkLimitMps3 === undefined ? '' : ` Jerk is limited to ${jerkLimitMps3} m/s³.`;
+  return (
+    `${name[0].toUpperCase()}${name.slice(1)}: a command takes ${deadTimeS} s to act, and then acceleration ` +
+    `lags by ${accelerationLagS} s and steering by ${steeringLagS} s.${jerk} Sensor noise is ${positionNoiseM} m ` +
+    `and ${speedNoiseMps} m/s, and the mass is known to within ${percent(figures.massError)}.`
+  );
 }
 
-function spacing({ setup: { junction, exclusive }, study }: Results): Content {
-  const { marginS, standstillGapM, headwayS } = junction.rules;
+function bodies({ setup }: Results): Content {
+  const groups = bodiesOf(setup);
+  if (groups.length === 1) return bodyText(groups[0]);
+  return html`<ul>
+    ${groups.map((group) => html`<li>${bodyText(group)} (${group.classes.join(', ')})</li>`)}
+  </ul>`;
+}
+
+function spacing({ setup, study }: Results): Content {
+  const { marginS, standstillGapM, headwayS, failSafe } = setup.junction.rules;
   return [
-    `Plans keep ${marginS} s between crossing vehicles, and ${standstillGapM} m plus ${headwayS} s behind the one ahead. `,
+    `Plans keep at least ${marginS} s between crossing vehicles, and ${standstillGapM} m plus ${headwayS} s behind the one ahead. `,
+    bodiesOf(setup).some(({ name }) => name !== 'ideal') && 'Bodies that are not ideal are given more room. ',
+    failSafe
+      ? 'Spacing is fail-safe: there is room for any one vehicle to brake, or fall silent and stop. '
+      : 'Spacing is not fail-safe: a vehicle that breaks down suddenly may be too close to avoid. ',
     `Platoons have up to ${EITHER.format(study.platoonSizes.map(String))} vehicles. `,
-    exclusive && 'Under every policy, conflicting movements never share the junction.',
+    setup.exclusive && 'Under every policy, conflicting movements never share the junction.',
   ];
 }
 
 function radio({ study: { network = PERFECT_NETWORK } }: Results): Content {
   const { loss, duplicate, latencyMs, jitterMs } = network;
-  const percent = (share: number): string => `${Number((share * 100).toFixed(2))}%`;
   return [
     loss > 0 ? `${percent(loss)} of deliveries are lost. ` : 'No message is lost. ',
     duplicate > 0 && `${percent(duplicate)} of deliveries are doubled. `,
