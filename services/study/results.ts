@@ -9,6 +9,7 @@ import { STEADY_FROM_S, type Study } from './plan.js';
 import {
   figureOf,
   hasFailed,
+  hasLockedUp,
   isIn,
   streamsOf,
   type Encroachment,
@@ -146,7 +147,8 @@ export class Results {
   }
 
   servedShare(slice: Slice): number | undefined {
-    if (!this.isSteady) return undefined;
+    // The share is taken from trips that ended, so a road that locked up would pass for fully served.
+    if (!this.isSteady || this.runsOf(slice).some(hasLockedUp)) return undefined;
     return estimate(this.runsOf(slice).flatMap(({ traffic }) => traffic?.servedShare ?? []))?.mean;
   }
 

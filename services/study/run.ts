@@ -91,6 +91,10 @@ export function hasFailed(run: Run): boolean {
   return run.problems.length > 0;
 }
 
+export function hasLockedUp({ problems }: Run): boolean {
+  return problems.some(({ kind }) => kind === 'gridlock');
+}
+
 export function problemText({ problems }: Run): string {
   return problems.map(({ detail }) => detail).join('; ');
 }

@@ -1,6 +1,7 @@
 /** How well a policy serves its traffic: its level of service, whether it keeps up, and which does best. */
 import { describePolicy } from '../manager/policies/descriptions.js';
 import type { Results, Slice } from './results.js';
+import { hasLockedUp } from './run.js';
 
 /** The Highway Capacity Manual's longest mean delays for levels A to E, in seconds. Beyond them is F. */
 export const LEVEL_LIMITS_S = { signal: [10, 20, 35, 55, 80], stop: [10, 15, 25, 35, 50] };
@@ -17,8 +18,7 @@ export function levelOfService(policy: string, delayS: number): string {
 
 /** Undefined where the runs cannot tell: they were too short, or had no figures. */
 export function isSaturated(results: Results, slice: Slice): boolean | undefined {
-  if (results.runsOf(slice).some(({ problems }) => problems.some(({ kind }) => kind === 'gridlock')))
-    return true;
+  if (results.runsOf(slice).some(hasLockedUp)) return true;
   const [served, delay] = [results.servedShare(slice), results.estimate(slice, 'delayMeanS')];
   if (served === undefined || !delay) return undefined;
   return served < KEEPS_UP_SHARE || delay.mean > SATURATED_DELAY_S;
@@ -37,9 +37,13 @@ export function saturationOf(results: Results, policy: string): Saturation {
   return { keepsUpAt: where(false).findLast((growth) => growth < (saturatesAt ?? Infinity)), saturatesAt };
 }
 
-export function saturationText({ keepsUpAt, saturatesAt }: Saturation): string {
+export function saturationText(results: Results, policy: string): string {
+  const { keepsUpAt, saturatesAt } = saturationOf(results, policy);
   if (saturatesAt === undefined)
     return keepsUpAt === undefined ? 'has no figures' : `still keeps up at a growth of ${keepsUpAt}`;
+  // Gridlock may be a fault, and says nothing of capacity.
+  if (results.runsOf({ policy, growth: saturatesAt }).some(hasLockedUp))
+    return `ends in gridlock at a growth of ${saturatesAt}`;
   return keepsUpAt === undefined
     ? `is already saturated at a growth of ${saturatesAt}`
     : `saturates between a growth of ${keepsUpAt} and ${saturatesAt}`;

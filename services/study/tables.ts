@@ -160,7 +160,7 @@ export function summaryTable(results: Results): string {
     ...(results.isSteady ? [] : [SHORT_RUN_NOTE]),
     ...(sweep.length === 0
       ? []
-      : results.policies.map((policy) => `${policy} ${saturationText(saturationOf(results, policy))}.`)),
+      : results.policies.map((policy) => `${policy} ${saturationText(results, policy)}.`)),
   ];
   return `${[...lines, ...notes].join('\n')}\n`;
 }

@@ -1,5 +1,11 @@
 import { expect, it } from 'vitest';
-import { bestSignal, isSaturated, levelOfService, saturationOf } from '../../services/study/service.js';
+import {
+  bestSignal,
+  isSaturated,
+  levelOfService,
+  saturationOf,
+  saturationText,
+} from '../../services/study/service.js';
 import { madeUp, summaryOf, trafficOf } from './made-up.js';
 
 it("grades delay by the signal's scale, and the all-way stop by its own", () => {
@@ -18,6 +24,15 @@ it('finds saturation from the share served or from the delay, and keeps the swee
     { keepsUpAt: 1, saturatesAt: 2 },
   ]);
   expect(results.estimate({ policy: 'signal' }, 'delayMeanS')?.mean).toBe(50);
+});
+
+it('tells gridlock from saturation, and claims no share served for it', () => {
+  const results = madeUp({ sweep: [2] }, ({ growth, seed }) => ({
+    traffic: trafficOf(1),
+    problems: growth === 2 && seed === 1 ? [{ kind: 'gridlock', detail: '' }] : [],
+  }));
+  expect(saturationText(results, 'pvm')).toBe('ends in gridlock at a growth of 2');
+  expect([1, 2].map((growth) => results.servedShare({ policy: 'pvm', growth }))).toEqual([1, undefined]);
 });
 
 it('does not judge saturation from a short run', () => {

@@ -1,14 +1,7 @@
 /** The report's opening: what the study found, in a few sentences. */
 import { figureText, SHORT_RUN_NOTE } from '../metrics.js';
 import type { Results } from '../results.js';
-import {
-  bestSignal,
-  isSaturated,
-  levelOfService,
-  ranking,
-  saturationOf,
-  saturationText,
-} from '../service.js';
+import { bestSignal, isSaturated, levelOfService, ranking, saturationText } from '../service.js';
 import { html, type Content, type Markup } from './html.js';
 
 const LIST = new Intl.ListFormat('en-GB');
@@ -58,7 +51,7 @@ function fallingBehind(results: Results): Content {
 function roomToGrow(results: Results): Content {
   if (results.study.sweep.length === 0) return false;
   const named = new Set([ranking(results)[0].policy, bestSignal(results)?.policy ?? []].flat());
-  const findings = [...named].map((policy) => `${policy} ${saturationText(saturationOf(results, policy))}`);
+  const findings = [...named].map((policy) => `${policy} ${saturationText(results, policy)}`);
   return `As traffic grows, ${findings.join(', and ')}.`;
 }
 

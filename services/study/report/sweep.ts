@@ -1,7 +1,7 @@
 /** The sweep of the growth factor: where each policy saturates. */
 import { estimateText, type Metric } from '../metrics.js';
 import type { Results, Slice } from '../results.js';
-import { isSaturated, KEEPS_UP_SHARE, SATURATED_DELAY_S, saturationOf, saturationText } from '../service.js';
+import { isSaturated, KEEPS_UP_SHARE, SATURATED_DELAY_S, saturationText } from '../service.js';
 import { lineChart } from './charts.js';
 import { html, table, type Content, type Markup } from './html.js';
 import { chartOf, marked } from './overview.js';
@@ -34,7 +34,7 @@ export function sweepSection(results: Results): Content {
   ]);
   return html`<h2>As traffic grows</h2>
     <ul>
-      ${policies.map((policy) => html`<li><b>${policy}</b> ${saturationText(saturationOf(results, policy))}.</li>`)}
+      ${policies.map((policy) => html`<li><b>${policy}</b> ${saturationText(results, policy)}.</li>`)}
     </ul>
     <div class="figures">${figureOf('delayMeanS')} ${figureOf('throughputVehPerH')}</div>
     ${table('Mean delay (s), and the share of demand served', ['Growth', 'Demand (veh/h)', ...policies], rows)}
