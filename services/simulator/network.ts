@@ -87,7 +87,10 @@ export class Client implements Port {
 
   deliver(message: Message): void {
     if (this.held) this.held.inbox.push(message);
-    else if (!this.closed) this.core.receive(message, this.nowS);
+    else if (!this.closed) {
+      this.network.onDeliver?.(message, this);
+      this.core.receive(message, this.nowS);
+    }
   }
 
   pause(): void {
@@ -127,6 +130,8 @@ export class Network {
   /** While above zero, the broker is down. */
   outages = 0;
   onPublish: ((topic: string, message: Message, from: Client) => void) | undefined;
+  /** Sees each message as a process reads it. */
+  onDeliver: ((message: Message, to: Client) => void) | undefined;
   /** Sees each delivery, and may change it, or drop it by returning undefined. */
   intercept: ((topic: string, message: Message, to: Client) => Message | undefined) | undefined;
   readonly retained = new Map<string, Message>();
@@ -176,6 +181,10 @@ export class Network {
     if (channel) this.route({ topic, channels: [channel] }, message);
   }
 
+  postLate(message: Message, to: Client, afterS: number): void {
+    this.delayed.add(this.nowS + afterS, [to, message]);
+  }
+
   /** Delivers all that is due up to a time, and whatever that sets off. */
   runUntil(timeS: number): void {
     this.drain();
@@ -215,7 +224,7 @@ export class Network {
   private post(message: Message, to: Client): void {
     const { latencyMs, jitterMs } = this.faults;
     if (latencyMs > 0 || jitterMs > 0) {
-      this.delayed.add(this.nowS + (latencyMs + jitterMs * this.random()) / 1000, [to, message]);
+      this.postLate(message, to, (latencyMs + jitterMs * this.random()) / 1000);
     } else {
       this.dueTo[this.dueCount] = to;
       this.due[this.dueCount++] = message;

@@ -38,8 +38,8 @@ export interface Taps {
   readonly policies?: Record<string, PolicyFactory>;
   /** The manager will never be restarted, so it need not store its state. */
   readonly uninterrupted?: boolean;
-  /** Starts managers and fleets, in place of one of each. */
-  populate?(world: World): void;
+  /** The caller starts its own managers and fleets. */
+  readonly unpopulated?: boolean;
   /** The vehicles on the road, in their true places. */
   onFrame?(timeS: number, states: readonly State[]): void;
   onTrip?(trip: Trip): void;
@@ -124,8 +124,7 @@ export class Simulation {
         return { body: made, real: true };
       };
     }
-    if (taps.populate) taps.populate(world);
-    else {
+    if (!taps.unpopulated) {
       const store = taps.uninterrupted ? undefined : memoryStore();
       this.host = new ManagerHost(world, { policies, store, publishesStatus: taps.onMessage !== undefined });
       world.startFleet();

@@ -90,7 +90,7 @@ export class VirtualVehicle {
   /** A built-in body keeps to its lane and brakes at the planned rate. Any other is left to itself. */
   private rollOn(): void {
     const { chassis } = this.agent;
-    if (!this.body.builtIn) return void this.body.read();
+    if (!this.body.figures) return void this.body.read();
     chassis.sense(true);
     chassis.drive(-this.options.junction.rules.brakingMps2);
     chassis.advance();

@@ -1,4 +1,5 @@
 /** Stands between an agent and its body, to note where the body truly is, and to make it misbehave. */
+import type { BodyFigures } from '../../protocol/body.js';
 import type { Body, BodyState, DriveCommand } from '../vehicle/body/body.js';
 import { VirtualBody } from '../vehicle/body/virtual-body.js';
 
@@ -12,10 +13,11 @@ export class WatchedBody implements Body {
   /** As of the last reading. All that is known of a body from outside is what it says. */
   truth: BodyState | undefined;
   tampering: Tampering | undefined;
-  readonly builtIn: boolean;
+  /** What a built-in body is truly like. */
+  readonly figures: BodyFigures | undefined;
 
   constructor(private readonly body: Body) {
-    this.builtIn = body instanceof VirtualBody;
+    this.figures = body instanceof VirtualBody ? body.figures : undefined;
   }
 
   enter(start: BodyState): void {

@@ -10,7 +10,10 @@ import { TICK_S } from '../../../protocol/limits.js';
 import type { Message, Plan, State } from '../../../protocol/messages.js';
 import { overlap, type Rectangle } from '../../monitor/collisions.js';
 import type { Client } from '../network.js';
+import type { VirtualVehicle } from '../virtual-vehicle.js';
 import type { World } from '../world.js';
+import { Inquest, type Verdict } from './inquest.js';
+import { strike, type Mishap } from './mishaps.js';
 
 export interface Violation {
   readonly kind:
@@ -21,10 +24,13 @@ export interface Violation {
 
 /** Rounding in the physics. */
 const SLACK = 0.02;
+/** A body with lag, noise or a load cannot hold a limit exactly. It may pass one by this share. */
+const REAL_BODY_SHARES = { speed: 0.04, acceleration: 0.4, braking: 0.3, cornering: 0.3 };
 
 /** A plan as bodies on the ground, one for each step of true time. */
 interface Footprint {
   readonly plan: Plan;
+  readonly trajectory: Trajectory;
   readonly route: Route;
   readonly firstStep: number;
   readonly bodies: readonly Rectangle[];
@@ -40,7 +46,7 @@ function footprintOf(plan: Plan, course: Course, manager: Client): Footprint {
     const { x, y, heading } = course.bodyAt(trajectory.positionAt(manager.localS(step * TICK_S)));
     bodies.push({ xM: x, yM: y, headingRad: heading, lengthM, widthM });
   }
-  return { plan, route: course.route, firstStep, bodies };
+  return { plan, trajectory, route: course.route, firstStep, bodies };
 }
 
 /** Whether two plans are ever on the same ground too close in time. On a shared lane, the headway is enough. */
@@ -65,9 +71,36 @@ export class Checkers {
   private readonly granted = new Set<string>();
   private last = new Map<string, State>();
 
+  /** On every collision, whether or not it is a violation. */
+  readonly verdicts: Verdict[] = [];
+  private readonly inquest: Inquest;
+
   constructor(private readonly world: World) {
-    world.network.onPublish = (_topic, message, from) => this.overhear(message, from);
-    world.measures.onCollision = ({ vins }) => this.report('collision', vins.join(' and '));
+    const { network, measures } = world;
+    const [{ onPublish }, { onCollision }] = [network, measures];
+    const inquest = (this.inquest = new Inquest(world));
+    const plannedMps = ({ sender, committed, timeS }: State): number | undefined =>
+      committed ? this.footprints.get(sender)?.trajectory.speedAt(timeS) : undefined;
+    network.onPublish = (topic, message, from) => {
+      onPublish?.(topic, message, from);
+      inquest.sent(message, plannedMps);
+      this.overhear(message, from);
+    };
+    measures.onCollision = (collision) => {
+      onCollision?.(collision);
+      inquest.collided(collision.vins);
+    };
+  }
+
+  /** A collision has yet to be judged, so the run must go on. */
+  get busy(): boolean {
+    return this.inquest.busy;
+  }
+
+  /** Makes a vehicle fail, so that the checkers know of it. */
+  strike(vehicle: VirtualVehicle, mishap: Mishap): void {
+    this.inquest.failing(vehicle);
+    strike(this.world, vehicle, mishap);
   }
 
   report(kind: Violation['kind'], detail: string): void {
@@ -80,6 +113,7 @@ export class Checkers {
     if (managers.filter(({ manager, client }) => manager.holdsLease(client.nowS)).length > 1) {
       this.report('two managers', 'both hold a lease');
     }
+    for (const verdict of this.inquest.step()) this.weigh(verdict);
     for (const state of frame) {
       const before = this.last.get(state.sender);
       if (!before) continue;
@@ -95,23 +129,39 @@ export class Checkers {
     this.last = new Map(frame.map((state) => [state.sender, state]));
   }
 
+  private weigh(verdict: Verdict): void {
+    const { finding, plain, timeS, vehicles } = verdict;
+    this.verdicts.push(verdict);
+    // Bodies pass through each other here, and no agent is built for that, so wrecks are taken away.
+    for (const vehicle of vehicles) this.world.tow(vehicle);
+    const excused =
+      finding === 'unheard' || (finding === 'unavoidable' && !(plain && this.world.junction.rules.failSafe));
+    if (!excused)
+      this.violations.push({
+        kind: 'collision',
+        timeS,
+        detail: `${vehicles.map(({ vin }) => vin).join(' and ')}: ${finding}`,
+      });
+  }
+
   private checkLimits(before: State, state: State): void {
     const { junction } = this.world;
     const { route, vehicleClass } = junction.course(state.movementId, state.vehicleClass) as Course;
     const accelerationMps2 = (state.speedMps - before.speedMps) / TICK_S;
     const turnRad = Math.abs(Math.asin(Math.sin(state.headingRad - before.headingRad)));
-    const excesses = {
-      speed:
-        state.speedMps -
-        Math.max(route.from.speedLimitMps, route.movement.speedLimitMps, route.to.speedLimitMps),
-      acceleration: accelerationMps2 - vehicleClass.accelerationMps2,
-      braking: -accelerationMps2 - junction.rules.emergencyBrakingMps2,
-      cornering: (((before.speedMps + state.speedMps) / 2) * turnRad) / TICK_S - junction.rules.lateralMps2,
+    const { emergencyBrakingMps2, lateralMps2 } = junction.rules;
+    const limitMps = Math.max(route.from.speedLimitMps, route.movement.speedLimitMps, route.to.speedLimitMps);
+    const check = (name: keyof typeof REAL_BODY_SHARES, value: number, limit: number): void => {
+      if (value - limit <= SLACK) return;
+      const { body, real } = this.world.vehicle(state.sender) ?? {};
+      if (body?.tampering || ((real || vehicleClass.body) && value <= limit * (1 + REAL_BODY_SHARES[name])))
+        return;
+      this.report('limits', `${state.sender} is ${(value - limit).toFixed(2)} over the ${name} limit`);
     };
-    for (const [limit, excess] of Object.entries(excesses)) {
-      if (excess > SLACK)
-        this.report('limits', `${state.sender} is ${excess.toFixed(2)} over the ${limit} limit`);
-    }
+    check('speed', state.speedMps, limitMps);
+    check('acceleration', accelerationMps2, vehicleClass.accelerationMps2);
+    check('braking', -accelerationMps2, emergencyBrakingMps2);
+    check('cornering', (((before.speedMps + state.speedMps) / 2) * turnRad) / TICK_S, lateralMps2);
   }
 
   private overhear(message: Message, from: Client): void {

@@ -1,11 +1,17 @@
 /** Each fault that a run can suffer. All of them heal by themselves, at the latest when the faulty phase ends. */
+import { BODIES } from '../../../protocol/body.js';
+import { LAG_DOUBT } from '../../../protocol/envelope.js';
+import type { Launch } from '../../fleet/fleet.js';
 import { POLICY_NAMES } from '../../manager/policies/names.js';
 import type { SnapshotStore } from '../../manager/state/snapshot.js';
-import type { Random } from '../../runtime/random.js';
+import { seededRandom, type Random } from '../../runtime/random.js';
 import type { Arrival } from '../../scenario/setup.js';
+import { bodyOn } from '../../vehicle/body/virtual-body.js';
 import { memoryStore } from '../memory-store.js';
 import { PERFECT_NETWORK, type Client, type Clock } from '../network.js';
-import type { VirtualManager, World } from '../world.js';
+import type { Equipment, VirtualManager, World } from '../world.js';
+import type { Checkers } from './checkers.js';
+import { MISHAPS, remedy } from './mishaps.js';
 
 export const FAULTS = [
   'weather',
@@ -22,6 +28,8 @@ export const FAULTS = [
   'policySwap',
   'hold',
   'withdrawal',
+  'clockStep',
+  'mishap',
 ] as const;
 export type Fault = (typeof FAULTS)[number];
 
@@ -30,23 +38,31 @@ const UNIX_TIME_S = 1.8e9;
 /** Two clocks then differ by at most twice this, which is within what vehicles allow for. */
 const MOST_DRIFT = 4e-4;
 
+const MISHAPS_APART_S = 20;
+const TOWED_AFTER_S = 6;
+
 interface Host {
   store: SnapshotStore;
-  readonly clock: Clock;
+  /** What a process that starts now takes for the time. One that runs keeps its own steady clock. */
+  clock: Clock;
   running: VirtualManager | undefined;
 }
 
 export class Injector {
   readonly log: string[] = [];
   private cures: { atS: number; cure(): void }[] = [];
+  private nextMishapS = 0;
   private readonly hosts: Host[] = [];
   private readonly demand = new Map<string, Arrival[]>();
 
   /** Starts a manager, perhaps a standby, and one fleet or one for each arm. */
   constructor(
     private readonly world: World,
+    private readonly checkers: Checkers,
     private readonly random: Random,
   ) {
+    const realShare = this.pick([0, 0, 0.1, 0.5, 1]);
+    world.equip = (order) => this.equip(order, realShare);
     world.newVehicleClock = () => this.clock(this.between(-1e4, 1e4));
     const first: Host = { store: memoryStore(), clock: this.clock(0), running: undefined };
     const second: Host = {
@@ -93,7 +109,7 @@ export class Injector {
   private apply(fault: Fault, forS: number): string | undefined {
     const { world } = this;
     const { network } = world;
-    const vehicle = this.pick(world.vehicles);
+    const vehicle = this.pick(world.vehicles.filter(({ dead }) => !dead));
     const fleet = this.pick(world.fleets);
     const host =
       this.hosts.find(({ running }) => running?.manager.role === 'active') ?? this.pick(this.hosts);
@@ -121,7 +137,9 @@ export class Injector {
           )}`
         );
       case 'managerCut':
-        return host.running && this.cut([host.running.client], forS);
+        if (!host.running) return undefined;
+        this.after(forS, () => host.running?.manager.reconnected());
+        return this.cut([host.running.client], forS);
       case 'brokerOutage':
         network.outages++;
         network.retained.clear();
@@ -132,7 +150,12 @@ export class Injector {
         return 'of everything';
       case 'managerCrash':
       case 'managerAmnesia':
+      case 'clockStep':
         if (!host.running) return undefined;
+        if (fault === 'clockStep') {
+          const stepS = this.pick([0.3, 1, 2, 8, 3600]) * this.between(-1, 1);
+          host.clock = { ...host.clock, offsetS: host.clock.offsetS + stepS };
+        }
         world.killManager(host.running);
         host.running = undefined;
         if (fault === 'managerAmnesia') host.store = memoryStore();
@@ -150,6 +173,8 @@ export class Injector {
           world.startFleet(
             fleet.id,
             this.demand.get(fleet.id)?.filter(({ timeS }) => timeS > world.nowS),
+            // A boot number comes from the wall clock, which may have stepped either way.
+            Math.floor(this.between(1e3, 1e9)),
           ),
         );
         return fleet.id;
@@ -163,11 +188,47 @@ export class Injector {
         this.after(forS, () => world.command('resume'));
         return 'by an operator';
       case 'withdrawal': {
-        const holder = this.pick(world.vehicles.filter(({ agent }) => agent.phase === 'confirmed'));
+        const holder = this.pick(
+          world.vehicles.filter(({ agent, dead }) => !dead && agent.phase === 'confirmed'),
+        );
         holder?.agent.withdraw(holder.client.nowS);
         return holder?.vin;
       }
+      case 'mishap': {
+        // Most of the road is far from the zone, where little can go wrong, so plan holders are drawn more often.
+        const anywhere = this.random() < 0.3;
+        const victim = this.pick(
+          world.vehicles.filter(
+            ({ onRoad, dead, body, agent }) =>
+              onRoad &&
+              !dead &&
+              !body.tampering &&
+              agent.phase !== 'broken' &&
+              (anywhere || agent.state?.committed),
+          ),
+        );
+        if (!victim || world.nowS < this.nextMishapS) return undefined;
+        const mishap = this.pick(MISHAPS);
+        this.nextMishapS = world.nowS + this.pick([0, MISHAPS_APART_S, MISHAPS_APART_S]);
+        this.checkers.strike(victim, mishap);
+        this.after(forS + (victim.body.tampering ? 0 : TOWED_AFTER_S), () => remedy(world, victim));
+        return `${mishap} of ${victim.vin} at ${victim.agent.state?.positionM.toFixed(1)} m`;
+      }
     }
+  }
+
+  /** Bodies differ from what they declare, and some real vehicles are measured and found out. */
+  private equip({ course, name }: Launch, realShare: number): Equipment {
+    const random = seededRandom(this.world.setup.seed, `body/${name}`);
+    const declared = course.vehicleClass.body ?? BODIES.ideal;
+    const off = (lagS: number): number => lagS * (1 + LAG_DOUBT * (2 * random() - 1));
+    const figures = {
+      ...declared,
+      accelerationLagS: off(declared.accelerationLagS),
+      deadTimeS: off(declared.deadTimeS),
+      steeringLagS: off(declared.steeringLagS),
+    };
+    return { body: bodyOn(course, figures, random), real: random() < realShare };
   }
 
   private clock(offsetS: number): Clock {

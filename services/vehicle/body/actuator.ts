@@ -28,6 +28,13 @@ export class Actuator {
     return input - (change * lagS) / forS;
   }
 
+  /** Puts it as it would be after a long time under one command. */
+  hold(command: number, stepS: number): void {
+    this.delayed(command, stepS);
+    this.pending.fill(command);
+    this.value = command;
+  }
+
   /** The integral of the output that is still to come, were every further command zero. */
   get outstanding(): number {
     const { pending } = this;

@@ -23,7 +23,7 @@ export class VirtualBody implements Body {
   private readonly model: Dynamics;
   private readonly plant: Dynamics;
   private readonly wheelbaseM: number;
-  private readonly figures: BodyFigures;
+  readonly figures: BodyFigures;
   private readonly random: Random;
   private readonly actuators: { pedal: Actuator; wheel: Actuator } | undefined;
   /** Of the rear axle. */

@@ -44,8 +44,7 @@ export function fitLag(
     LAGS_S.map((lagS) => {
       const actuator = new Actuator(lagS, deadTimeS);
       // It is taken to have been steady before. What is left of the error in that is fitted as drift.
-      for (let i = 0; i < 8; i++) actuator.follow(commands[0], TICK_S);
-      actuator.value = commands[0];
+      actuator.hold(commands[0], TICK_S);
       const sums = [0];
       for (const command of commands)
         sums.push(sums[sums.length - 1] + actuator.follow(command, TICK_S) * TICK_S);
