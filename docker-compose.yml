@@ -26,8 +26,10 @@ x-service: &service
 x-environment: &environment
   PAIM_BROKER: mqtt://broker:1883
   PAIM_JUNCTION: ${PAIM_JUNCTION:-main}
-  # Passed on only if set, so that a scenario's own demand holds otherwise.
+  # Passed on only if set, so that a scenario's own settings hold otherwise.
   PAIM_FLOW:
+  PAIM_BODY:
+  PAIM_FAIL_SAFE:
   PAIM_HTTP_HOST: 0.0.0.0
   PAIM_HTTP_PORT: '8080'
 

@@ -61,6 +61,8 @@ const status = z.object({
     .array(z.object({ vin: id, cause: trouble }))
     .max(MAX_VEHICLES)
     .optional(),
+  widened: z.array(id).max(MAX_VEHICLES).optional(),
+  keptOut: z.array(id).max(MAX_VEHICLES).optional(),
 });
 const request = {
   positionM: position,

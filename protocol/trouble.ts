@@ -10,3 +10,5 @@ export const TROUBLE_TEXT: Readonly<Record<Trouble, string>> = {
   hazard: 'the manager called it back for a hazard',
   predecessor: 'the vehicle ahead is stopping',
 };
+
+export const KEPT_OUT_TEXT = 'the junction has no room for its envelope; its own log says what to declare';

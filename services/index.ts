@@ -14,6 +14,7 @@ export type { BodyDeclaration } from '../protocol/body.js';
 export { VehicleClient, type VehicleClientOptions } from './vehicle/live/client.js';
 export type { TripResult } from './vehicle/live/live-vehicle.js';
 export type { Body, BodyState, DriveCommand } from './vehicle/body/body.js';
+export type { Placement } from './vehicle/body/scale.js';
 export type { VehicleEvent } from './vehicle/events.js';
 export type {
   Candidate,

@@ -4,7 +4,12 @@ import { InputError } from '../runtime/errors.js';
 import { shutdownSignal } from '../runtime/shutdown.js';
 import { addSwitch, envOption, parsePort } from './broker-options.js';
 import { addPolicyOptions } from './manager.js';
-import { addDemandOptions, setupFromOptions, type DemandOptions } from './scenario-options.js';
+import {
+  addBodyOptions,
+  addDemandOptions,
+  setupFromOptions,
+  type DemandOptions,
+} from './scenario-options.js';
 
 interface Options extends DemandOptions {
   readonly mqttPort: number;
@@ -25,7 +30,7 @@ export function registerDemo(program: Command): void {
     .addOption(
       envOption('--http-port <port>', "the dashboard's port; 0 for any").default(8080).argParser(parsePort),
     );
-  addPolicyOptions(addDemandOptions(command))
+  addBodyOptions(addPolicyOptions(addDemandOptions(command)))
     .addOption(envOption('--trace <file>', 'write every position, 10 times a second, as CSV'))
     .addOption(envOption('--record <file>', 'write every message, for `paim replay`'));
   addSwitch(command, '--json', 'print the summary as JSON').action(runDemo);
@@ -57,14 +62,14 @@ async function runDemo(scenario: string | undefined, options: Options): Promise<
   await (await import('../manager/live/load-policy.js')).loadPolicy(setup.policy);
   await checkPorts(options);
 
-  const { flow, duration, arrivals, seed, policy, exclusive, trace, record, json = false } = options;
+  const { flow, duration, arrivals, seed, policy, exclusive, body, trace, record, json = false } = options;
   const demand = [
-    ...flags({ flow, duration, arrivals }),
+    ...flags({ flow, duration, arrivals, body }),
     ...(scenario === undefined ? [] : ['--', scenario]),
   ];
   const demandS = setup.durationS < Infinity ? Math.max(0.1, setup.durationS) : undefined;
   const args = {
-    manager: [...flags({ policy, exclusive }), ...demand],
+    manager: [...flags({ policy, exclusive, 'fail-safe': options.failSafe }), ...demand],
     fleet: [...flags({ seed, 'platoon-size': options.platoonSize }), ...demand],
     monitor: flags({ trace, record, json, 'demand-duration': demandS }),
   };

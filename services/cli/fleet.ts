@@ -18,7 +18,7 @@ import {
   type BrokerOptions,
   type ServiceOptions,
 } from './broker-options.js';
-import { addDemandOptions, numberFrom, type DemandOptions } from './scenario-options.js';
+import { addDemandOptions, bodyOption, numberFrom, type DemandOptions } from './scenario-options.js';
 
 /** A VIN of at most 64 characters must also hold a suffix to the id, the boot and a serial. */
 const MAX_ID_LENGTH = 36;
@@ -50,6 +50,7 @@ export function registerFleet(program: Command): void {
     .description("run vehicles from a scenario's demand, each with its own connection")
     .argument('[scenario]', "a scenario file; the roads are always the manager's");
   addDemandOptions(command)
+    .addOption(bodyOption("the scenario's, or the manager's"))
     .addOption(envOption('--approach <arm>', "run only this arm's vehicles"))
     .addOption(
       envOption('--id <id>', 'its name across restarts (default: fleet, or fleet-ARM)').argParser(
@@ -72,7 +73,7 @@ async function readDemand(
   options: Options,
 ): Promise<[Scenario, Overrides & { seed: number }]> {
   const scenario = (await import('../scenario/file.js')).loadScenario(path);
-  const { flow, duration, platoonSize, seed } = options;
+  const { flow, duration, platoonSize, seed, body } = options;
   const { readArrivals } = await import('../scenario/arrivals.js');
   const arrivals =
     options.arrivals === undefined ? undefined : await readArrivals(options.arrivals, scenario);
@@ -83,6 +84,7 @@ async function readDemand(
     platoonSize,
     seed,
     arrivals,
+    body,
   };
   const setup = (await import('../scenario/resolve.js')).resolveSetup(scenario, overrides);
   return [scenario, { ...overrides, seed: setup.seed }];

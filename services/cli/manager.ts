@@ -14,7 +14,7 @@ import {
   type BrokerOptions,
   type ServiceOptions,
 } from './broker-options.js';
-import { numberFrom, setupFromOptions, type DemandOptions } from './scenario-options.js';
+import { addBodyOptions, numberFrom, setupFromOptions, type DemandOptions } from './scenario-options.js';
 
 interface Options extends BrokerOptions, ServiceOptions, DemandOptions {
   readonly stateDir?: string;
@@ -32,7 +32,7 @@ export function registerManager(program: Command): void {
     .command('manager')
     .description('run the intersection manager')
     .argument('[scenario]', 'a scenario file (default: the reference junction)');
-  addPolicyOptions(command)
+  addBodyOptions(addPolicyOptions(command))
     .addOption(envOption('--state-dir <dir>', 'keep reservations here, to grant at once after a restart'))
     .addOption(
       envOption(

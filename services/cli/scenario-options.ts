@@ -7,6 +7,7 @@ import { MAX_DURATION_S, MAX_FLOW_VEH_PER_H, MAX_SEED } from '../scenario/limits
 import type { Overrides } from '../scenario/resolve.js';
 import type { Scenario } from '../scenario/schema.js';
 import type { Setup } from '../scenario/setup.js';
+import { addSwitch } from './broker-options.js';
 
 export interface BodyOptions {
   readonly body?: BodyName;
@@ -62,10 +63,10 @@ export function addDemandOptions(command: Command): Command {
 /** Listed here because protocol/body.ts loads zod, which every command would then wait for. */
 const BODY_NAMES: BodyName[] = ['ideal', 'road', 'sluggish'];
 
-export function bodyOption(): Option {
+export function bodyOption(fallback = "the scenario's, or ideal"): Option {
   return new Option(
     '--body <name>',
-    `what the vehicles are like: ${BODY_NAMES.join(', ')} (default: the scenario's, or ideal)`,
+    `what the vehicles are like: ${BODY_NAMES.join(', ')} (default: ${fallback})`,
   )
     .env('PAIM_BODY')
     .argParser((text): BodyName => {
@@ -78,9 +79,12 @@ export function bodyOption(): Option {
 }
 
 export function addBodyOptions(command: Command): Command {
-  return command
-    .addOption(bodyOption())
-    .option('--fail-safe', 'leave room for any one vehicle to brake, or fall silent and stop');
+  command.addOption(bodyOption());
+  return addSwitch(
+    command,
+    '--fail-safe',
+    'leave room for any one vehicle to brake, or fall silent and stop',
+  );
 }
 
 function warn(message: string): void {

@@ -1,7 +1,7 @@
 /** `paim status`: the manager's view of its junction. */
 import type { Command } from 'commander';
 import type { MessageOf } from '../../protocol/messages.js';
-import { TROUBLE_TEXT } from '../../protocol/trouble.js';
+import { KEPT_OUT_TEXT, TROUBLE_TEXT } from '../../protocol/trouble.js';
 import { printable } from '../runtime/printable.js';
 import { addBrokerOptions, type BrokerOptions } from './broker-options.js';
 import { statusFrom } from './operate.js';
@@ -26,6 +26,8 @@ function describe(junctionId: string, status: MessageOf<'status'>): string {
     ['Unheard', unheard],
     ['Stranded', stranded],
     ['Off plan', offPlan.map(({ vin, cause }) => `${vin}: ${TROUBLE_TEXT[cause]}`)],
+    ['Widened', status.widened ?? []],
+    ['Kept out', (status.keptOut ?? []).map((vin) => `${vin}: ${KEPT_OUT_TEXT}`)],
   ];
   return rows
     .flatMap(([label, lines]) =>
@@ -38,7 +40,7 @@ function describe(junctionId: string, status: MessageOf<'status'>): string {
 
 export function registerStatus(program: Command): void {
   addBrokerOptions(program.command('status'))
-    .description('show the policy, queues, reservations and silent vehicles')
+    .description('show the policy, queues, reservations and vehicles in trouble')
     .option('--json', 'print one JSON object')
     .action(async (options: BrokerOptions & { json?: boolean }) => {
       const status = await statusFrom(options);

@@ -1,7 +1,9 @@
 /** `paim vehicle`: one vehicle agent in its own process. */
 import type { Command } from 'commander';
+import type { BodyName } from '../../protocol/body.js';
 import type { Turn } from '../../protocol/junction.js';
 import { MAX_PLATOON_SIZE } from '../../protocol/limits.js';
+import { RunError } from '../runtime/errors.js';
 import { aborted, shutdownSignal } from '../runtime/shutdown.js';
 import {
   addBrokerOptions,
@@ -11,7 +13,7 @@ import {
   parseId,
   type BrokerOptions,
 } from './broker-options.js';
-import { numberFrom } from './scenario-options.js';
+import { bodyOption, numberFrom } from './scenario-options.js';
 
 /** Listed here because protocol/junction.ts loads zod, which every command would then wait for. */
 const TURNS: Turn[] = ['left', 'straight', 'right', 'uturn'];
@@ -21,6 +23,7 @@ interface Options extends BrokerOptions {
   readonly turn: Turn;
   readonly exit?: string;
   readonly class: string;
+  readonly body?: BodyName;
   readonly vin?: string;
   readonly platoonSize: number;
   readonly wait: number;
@@ -35,6 +38,7 @@ export function registerVehicle(program: Command): void {
     .addOption(envOption('--turn <turn>', 'which way it goes').choices(TURNS).makeOptionMandatory())
     .addOption(envOption('--exit <arm>', 'the arm that it leaves by, where the turn does not say'))
     .addOption(envOption('--class <name>', 'a vehicle class that the junction admits').default('car'))
+    .addOption(bodyOption("the manager's"))
     .addOption(
       envOption('--vin <vin>', 'its identity (default: the user name, or random)').argParser(parseId),
     )
@@ -58,9 +62,11 @@ async function runVehicle(options: Options): Promise<void> {
   const { VehicleClient } = await import('../vehicle/live/client.js');
   const { eventLogger } = await import('../vehicle/live/event-log.js');
   const log = createLog('vehicle', options.logLevel);
-  const settings = { ...options, broker, vehicleClass: options.class, waitS: options.wait };
+  const { body: declared, ...wish } = options;
+  const settings = { ...wish, broker, declared, vehicleClass: options.class, waitS: options.wait };
   const client = new VehicleClient({ ...settings, log, onEvent: eventLogger(log) });
   void aborted(signal).then(() => client.leave());
   const trip = await client.drive();
   if (trip.completed) console.log(`${client.vin} is through, with a delay of ${trip.delayS.toFixed(1)} s`);
+  else if (trip.keptOut) throw new RunError(`${client.vin} ${trip.keptOut}`);
 }

@@ -1,6 +1,7 @@
 /** Each message in a few words, for the inspector and for `paim tail`. */
 import { Trajectory } from '../../protocol/geometry/trajectory.js';
 import type { Message, MessageOf, MessageType, Plan, Reason } from '../../protocol/messages.js';
+import { TROUBLE_TEXT } from '../../protocol/trouble.js';
 
 /** The paper's names, where it has them. */
 export const TITLES: Record<MessageType, string> = {
@@ -86,7 +87,7 @@ export function detailOf(message: Message): string {
         message.obstacleM !== undefined && `obstacle at ${message.obstacleM.toFixed(1)} m`,
       );
     case 'done':
-      return `clear of the zone (plan ${message.reservationId})`;
+      return message.left ? 'off the road' : `clear of the zone (plan ${message.reservationId})`;
     case 'join':
       return `${message.vehicleClass} for ${message.movementId}`;
     case 'place':
@@ -103,6 +104,7 @@ export function detailOf(message: Message): string {
         message.phase,
         message.movementId,
         motion(message),
+        message.trouble !== undefined && TROUBLE_TEXT[message.trouble],
         message.leaderVin !== message.sender && `follows ${message.leaderVin}`,
         message.followers.length > 0 && `leads ${message.followers.length + 1}`,
         message.reservationId > 0 &&

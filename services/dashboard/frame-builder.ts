@@ -33,7 +33,7 @@ function rounded(value: number, perUnit = 100): number {
 }
 
 function vehicleOf(state: State, look: Look): Vehicle {
-  const { sender, name, lengthM, widthM, movementId, vehicleClass, leaderVin } = state;
+  const { sender, name, lengthM, widthM, movementId, vehicleClass, leaderVin, trouble, envelope } = state;
   return {
     vin: sender,
     name: name || sender,
@@ -44,11 +44,12 @@ function vehicleOf(state: State, look: Look): Vehicle {
     speedMps: rounded(state.speedMps),
     lengthM,
     widthM,
-    trip: { movementId, vehicleClass, positionM: rounded(state.positionM), leaderVin },
+    trip: { movementId, vehicleClass, positionM: rounded(state.positionM), leaderVin, trouble, envelope },
   };
 }
 
-function lookOf({ phase }: State): Look {
+function lookOf({ phase, stopByM }: State): Look {
+  if (stopByM !== undefined && phase !== 'broken' && phase !== 'left') return 'stopping';
   return phase === 'outside' ? 'approaching' : phase === 'left' ? 'leaving' : phase;
 }
 
@@ -152,6 +153,7 @@ export class FrameBuilder {
     if (!monitor.status) return undefined;
     const { policy, policies, policyFault, held, recoveringS, unheard, stranded, reservations } =
       monitor.status;
+    const { offPlan = [], widened = [], keptOut = [] } = monitor.status;
     const inForce = reservations.map((booking) => ({
       ...booking,
       entryS: rounded(monitor.elapsedOf(booking.entryS)),
@@ -175,6 +177,9 @@ export class FrameBuilder {
       recoveringS,
       unheard,
       stranded,
+      offPlan,
+      widened,
+      keptOut,
       bookings: this.bookings,
     };
   }

@@ -2,11 +2,21 @@
  * What the server tells the page. The two ship together, so this is no public format.
  * Times are seconds since the dashboard, or the recording, began.
  */
+import type { Envelope } from '../../protocol/envelope.js';
 import type { JunctionSpec } from '../../protocol/junction.js';
+import type { Trouble } from '../../protocol/messages.js';
 
 /** How a vehicle is drawn. A trace holds no states, so its vehicles are `plain`. */
 export type Look =
-  'approaching' | 'waiting' | 'confirmed' | 'crossing' | 'leaving' | 'unheard' | 'broken' | 'plain';
+  | 'approaching'
+  | 'waiting'
+  | 'confirmed'
+  | 'crossing'
+  | 'leaving'
+  | 'stopping'
+  | 'unheard'
+  | 'broken'
+  | 'plain';
 
 export interface Vehicle {
   readonly vin: string;
@@ -24,6 +34,9 @@ export interface Vehicle {
     readonly vehicleClass: string;
     readonly positionM: number;
     readonly leaderVin: string;
+    /** Why it last had to stop, until it has a new plan. */
+    readonly trouble?: Trouble;
+    readonly envelope?: Envelope;
   };
 }
 
@@ -58,6 +71,9 @@ export interface ManagerView {
   readonly recoveringS: number;
   readonly unheard: readonly string[];
   readonly stranded: readonly string[];
+  readonly offPlan: readonly { readonly vin: string; readonly cause: Trouble }[];
+  readonly widened: readonly string[];
+  readonly keptOut: readonly string[];
   readonly bookings: readonly Booking[];
 }
 

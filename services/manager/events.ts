@@ -1,4 +1,5 @@
 /** What the manager reports to whoever runs it, for logs and metrics. */
+import type { Envelope } from '../../protocol/envelope.js';
 import type { Reason, Role, Trouble } from '../../protocol/messages.js';
 
 export type RefusalCause =
@@ -12,6 +13,8 @@ export type ManagerEvent =
   | { type: 'confirm'; vin: string; reservationId: number; slotS: number; delayS: number }
   | { type: 'reject'; vin: string; reason: Reason }
   | { type: 'offPlan'; vin: string; cause: Trouble }
+  /** A vehicle's envelope needs more room than it had, or more than any plan gives. */
+  | { type: 'widened' | 'keptOut'; vin: string; envelope: Envelope }
   | { type: 'resend'; vin: string }
   | { type: 'released'; vin: string; why: 'declined' | 'left' | 'gone' | 'cleared' }
   | { type: 'refused'; vin: string; cause: RefusalCause; detail: string }

@@ -3,7 +3,8 @@ import { MAX_VEHICLES } from '../../protocol/limits.js';
 import type { MessageOf, Status } from '../../protocol/messages.js';
 import type { Dispatcher } from './dispatcher.js';
 import type { RunningPolicy } from './policies/running-policy.js';
-import { isHeard } from './state/vehicles.js';
+import { isHeard, type Track } from './state/vehicles.js';
+import { isKeptOut, isWidened } from './traffic/envelopes.js';
 
 const COMMAND_LIFE_S = 5;
 
@@ -19,6 +20,8 @@ export function statusOf(
 ): Status {
   const { ledger, vehicles } = term;
   const unheard = [...vehicles.all()].filter((track) => !isHeard(track, nowS) && nowS - track.heardAtS > 1);
+  const vinsOf = (holds: (track: Track) => boolean): string[] =>
+    [...vehicles.all()].filter(holds).map(({ vin }) => vin);
   return {
     policy: policies.name,
     policies: policies.names,
@@ -47,6 +50,8 @@ export function statusOf(
     unheard: [...new Set([...unheard.map(({ vin }) => vin), ...rosters.missing()])].slice(0, MAX_VEHICLES),
     stranded: hazards.stranded.map(({ vin }) => vin),
     offPlan: [...vehicles.all()].flatMap(({ vin, offPlan: cause }) => (cause ? { vin, cause } : [])),
+    widened: vinsOf((track) => isWidened(track, term.junction) && !isKeptOut(track)),
+    keptOut: vinsOf(isKeptOut),
   };
 }
 

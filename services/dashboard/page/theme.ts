@@ -43,6 +43,7 @@ export const LOOK_COLOURS: Record<Look, string> = {
   confirmed: '#3fd69b',
   crossing: '#62b6ff',
   leaving: '#a3adbb',
+  stopping: '#ff8a3d',
   unheard: '#ff9ad5',
   broken: '#ff6b6b',
   plain: '#f4f6fa',

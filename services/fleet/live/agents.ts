@@ -5,6 +5,7 @@ import { nowS, Ticker } from '../../runtime/clock.js';
 import { Link, type LinkOptions } from '../../runtime/link.js';
 import type { Run } from '../../runtime/run.js';
 import { VehicleAgent } from '../../vehicle/agent.js';
+import { keptOutBy } from '../../vehicle/kept-out.js';
 import type { Launch } from '../fleet.js';
 import type { Host, HostContext } from './host.js';
 
@@ -39,7 +40,7 @@ export class LiveAgents implements Host {
   }
 
   launch(order: Launch): void {
-    const { broker, topics, junction, platoonSize } = this.context;
+    const { broker, topics, junction, platoonSize, bodies } = this.context;
     const { run, onRefusal } = this.owner;
     const { vin } = order;
     const onMessage = run.guard((message: Message) => agent.receive(message, ticker.catchUp()));
@@ -64,8 +65,13 @@ export class LiveAgents implements Host {
       topics,
       junction,
       platoonSize,
+      figures: bodies.get(order.course.vehicleClass.name),
       port: link,
-      onEvent: (event) => this.context.onEvent(vin, event),
+      onEvent: (event) => {
+        // It would block its lane for ever. The agent is in the middle of a step.
+        if (keptOutBy(event)) queueMicrotask(() => agent.leave(nowS()));
+        this.context.onEvent(vin, event);
+      },
     });
     this.vehicles.set(vin, { agent, link, ticker });
     agent.start();

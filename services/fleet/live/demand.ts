@@ -1,7 +1,8 @@
 /** A live fleet's demand. The roads are the manager's, so the demand is worked out once the map has come. */
+import type { BodyFigures } from '../../../protocol/body.js';
 import type { Junction } from '../../../protocol/geometry/junction.js';
 import { InputError } from '../../runtime/errors.js';
-import { resolveSetup, type Overrides } from '../../scenario/resolve.js';
+import { classesOf, resolveSetup, type Overrides } from '../../scenario/resolve.js';
 import type { Scenario } from '../../scenario/schema.js';
 import type { Arrival } from '../../scenario/setup.js';
 import { checkApproach } from '../../vehicle/choose-course.js';
@@ -10,6 +11,8 @@ export interface LiveDemand {
   readonly arrivals: Iterable<Arrival>;
   readonly durationS: number;
   readonly platoonSize: number;
+  /** By class. A class with none here has the body that the map gives it. */
+  readonly bodies: ReadonlyMap<string, BodyFigures | undefined>;
 }
 
 export function demandOn(
@@ -31,12 +34,14 @@ export function demandOn(
     );
   }
   const { durationS, platoonSize } = setup;
-  if (approach === undefined) return { arrivals: setup.arrivals(), durationS, platoonSize };
+  const classes = classesOf({ ...scenario, body: overrides.body ?? scenario.body });
+  const bodies = new Map(classes.map(({ name, body }) => [name, body]));
+  if (approach === undefined) return { arrivals: setup.arrivals(), durationS, platoonSize, bodies };
 
   checkApproach(junction, approach);
   // An endless demand with nothing on this arm would be searched for ever.
   const hasDemand = setup.flows.some((flow) => flow.approach === approach && flow.vehPerH > 0);
-  return { arrivals: hasDemand ? from(approach, setup.arrivals()) : [], durationS, platoonSize };
+  return { arrivals: hasDemand ? from(approach, setup.arrivals()) : [], durationS, platoonSize, bodies };
 }
 
 /** Filtering the whole demand means that fleets with one seed, one to an arm, add up to the same arrivals. */

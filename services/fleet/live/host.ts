@@ -4,12 +4,12 @@ import type { Topics } from '../../../protocol/topics.js';
 import type { BrokerAccess } from '../../runtime/broker-access.js';
 import type { VehicleEvent } from '../../vehicle/events.js';
 import type { Launch } from '../fleet.js';
+import type { LiveDemand } from './demand.js';
 
-export interface HostContext {
+export interface HostContext extends Pick<LiveDemand, 'platoonSize' | 'bodies'> {
   readonly broker: BrokerAccess;
   readonly topics: Topics;
   readonly junction: Junction;
-  readonly platoonSize: number;
   onEvent(vin: string, event: VehicleEvent): void;
   /** Why a vehicle cannot use the broker, or nothing once it can. */
   onTrouble(vin: string, trouble: string | undefined): void;

@@ -3,6 +3,7 @@ import { Counter, Gauge, Registry } from 'prom-client';
 import type { Junction } from '../../../protocol/geometry/junction.js';
 import type { Message } from '../../../protocol/messages.js';
 import type { Topics } from '../../../protocol/topics.js';
+import { TROUBLE_TEXT } from '../../../protocol/trouble.js';
 import type { BrokerAccess } from '../../runtime/broker-access.js';
 import { nowS, randomPhaseS, Ticker } from '../../runtime/clock.js';
 import { RunError } from '../../runtime/errors.js';
@@ -15,6 +16,7 @@ import { Run } from '../../runtime/run.js';
 import { aborted } from '../../runtime/shutdown.js';
 import { ThrottledLog } from '../../runtime/throttled-log.js';
 import type { VehicleEvent } from '../../vehicle/events.js';
+import { keptOutBy } from '../../vehicle/kept-out.js';
 import { FAREWELL_S } from '../../vehicle/live/live-vehicle.js';
 import { Fleet, LAUNCH_EARLY_S } from '../fleet.js';
 import { LiveAgents } from './agents.js';
@@ -48,7 +50,7 @@ export interface LiveFleetOptions {
 
 export interface Tally {
   completed: number;
-  /** Vehicles that were turned away, or whose process died. */
+  /** Vehicles that were turned away or kept out, or whose process died. */
   failed: number;
 }
 
@@ -66,6 +68,8 @@ export class LiveFleet implements JunctionService<Tally> {
   private traffic: { fleet: Fleet; host: Host; demandEndS: number; patienceS: number } | undefined;
   /** The vehicles that cannot use the broker, and why. */
   private readonly cutOff = new Map<string, string>();
+  /** Those that are leaving because the junction has no room for them, and why. */
+  private readonly keptOut = new Map<string, string>();
   private movedAtS = 0;
   /** Set once its vehicles have been told to leave. */
   private stopByS: number | undefined;
@@ -137,12 +141,13 @@ export class LiveFleet implements JunctionService<Tally> {
     log.info('looking for the manager');
     const junction = await this.watch.find(run, options.waitS);
     if (!junction) return;
-    const { arrivals, durationS, platoonSize } = options.demandOn(junction);
+    const demand = options.demandOn(junction);
+    const { arrivals, durationS } = demand;
     const identity = await this.identity.take(options.id, options.mayRename, run);
     if (!identity) return;
 
     const { id, boot } = identity;
-    const host = this.hostOn(junction, platoonSize);
+    const host = this.hostOn(junction, demand);
     const fleet = new Fleet({
       id,
       boot,
@@ -162,13 +167,14 @@ export class LiveFleet implements JunctionService<Tally> {
     log.info({ id }, 'running its demand');
   }
 
-  private hostOn(junction: Junction, platoonSize: number): Host {
+  private hostOn(junction: Junction, { platoonSize, bodies }: LiveDemand): Host {
     const { broker, topics, processPerVehicle, batchesLanes = false } = this.options;
     const context: HostContext = {
       broker,
       topics,
       junction,
       platoonSize,
+      bodies,
       onEvent: (vin, event) => this.onEvent(vin, event),
       onTrouble: (vin, trouble) => this.onTrouble(vin, trouble),
       onGone: (vin, failure) => this.onGone(vin, failure),
@@ -229,6 +235,20 @@ export class LiveFleet implements JunctionService<Tally> {
         'a vehicle will not enter the zone: its clock is too uncertain',
       );
     }
+    if (event.type === 'trouble')
+      this.warnings.warn(
+        event.cause,
+        { vin, ...fields },
+        `a vehicle is stopping: ${TROUBLE_TEXT[event.cause]}`,
+      );
+    if (event.type === 'widened')
+      this.warnings.warn(
+        type,
+        { vin, ...fields },
+        'a vehicle did not keep its envelope, and asks for a wider one',
+      );
+    const keptOut = keptOutBy(event);
+    if (keptOut) this.keptOut.set(vin, `it ${keptOut}`);
     if (event.type === 'left' && event.completed) {
       this.tally.completed++;
       this.trips.inc();
@@ -241,7 +261,8 @@ export class LiveFleet implements JunctionService<Tally> {
     else this.cutOff.delete(vin);
   }
 
-  private onGone(vin: string, failure: string | undefined): void {
+  private onGone(vin: string, failure = this.keptOut.get(vin)): void {
+    this.keptOut.delete(vin);
     this.cutOff.delete(vin);
     this.traffic?.fleet.left(vin);
     if (failure === undefined) return;

@@ -1,4 +1,5 @@
 /** Hosts each agent in a process of its own, which runs worker.ts. */
+import type { BodyFigures } from '../../../protocol/body.js';
 import type { BrokerAccess } from '../../runtime/broker-access.js';
 import { startChild, type Child } from '../../runtime/child.js';
 import { nowS } from '../../runtime/clock.js';
@@ -18,6 +19,7 @@ export interface Job {
   readonly movementId: string;
   readonly vehicleClass: string;
   readonly platoonSize: number;
+  readonly figures: BodyFigures | undefined;
   /** From when the job was sent: steady clocks differ between processes. */
   readonly wantedInS: number;
 }
@@ -64,7 +66,7 @@ export class LiveProcesses implements Host {
   }
 
   private jobOf({ vin, name, course, wantedAtS }: Launch): Job {
-    const { broker, topics, platoonSize } = this.context;
+    const { broker, topics, platoonSize, bodies } = this.context;
     return {
       broker,
       junctionId: topics.junctionId,
@@ -73,6 +75,7 @@ export class LiveProcesses implements Host {
       movementId: course.route.movement.id,
       vehicleClass: course.vehicleClass.name,
       platoonSize,
+      figures: bodies.get(course.vehicleClass.name),
       wantedInS: wantedAtS - nowS(),
     };
   }

@@ -1,5 +1,5 @@
 /** Puts the manager's events into words. Routine traffic shows only at the debug level. */
-import { TROUBLE_TEXT } from '../../../protocol/trouble.js';
+import { KEPT_OUT_TEXT, TROUBLE_TEXT } from '../../../protocol/trouble.js';
 import type { Logger } from '../../runtime/log.js';
 import { ThrottledLog } from '../../runtime/throttled-log.js';
 import type { ManagerEvent } from '../events.js';
@@ -8,6 +8,8 @@ const ROLE_TEXT = { standby: 'standing by', claiming: 'claiming the junction', a
 
 export function eventLogger(log: Logger): (event: ManagerEvent) => void {
   const throttled = new ThrottledLog(log);
+  const keptOut = (fields: object): void =>
+    throttled.warn('keptOut', fields, `a vehicle is kept out of the zone: ${KEPT_OUT_TEXT}`);
   return (event) => {
     const { type, ...fields } = event;
     switch (event.type) {
@@ -27,6 +29,12 @@ export function eventLogger(log: Logger): (event: ManagerEvent) => void {
         return throttled.warn(event.cause, fields, 'refused a message');
       case 'offPlan':
         return log.warn(fields, `a vehicle has left its plan: ${TROUBLE_TEXT[event.cause]}`);
+      case 'widened':
+        return throttled.warn(type, fields, 'a vehicle gets more room than its class: its envelope is wider');
+      case 'keptOut':
+        return keptOut(fields);
+      case 'reject':
+        return event.reason === 'envelope' ? keptOut(fields) : log.debug(fields, type);
       case 'released':
         return log[event.why === 'gone' ? 'info' : 'debug'](fields, 'released a reservation');
       default:

@@ -84,7 +84,7 @@ export class Lanes {
       term.vehicles.changed = true;
     track.state = state;
     this.date(track, state, nowS);
-    if (state.envelope || track.course.grade.index > 0) this.grade(track, state);
+    if (state.envelope || track.course.grade.index > 0) this.grade(track, state, last);
     track.lastReservationId = Math.max(track.lastReservationId, state.reservationId, state.declinedId);
     if (!track.cleared && state.positionM >= track.course.clearM) this.clear(track);
     return track;
@@ -118,8 +118,12 @@ export class Lanes {
       term.outbox.tell({ type: 'managerAcknowledge', recipient: track.vin, acknowledgedSeq: 0 }, nowS);
   }
 
-  private grade(track: Track, { envelope = EXACT }: State): void {
-    track.course = track.course.graded(gradeOf(envelope) ?? GRADES[GRADES.length - 1]);
+  private grade(track: Track, { envelope = EXACT }: State, last: State | undefined): void {
+    const { vin, course } = track;
+    const grade = gradeOf(envelope);
+    track.course = course.graded(grade ?? GRADES[GRADES.length - 1]);
+    if (!grade && gradeOf(last?.envelope ?? EXACT)) this.term.report({ type: 'keptOut', vin, envelope });
+    if (grade && grade.index > course.grade.index) this.term.report({ type: 'widened', vin, envelope });
   }
 
   clear(track: Track): void {

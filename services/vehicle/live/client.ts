@@ -6,12 +6,12 @@ import { DEFAULT_JUNCTION_ID, Topics } from '../../../protocol/topics.js';
 import { checkedAccess, type BrokerAccess } from '../../runtime/broker-access.js';
 import { nowS } from '../../runtime/clock.js';
 import { InputError } from '../../runtime/errors.js';
-import type { Body } from '../body/body.js';
 import { chooseCourse, type Wish } from '../choose-course.js';
 import type { VehicleEvent } from '../events.js';
 import { LiveVehicle, type TripResult } from './live-vehicle.js';
+import { ownBodyOf, type OwnBodyOptions } from './own-body.js';
 
-export interface VehicleClientOptions extends Wish {
+export interface VehicleClientOptions extends Wish, OwnBodyOptions {
   /** A URL, or a URL with credentials and certificates. */
   readonly broker: string | BrokerAccess;
   /** The junction's id on that broker. `main` by default. */
@@ -22,8 +22,6 @@ export interface VehicleClientOptions extends Wish {
   readonly platoonSize?: number;
   /** How long to look for the broker and the manager. 10 s by default. */
   readonly waitS?: number;
-  /** A simulated body by default. */
-  readonly body?: Body;
   /** Hears of the connection and of refused messages. `console` and pino both fit. */
   readonly log?: { info(...details: unknown[]): void; warn(...details: unknown[]): void };
   onEvent?(event: VehicleEvent): void;
@@ -36,7 +34,7 @@ export class VehicleClient {
 
   /** Throws if an option is not valid. Nothing connects before `drive`. */
   constructor(options: VehicleClientOptions) {
-    const { junction = DEFAULT_JUNCTION_ID, platoonSize = 5, waitS = 10, body, log } = options;
+    const { junction = DEFAULT_JUNCTION_ID, platoonSize = 5, waitS = 10, log } = options;
     const broker = checkedAccess(
       typeof options.broker === 'string' ? { url: options.broker } : options.broker,
     );
@@ -59,8 +57,10 @@ export class VehicleClient {
       vin,
       platoonSize,
       waitS,
-      body,
+      ...ownBodyOf(options),
       log,
+      // Nothing else would tell a program that has no log why its vehicle stands still.
+      onAdvice: (text) => (log ? log.warn(text) : process.emitWarning(text, 'PaimWarning')),
       chooseCourse: (map) => chooseCourse(map, options),
       onEvent: (event) => options.onEvent?.(event),
     });
@@ -69,6 +69,8 @@ export class VehicleClient {
   /**
    * Makes the trip, once. Rejects if there is no broker or manager, if the manager turns the vehicle away, or if
    * the body throws. After a rejection the body gets no more commands, and must stop by itself.
+   *
+   * A body of your own that is kept out of the zone waits before the line until you call `leave`.
    */
   drive(): Promise<TripResult> {
     return (this.trip ??= this.vehicle.drive());

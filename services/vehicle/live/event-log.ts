@@ -11,7 +11,6 @@ const WAITING_BECAUSE: Partial<Record<Reason, string>> = {
   recovering: 'the manager is waiting out reservations that it does not know',
   blocked: 'a silent or stranded vehicle is in the way',
   clock: "its estimate of the manager's clock is too uncertain",
-  envelope: NO_ROOM_TEXT,
 };
 
 export function eventLogger(log: Logger): (event: VehicleEvent) => void {
@@ -21,7 +20,8 @@ export function eventLogger(log: Logger): (event: VehicleEvent) => void {
       case 'entered':
         return log.info('entered the road');
       case 'rejected':
-        if (event.reason !== lastReason)
+        if (event.reason === 'envelope') log.error(`is kept out of the zone: ${NO_ROOM_TEXT}`);
+        else if (event.reason !== lastReason)
           log.info(`not yet: ${WAITING_BECAUSE[event.reason] ?? event.reason}`);
         lastReason = event.reason;
         return;

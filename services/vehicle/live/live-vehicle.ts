@@ -1,4 +1,6 @@
 /** Runs one vehicle agent in real time, from finding the junction to the end of its trip. */
+import type { BodyFigures } from '../../../protocol/body.js';
+import { parseFleetVin } from '../../../protocol/fleet-vin.js';
 import type { Course } from '../../../protocol/geometry/course.js';
 import type { Junction } from '../../../protocol/geometry/junction.js';
 import type { Message } from '../../../protocol/messages.js';
@@ -12,17 +14,24 @@ import { ManagerWatch } from '../../runtime/manager-watch.js';
 import { Run } from '../../runtime/run.js';
 import { dotHint } from '../../runtime/topic-quirks.js';
 import { VehicleAgent } from '../agent.js';
-import type { Body } from '../body/body.js';
+import { shrunkEvent } from '../body/scale.js';
 import type { VehicleEvent } from '../events.js';
+import { keptOutBy } from '../kept-out.js';
+import type { OwnBody } from './own-body.js';
 
 /** Time to set its clock and get a place, so that neither counts as delay. */
 const PREPARE_S = 0.8;
 /** An active manager answers every ping, so this much silence means that ours do not reach it. */
 const UNANSWERED_S = 10;
-/** How long a vehicle that is told to leave may go on resending its Done. */
+/** How long a fleet's vehicle may go on resending its Done. Its fleet speaks for it after that. */
 export const FAREWELL_S = 2;
+/**
+ * Nobody speaks for any other vehicle, so it goes on for long enough to outlast a manager's restart. One that is
+ * told to leave must still be done within the time that a process gets to stop.
+ */
+const OWN_FAREWELL_S = { ended: 20, told: 6 };
 
-export interface LiveVehicleOptions {
+export interface LiveVehicleOptions extends Partial<OwnBody> {
   readonly broker: BrokerAccess;
   readonly topics: Topics;
   readonly vin: string;
@@ -32,16 +41,30 @@ export interface LiveVehicleOptions {
   readonly wantedAtS?: number;
   /** How long to look for the broker and the manager. */
   readonly waitS: number;
-  readonly body?: Body;
   readonly log?: LinkOptions['log'];
   chooseCourse(junction: Junction): Course;
   onEvent?(event: VehicleEvent): void;
+  /** Hears what the vehicle's owner must do, because the vehicle cannot. */
+  onAdvice?(text: string): void;
   /** Hears why it cannot use the broker, and nothing once it can. */
   readonly onTrouble?: (trouble?: string) => void;
 }
 
-export type TripResult =
-  { readonly completed: true; readonly delayS: number } | { readonly completed: false };
+/** How the body did. */
+interface Performance {
+  /** Dead time and lag together, if the body was measured. A simulated one is not. */
+  readonly lagS?: number;
+  /** The furthest that it was from its plan, and that a corner of it was from its path, if it drove a plan. */
+  readonly worstAlongM?: number;
+  readonly worstAcrossM?: number;
+}
+
+type Outcome =
+  | { readonly completed: true; readonly delayS: number }
+  /** `keptOut` says why it was not let into the zone, and what to declare. */
+  | { readonly completed: false; readonly keptOut?: string };
+
+export type TripResult = Outcome & Performance;
 
 export class LiveVehicle {
   agent: VehicleAgent | undefined;
@@ -49,7 +72,10 @@ export class LiveVehicle {
   private readonly link: Link;
   private readonly watch: ManagerWatch;
   private readonly ticker: Ticker;
-  private result: TripResult = { completed: false };
+  private outcome: Outcome = { completed: false };
+  private drovePlan = false;
+  /** What it is driven as, at full size. */
+  private figures: BodyFigures | undefined;
   /** Since when the manager has been heard without answering; undefined once it has. */
   private unansweredSinceS: number | undefined = Infinity;
   private hadManager = true;
@@ -77,7 +103,7 @@ export class LiveVehicle {
       const junction = await this.watch.find(this.run, this.options.waitS);
       if (junction) this.begin(junction);
       await this.run.ended;
-      return this.result;
+      return { ...this.outcome, ...this.performance() };
     } finally {
       this.run.end();
       this.ticker.stop();
@@ -87,9 +113,23 @@ export class LiveVehicle {
 
   /** Takes the vehicle off the road, and tells the others. */
   leave(): void {
-    this.leaveByS = Math.min(this.leaveByS, nowS() + FAREWELL_S);
+    this.lingerFor(OWN_FAREWELL_S.told);
     if (this.agent) this.agent.leave(nowS());
     else this.run.end();
+  }
+
+  private lingerFor(ownS: number): void {
+    this.leaveByS = Math.min(this.leaveByS, nowS() + (parseFleetVin(this.options.vin) ? FAREWELL_S : ownS));
+  }
+
+  private performance(): Performance {
+    if (!this.agent) return {};
+    const { scale = 1 } = this.options;
+    const { lagS, alongM, acrossM } = this.agent.performance;
+    return {
+      ...(lagS !== undefined && { lagS }),
+      ...(this.drovePlan && { worstAlongM: alongM / scale, worstAcrossM: acrossM / scale }),
+    };
   }
 
   /**
@@ -107,15 +147,8 @@ export class LiveVehicle {
   private begin(junction: Junction): void {
     const { vin, name, topics, body, platoonSize, wantedAtS = nowS() + PREPARE_S } = this.options;
     const course = this.options.chooseCourse(junction);
-    const onEvent = (event: VehicleEvent): void => {
-      if (event.type === 'left' && event.completed) {
-        this.result = {
-          completed: true,
-          delayS: Math.max(0, nowS() - wantedAtS - course.fastest.last.timeS),
-        };
-      }
-      this.options.onEvent?.(event);
-    };
+    const onEvent = (event: VehicleEvent): void => this.report(event, course, wantedAtS);
+    const figures = (this.figures = this.options.figures);
     const boot = Math.floor(nowS() * 1000);
     const { link } = this;
     const port: Port = {
@@ -127,9 +160,50 @@ export class LiveVehicle {
       },
     };
     const identity = { vin, name, boot, topics, port };
-    this.agent = new VehicleAgent({ ...identity, junction, course, body, wantedAtS, platoonSize, onEvent });
+    this.agent = new VehicleAgent({
+      ...identity,
+      junction,
+      course,
+      body,
+      figures,
+      wantedAtS,
+      platoonSize,
+      onEvent,
+    });
     this.agent.start();
     this.ticker.start();
+  }
+
+  private report(event: VehicleEvent, course: Course, wantedAtS: number): void {
+    const { scale = 1, body, vin, onAdvice } = this.options;
+    if ('body' in event) this.figures = event.body;
+    this.drovePlan ||= event.type === 'committed';
+    if (event.type === 'left') this.lingerFor(OWN_FAREWELL_S.ended);
+    if (event.type === 'left' && event.completed)
+      this.outcome = { completed: true, delayS: Math.max(0, nowS() - wantedAtS - course.fastest.last.timeS) };
+    if (
+      event.type === 'trouble' &&
+      event.cause === 'sensor' &&
+      body &&
+      event.positionM < course.route.startM + 1
+    ) {
+      const { x: xM, y: yM, heading: headingRad } = course.bodyAt(course.route.startM);
+      const start = body.inLab({ xM, yM, headingRad, speedMps: 0 });
+      const [x, y, heading] = [start.xM, start.yM, start.headingRad].map((value) => value.toFixed(2));
+      onAdvice?.(
+        `${vin} has no reading at the start of its lane, which is at (${x}, ${y}) and heading ${heading} rad; ` +
+          'put it there, or check its scale and placement',
+      );
+    }
+    const shrunk = shrunkEvent(event, scale);
+    const keptOut = keptOutBy(shrunk, this.figures, scale);
+    if (keptOut && !('keptOut' in this.outcome)) {
+      this.outcome = { completed: false, keptOut };
+      // A simulated body would block its lane for ever. A real one does, until somebody moves it.
+      if (body) onAdvice?.(`${vin} ${keptOut}. Take it off the road, and call leave()`);
+      else queueMicrotask(() => this.leave());
+    }
+    this.options.onEvent?.(shrunk);
   }
 
   private receive(message: Message): void {
@@ -142,7 +216,8 @@ export class LiveVehicle {
     const agent = this.agent as VehicleAgent;
     agent.tick(beatS);
     if (agent.refusal) return this.run.fail(this.refusal(agent.refusal));
-    if (agent.finished || beatS >= this.leaveByS) return this.run.end();
+    if (agent.finished) return this.run.end();
+    if (beatS >= this.leaveByS) return this.goUnheard();
 
     const { hearsManager } = this.watch;
     if (hearsManager && !this.hadManager) this.options.log?.info('hears a manager again');
@@ -158,6 +233,14 @@ export class LiveVehicle {
           `the manager does not answer ${vin}; on a broker with logins, a vehicle's VIN must be its user name${dotHint(vin)}`,
       );
     }
+  }
+
+  private goUnheard(): void {
+    const { vin, onAdvice } = this.options;
+    onAdvice?.(
+      `no manager acknowledged that ${vin} has left; if it blocks its lane, run \`paim clear ${vin}\``,
+    );
+    this.run.end();
   }
 
   private refusal(reason: string): RunError {

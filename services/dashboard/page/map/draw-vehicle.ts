@@ -14,6 +14,7 @@ const SIGNS: Partial<Record<Look, Path2D>> = {
   confirmed: new Path2D('M-.85 .05L-.25 .7L.85 -.7'),
   crossing: new Path2D('M-1 -.8L-.2 0L-1 .8M.2 -.8L1 0L.2 .8'),
   leaving: new Path2D('M-.6 0H.6'),
+  stopping: new Path2D('M0 -.85V.2M0 .85V.87'),
   unheard: new Path2D('M-.55 -.5C-.5 -1.15 .6 -1.15 .55 -.5C.5 -.1 0 -.15 0 .25M0 .9V.92'),
   broken: new Path2D('M-.75 -.75L.75 .75M-.75 .75L.75 -.75'),
 };

@@ -13,6 +13,7 @@ const ENTRIES: Entry[] = [
   'confirmed',
   'crossing',
   'leaving',
+  'stopping',
   'unheard',
   'broken',
   'platoon',

@@ -1,4 +1,5 @@
 /** Plain words across the top of the page when something is wrong. */
+import { KEPT_OUT_TEXT, TROUBLE_TEXT } from '../../../../protocol/trouble.js';
 import type { Crash, ManagerView } from '../../view.js';
 import { button, byId, element, fill } from '../dom.js';
 import { clockText } from '../format.js';
@@ -26,6 +27,14 @@ function listed(vins: readonly string[]): string {
   return vins.slice(0, NAMES_SHOWN).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
+/** One banner for each cause. Those that stop only for others come last. */
+function offPlanBanners({ offPlan }: ManagerView): Banner[] {
+  return Object.entries(TROUBLE_TEXT).flatMap(([trouble, text]) => {
+    const vins = offPlan.filter(({ cause }) => cause === trouble).map(({ vin }) => vin);
+    return vins.length === 0 ? [] : warning('Off plan:', `${listed(vins)}: ${text}.`);
+  });
+}
+
 /** Each fault hides those behind it: with no broker, nothing is known of the manager. */
 function troubles({ connected, health }: Source, manager: ManagerView | undefined): Banner[] {
   if (!connected) {
@@ -37,8 +46,10 @@ function troubles({ connected, health }: Source, manager: ManagerView | undefine
     return [warning('The manager is down.', 'Confirmed vehicles cross; the rest stop before the line.')];
   }
   if (!manager) return [];
-  const { stranded, unheard, policyFault, recoveringS, held } = manager;
+  const { stranded, unheard, keptOut, policyFault, recoveringS, held } = manager;
   return [
+    ...offPlanBanners(manager),
+    keptOut.length > 0 && warning('Kept out:', `${listed(keptOut)}: ${KEPT_OUT_TEXT}.`),
     stranded.length > 0 && warning('Stranded past the line:', listed(stranded)),
     unheard.length > 0 &&
       warning('Unheard:', `${listed(unheard)}. Each blocks its lane until heard or cleared.`),

@@ -1,7 +1,8 @@
 /** One vehicle's facts, and its exchange with the manager. */
 import type { Junction } from '../../../../protocol/geometry/junction.js';
 import { MAX_VEHICLES } from '../../../../protocol/limits.js';
-import type { Exchange, Vehicle } from '../../view.js';
+import { TROUBLE_TEXT } from '../../../../protocol/trouble.js';
+import type { Exchange, ManagerView, Vehicle } from '../../view.js';
 import { byId, element, fill, setText } from '../dom.js';
 import { clockText, numberText } from '../format.js';
 import { gapAhead, platoonsOf, routeOf } from '../relations.js';
@@ -21,6 +22,20 @@ function platoonText(vehicle: Vehicle, vehicles: readonly Vehicle[]): string {
     : `${place} of ${members.length}, led by ${members[0].name}`;
 }
 
+function bodyFacts({ vin, trip }: Vehicle, manager: ManagerView | undefined): string[][] {
+  const trouble = trip?.trouble ?? manager?.offPlan.find((entry) => entry.vin === vin)?.cause;
+  const facts = trouble ? [['Off plan', TROUBLE_TEXT[trouble]]] : [];
+  if (!trip?.envelope) return facts;
+  const { lagS, alongM, acrossM } = trip.envelope;
+  const verdict = manager?.keptOut.includes(vin)
+    ? 'kept out: '
+    : manager?.widened.includes(vin)
+      ? 'widened: '
+      : '';
+  const size = `${numberText(lagS, 1, 's')} lag, ${numberText(alongM, 1, 'm')} along, ${numberText(acrossM, 1, 'm')} across`;
+  return [...facts, ['Envelope', verdict + size]];
+}
+
 function factsOf(junction: Junction, vehicle: Vehicle, { vehicles, board, timeS }: Moment): string[][] {
   const { vin, name, look, speedMps, trip } = vehicle;
   const gap = gapAhead(junction, vehicle, vehicles);
@@ -35,6 +50,7 @@ function factsOf(junction: Junction, vehicle: Vehicle, { vehicles, board, timeS 
   return [
     ...(vin === name ? [] : [['VIN', vin]]),
     ['State', look === 'unheard' ? 'unheard; shown where last heard' : look],
+    ...bodyFacts(vehicle, board?.manager),
     ['Trip', `${trip.vehicleClass}, ${route.movement.turn} from ${route.from.arm}`],
     [
       'Position',
