@@ -1,4 +1,4 @@
-"""MQTT, envelopes and the manager's clock. Rule numbers are those of docs/protocol.md."""
+"""MQTT, envelopes and the manager's clock. Step numbers are those of docs/protocol.md."""
 
 import math
 import queue
@@ -13,6 +13,7 @@ from google.protobuf.message import DecodeError
 DRIFT = 0.001
 STALE_S = 1
 MANAGER_LOST_S = 2
+UNKNOWN_ERROR_S = 999
 
 
 class Radio:
@@ -23,7 +24,7 @@ class Radio:
         # The manager's clock less time.monotonic() lies between low_s and high_s.
         self.low_s, self.high_s, self.bounded_at = -math.inf, math.inf, 0
         self.offset_s, self.offset_fixed = 0, False
-        self.topics = {"map", "heartbeat", f"vehicle/{vin}/down"}
+        self.own_topics = self.topics = {"map", "heartbeat", f"vehicle/{vin}/down"}
         self.inbox, self.refusal = queue.SimpleQueue(), None
 
         url = urlsplit(url)
@@ -44,11 +45,13 @@ class Radio:
         client.socket().setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         client.subscribe([(self.base + topic, 0) for topic in list(self.topics)])
 
-    def listen_to(self, vin):
-        topic = f"vehicle/{vin}/state"
-        if vin and topic not in self.topics:
-            self.topics.add(topic)
+    def listen_to(self, *vins):
+        """Hears the States of these vehicles, and of no others."""
+        before, self.topics = self.topics, self.own_topics | {f"vehicle/{vin}/state" for vin in vins if vin}
+        for topic in self.topics - before:
             self.client.subscribe(self.base + topic)
+        for topic in before - self.topics:
+            self.client.unsubscribe(self.base + topic)
 
     def envelope(self, **body):
         self.seq += 1
@@ -79,7 +82,7 @@ class Radio:
                 yield kind, envelope
 
     def hear_manager(self, kind, envelope, at):
-        """Rule 1: follows the active manager and its clock. Returns whether the message is current."""
+        """Step 1: follows the active manager and its clock. Returns whether the message is current."""
         active = kind == "heartbeat" and envelope.heartbeat.role == pb.ROLE_ACTIVE
         # Epochs come from wall clocks, so once the manager is lost, its successor's may be the lower.
         lost = at - self.heartbeat_at > MANAGER_LOST_S and envelope.boot != self.epoch
@@ -88,15 +91,27 @@ class Radio:
         if envelope.boot != self.epoch or (kind == "heartbeat" and not active):
             return False
         drift_s, self.bounded_at = DRIFT * (at - self.bounded_at), at
-        self.low_s = max(self.low_s - drift_s, envelope.time_s - at)
-        self.high_s += drift_s
+        low_s, high_s = envelope.time_s - at, math.inf
         if kind == "pong":
-            self.high_s = min(self.high_s, envelope.time_s - envelope.pong.sent_at_s)
-        if self.synchronised and not self.offset_fixed:
-            self.offset_s = (self.low_s + self.high_s) / 2
-        if active:
+            high_s = envelope.time_s - envelope.pong.sent_at_s + DRIFT * (at - envelope.pong.sent_at_s)
+        self.low_s, self.high_s = max(self.low_s - drift_s, low_s), min(self.high_s + drift_s, high_s)
+        # Bounds that cross mean that a clock has jumped, and only the newest sample holds.
+        if self.low_s > self.high_s + 0.001:
+            self.low_s, self.high_s = low_s, high_s
+        if not self.offset_fixed:
+            self.offset_s = (self.low_s + self.high_s) / 2 if self.synchronised else self.low_s
+        is_current = at + self.low_s - envelope.time_s <= STALE_S
+        if active and is_current:
             self.heartbeat_at = at
-        return at + self.low_s - envelope.time_s <= STALE_S
+        return is_current
+
+    def hears_manager(self, now):
+        return now - self.heartbeat_at < STALE_S
+
+    def clock_error_s(self, now):
+        """A bound on how far its stamps are from the clock of the manager in office, whichever gave it its plan."""
+        error_s = max(self.high_s - self.offset_s, self.offset_s - self.low_s, 0)
+        return min(UNKNOWN_ERROR_S, error_s + DRIFT * max(0, now - self.bounded_at))
 
     @property
     def synchronised(self):

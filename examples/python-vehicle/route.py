@@ -40,16 +40,22 @@ def eased(end, direction, toward):
     return [] if in_line else [end + unit(direction) * EASE * abs(toward - end)]
 
 
+def choose(junction, approach, turn):
+    """The first movement that makes a turn from an arm."""
+    arms = {lane.id: lane.arm for lane in junction.lanes if lane.inbound}
+    for movement in junction.movements:
+        if arms[movement.from_lane] == approach and movement.turn == turn:
+            return movement
+    names = ", ".join(sorted(set(arms.values())))
+    raise SystemExit(f"the junction has no such turn from {approach!r}; its arms are {names}")
+
+
 class Route:
-    def __init__(self, junction, approach, turn):
+    def __init__(self, junction, movement):
         lanes = {lane.id: lane for lane in junction.lanes}
-        ways = [m for m in junction.movements if lanes[m.from_lane].arm == approach and m.turn == turn]
-        if not ways:
-            arms = ", ".join(sorted({lane.arm for lane in junction.lanes if lane.inbound}))
-            raise SystemExit(f"the junction has no such turn from {approach!r}; its arms are {arms}")
-        self.movement, self.lane = ways[0], lanes[ways[0].from_lane]
+        self.movement, self.lane = movement, lanes[movement.from_lane]
         inbound, corners, outbound = (
-            [complex(p.x, p.y) for p in part.points] for part in (self.lane, ways[0], lanes[ways[0].to_lane])
+            [complex(p.x, p.y) for p in part.points] for part in (self.lane, movement, lanes[movement.to_lane])
         )
         zone = [inbound[-1], *corners, outbound[0]]
         leaving = eased(zone[0], inbound[-1] - inbound[-2], zone[1])

@@ -18,8 +18,7 @@ const PYTHON = ['python3', '/usr/bin/python3'].find(
 const PRINT_POSES = `
 import json, sys, paim_pb2, route
 junction = paim_pb2.Envelope.FromString(sys.stdin.buffer.read()).map.junction
-arms = {lane.id: lane.arm for lane in junction.lanes}
-routes = [route.Route(junction, arms[m.from_lane], m.turn) for m in junction.movements]
+routes = [route.Route(junction, m) for m in junction.movements]
 points = [(r.movement.id, m, r.pose(m)[0]) for r in routes for m in range(-20, 50, 2)]
 print(json.dumps([(name, m, point.real, point.imag) for name, m, point in points]))
 `;
@@ -54,6 +53,14 @@ describeWith('Python with paho and protobuf', PYTHON && findProgram('protoc'), '
     }
   });
 
+  it('keeps the safety rules, in scripted scenes', () => {
+    const { junction } = resolveSetup({ version: 1 });
+    const input = encode({ type: 'map', sender: 'manager', boot: 1, seq: 1, timeS: 1, junction });
+    const { stderr, status } = spawnSync(PYTHON!, ['test/examples/python_rules.py', '-b'], { env, input });
+    expect(String(stderr)).toMatch(/Ran [1-9]\d* tests .*\s+OK\s*$/);
+    expect(status).toBe(0);
+  });
+
   it('turns across a fleet, with one of our vehicles ahead of it and one behind', async () => {
     await bed.broker();
     await bed.activeManager();
@@ -82,7 +89,9 @@ describeWith('Python with paho and protobuf', PYTHON && findProgram('protoc'), '
     const states = bed.all('state').filter(({ sender }) => sender === 'PY');
     const pastTheLine = states.filter(({ positionM }) => positionM > 0);
     expect(new Set(pastTheLine.map(({ committed }) => committed))).toEqual(new Set([true]));
-    expect(bed.all('done').map(({ sender }) => sender)).toContain('PY');
+    const dones = bed.all('done').filter(({ sender }) => sender === 'PY');
+    expect(new Set(dones.map(({ left = false }) => left))).toEqual(new Set([false, true]));
+    expect(states.filter(({ trouble }) => trouble)).toEqual([]);
     expect(bed.summary()).toMatchObject({ completed: 6, collisions: 0 });
   });
 });
