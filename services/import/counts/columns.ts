@@ -48,13 +48,21 @@ function bareMovement(key: string, written: string): Movement | undefined {
 export function parseMovement(written: string): Movement | undefined {
   const words = wordsOf(written).filter((word) => !/^(?:vol|volume|count)$/.test(word));
   const plain = bareMovement(words.join(''), written);
-  if (plain || words.length > MAX_HEADING_WORDS || !words.some((word) => /^(?:[nsew]|from|leg|arm|appr|entry)/.test(word)))
+  if (
+    plain ||
+    words.length > MAX_HEADING_WORDS ||
+    !words.some((word) => /^(?:[nsew]|from|leg|arm|appr|entry)/.test(word))
+  )
     return plain;
   // The class may stand anywhere, and may be several words.
   for (let length = 1; length < words.length; length++) {
     for (let at = 0; at + length <= words.length; at++) {
-      const userClass = words.slice(at, at + length).join(' ').replace(/^p c$/, 'p/c');
-      const movement = parseUserKind(userClass) && bareMovement(words.toSpliced(at, length).join(''), written);
+      const userClass = words
+        .slice(at, at + length)
+        .join(' ')
+        .replace(/^p c$/, 'p/c');
+      const movement =
+        parseUserKind(userClass) && bareMovement(words.toSpliced(at, length).join(''), written);
       if (movement) return { ...movement, userClass };
     }
   }
@@ -128,22 +136,27 @@ function isClassRow(cells: Cells): boolean {
   return indexesWhere(cells.slice(1), (cell) => (parseUserKind(cell) ?? 'total') !== 'total').length >= 2;
 }
 
-/** Some headers put a row of classes under their turns. */
-export function hasClassesBelow(below: Cells | undefined): below is Cells {
-  return below !== undefined && isClassRow(below) && below.every((cell) => !/^\d/.test(cell));
+/** Some headers split each turn in the row below it, by class or by period. */
+export function isSplitBelow(row: Cells, below: Cells | undefined): below is Cells {
+  if (below === undefined || below.some((cell) => /^\d/.test(cell))) return false;
+  const isUnderTurn = (index: number): boolean =>
+    Boolean(parseTurns(spanning(row, index)) ?? parseMovement(spanning(row, index)));
+  return isClassRow(below) || indexesWhere(below, isPeriod).filter(isUnderTurn).length > 1;
 }
 
 /** The columns of a header row that names movements or turns. `above` runs from the nearest row up. */
 export function countColumns(row: Cells, above: readonly Cells[], below: Cells | undefined): CountColumn[] {
-  const classRow = hasClassesBelow(below)
-    ? below
-    : above.find((cells) => isClassRow(cells) && indexesWhere(cells, parseDirection).length === 0);
+  const split = isSplitBelow(row, below) ? below : undefined;
+  const classRow =
+    split && isClassRow(split)
+      ? split
+      : above.find((cells) => isClassRow(cells) && indexesWhere(cells, parseDirection).length === 0);
   const classAt = (index: number): string | undefined => (classRow && spanning(classRow, index)) || undefined;
-  const periodRow = above.find((cells) => indexesWhere(cells, isPeriod).length > 1);
+  const periodRow =
+    split && split !== classRow ? split : above.find((cells) => indexesWhere(cells, isPeriod).length > 1);
   const periodAt = (index: number): string | undefined => periodRow && spanning(periodRow, index);
-  const headings = hasClassesBelow(below)
-    ? below.map((cell, i) => (cell === '' ? '' : spanning(row, i)))
-    : row;
+  const isCounted = (cell: string): boolean => (split === periodRow ? isPeriod(cell) : cell !== '');
+  const headings = split ? split.map((cell, i) => (isCounted(cell) ? spanning(row, i) : '')) : row;
 
   const movements = headings.flatMap((heading, index): CountColumn[] => {
     const { rest, period = periodAt(index) } = splitPeriod(heading);
@@ -162,6 +175,13 @@ export function countColumns(row: Cells, above: readonly Cells[], below: Cells |
     .map((index) => {
       const approach = approaches?.get(index);
       const heading = `${approach?.written ?? ''} ${headings[index]}`.trim();
-      return { index, heading, approach, turn: headings[index], userClass: classAt(index), period: periodAt(index) };
+      return {
+        index,
+        heading,
+        approach,
+        turn: headings[index],
+        userClass: classAt(index),
+        period: periodAt(index),
+      };
     });
 }

@@ -5,15 +5,22 @@ import { isNumeric } from '../../scenario/files/numbers.js';
 import { parseMoment } from '../../scenario/files/times.js';
 import { quoted } from '../../scenario/files/wording.js';
 import { parseTurns } from '../../scenario/words.js';
-import { countColumns, hasClassesBelow, parseApproach, parseMovement, spanning, type CountColumn } from './columns.js';
+import {
+  countColumns,
+  isSplitBelow,
+  parseApproach,
+  parseMovement,
+  spanning,
+  type CountColumn,
+} from './columns.js';
 import { findFields, type Fields } from './fields.js';
 import { namesRate, splitPeriod, withoutRate } from './labels.js';
-import { parseUserKind } from './road-users.js';
+import { guessUserKind, parseUserKind } from './road-users.js';
 
 export interface Header {
   /** Its lowest row that names columns, lined up with the rows below. */
   readonly headings: readonly string[];
-  /** The same, with the group over each bare turn. */
+  /** The same, with the group over each bare turn, and each blank filled from the header's other rows. */
   readonly fullHeadings: readonly string[];
   readonly fields: Fields;
   readonly columns: readonly CountColumn[];
@@ -51,7 +58,11 @@ function checkDistinct(columns: readonly CountColumn[]): void {
 
 function longHeader(written: readonly string[], sample: readonly Row[]): Header | undefined {
   // Where a count and its hourly rate stand side by side, the count is the one to read.
-  const hasCount = findFields(written.map((heading) => (namesRate(heading) ? [] : [heading])), []).volume !== undefined;
+  const hasCount =
+    findFields(
+      written.map((heading) => (namesRate(heading) ? [] : [heading])),
+      [],
+    ).volume !== undefined;
   const headings = hasCount ? written : written.map(withoutRate);
   const fields = findFields(
     headings.map((heading) => [heading]),
@@ -69,12 +80,20 @@ function longHeader(written: readonly string[], sample: readonly Row[]): Header 
     if (flags.includes(index) || (hasCount && column.isRate)) return [];
     const { rest, period } = splitPeriod(heading);
     const isVolume = volume === undefined && /^(?:vol(?:ume)?|count|flow|total)?$/.test(keyOf(rest));
-    if (period && isVolume && sample.some(({ cells }) => isNumeric(cells[index] ?? ''))) return [{ ...column, period }];
+    if (period && isVolume && sample.some(({ cells }) => isNumeric(cells[index] ?? '')))
+      return [{ ...column, period }];
     const name = /^(?:vol(?:ume)?|flow)pcus?$/.test(keyOf(rest)) ? 'PCU' : rest;
     return userClass === undefined && parseUserKind(name) ? [{ ...column, userClass: name, period }] : [];
   });
   if (columns.length === 0) throw new InputError('no column holds the counts; name it Volume or Count');
-  return { headings, fullHeadings: written, fields, columns, isLong: true, description: 'one row for each interval and movement' };
+  return {
+    headings,
+    fullHeadings: written,
+    fields,
+    columns,
+    isLong: true,
+    description: 'one row for each interval and movement',
+  };
 }
 
 function describe({ fields, headings }: Pick<Header, 'fields' | 'headings'>, isTwoRow: boolean): string {
@@ -104,12 +123,17 @@ export function headerAt({ rows, sheet }: Table, at: number): Header | 'unplaced
     .map((row) => row.cells.slice(0, MAX_COLUMNS));
   const below = rows.at(at + 1)?.cells.slice(0, MAX_COLUMNS);
   const sample = rows.slice(at + 1, at + 1 + SAMPLE_ROWS);
-  const found = countColumns(cells, above, below);
+  // A column of remarks beside the classes is not one more class.
+  const isRemarks = ({ index, userClass }: CountColumn): boolean =>
+    userClass !== undefined &&
+    !guessUserKind(userClass) &&
+    !sample.some((row) => /\d/.test(row.cells[index] ?? ''));
+  const found = countColumns(cells, above, below).filter((column) => !isRemarks(column));
   if (found.length === 0) return longHeader(written, sample);
 
   const shift = found[0].index === 0 ? missingHeadings(cells, sample) : 0;
   const headings = shifted(cells, shift);
-  const stack = [...(hasClassesBelow(below) ? [below] : []), cells, ...above].map((row) =>
+  const stack = [...(isSplitBelow(cells, below) ? [below] : []), cells, ...above].map((row) =>
     shifted(row, shift),
   );
   const counted = new Set(found.map(({ index }) => index + shift));
@@ -133,9 +157,12 @@ export function headerAt({ rows, sheet }: Table, at: number): Header | 'unplaced
   if (fields.approach === undefined && columns.some(({ approach }) => !approach)) return 'unplaced';
   checkDistinct(columns);
   const description = describe({ fields, headings }, !parseMovement(headings[columns[0].index]));
-  const fullHeadings = written.map((heading, i) =>
-    parseTurns(heading) && above.length > 0 ? `${spanning(above[0], i)} ${heading}`.trim() : heading,
-  );
+  const others = [...(below?.some(isNumeric) === false ? [below] : []), ...above];
+  const fullHeadings = Array.from({ length: Math.min(width, MAX_COLUMNS) - shift }, (_, i) => {
+    const heading = written[i] ?? '';
+    if (heading === '') return others.find((row) => row[i])?.[i] ?? '';
+    return parseTurns(heading) && above.length > 0 ? `${spanning(above[0], i)} ${heading}`.trim() : heading;
+  });
   return {
     headings,
     fullHeadings: shifted(fullHeadings, shift),

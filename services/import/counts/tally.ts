@@ -68,6 +68,12 @@ function isOtherPart(a: TimedRow, b: TimedRow): boolean {
   return partColumns(a.block.headings).some((i) => a.row.cells[i] !== b.row.cells[i]);
 }
 
+function hasSameLabels(a: TimedRow, b: TimedRow): boolean {
+  return a.row.cells.every(
+    (cell, i) => cell === b.row.cells[i] || a.block.columns.some(({ index }) => index === i),
+  );
+}
+
 function add(
   { byClass }: Cell,
   name: string,
@@ -86,9 +92,9 @@ function add(
     earlier.vehicles += vehicles;
     if (!source.block.isLong && mayBeRepeatedHour(source))
       notes.add('Added up the hour that repeats when the clocks go back.');
-    else if (earlier.source.row.cells.join() === source.row.cells.join())
+    else if (hasSameLabels(earlier.source, source))
       notes.guessed(
-        'Added up rows that are exact copies of each other; delete any that are repeats.',
+        'Added up rows that have nothing to tell them apart; delete any that are repeats, or give each its period.',
         vehicles,
       );
     else notes.add('Added up rows for the same interval, movement and class.');

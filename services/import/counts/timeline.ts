@@ -83,8 +83,11 @@ function stampsOf(block: Block, notes: Notes): Stamp[] {
     const numbers = columns.filter(({ index }) => isNumeric(text(index))).length;
     const labels = (): string[] => row.cells.filter((cell, i) => !counted.has(i) && cell !== '');
     if (clockColumn === undefined) {
-      const isSum = fields.site.length === 0 && labels().some((label) => isSummary(label) && !isPeriod(label));
-      if (numbers > 0 && !isSum) stamps.push({ block, row });
+      const isSum =
+        fields.site.length === 0 && labels().some((label) => isSummary(label) && !isPeriod(label));
+      // A row of figures such as "10 (20)" must be refused by its cell, not passed over as a title.
+      const hasFigures = numbers > 0 || columns.some(({ index }) => /^\W?\d[^:a-z]*$/i.test(text(index)));
+      if (hasFigures && !isSum) stamps.push({ block, row });
       continue;
     }
     const clock = read(text(clockColumn) + suffix);
@@ -188,7 +191,8 @@ export function holdsRates({ isRate, columns }: Block): boolean {
 /** A row is a subtotal only if shorter rows count the same time. Otherwise it is a longer interval. */
 function withoutSubtotals(rows: readonly TimedRow[], notes: Notes): Pick<Timeline, 'rows' | 'isRolling'> {
   const shortest = new Map<number, number>();
-  for (const { startS, durationS } of rows) shortest.set(startS, Math.min(durationS, shortest.get(startS) ?? Infinity));
+  for (const { startS, durationS } of rows)
+    shortest.set(startS, Math.min(durationS, shortest.get(startS) ?? Infinity));
   const spans = [...shortest].sort(([a], [b]) => a - b);
   const indexes = new Map(spans.map(([startS], i) => [startS, i]));
   const kept = rows.filter(({ block, row, startS, durationS }) => {
@@ -216,7 +220,9 @@ export function timelineOf(
   for (const block of site.filter((each) => hasTimes && !isTimed(each))) {
     // Such a table is most often a summary of the others.
     const isSum = block.period !== undefined || block.rows.every(({ cells }) => cells.some(isSummary));
-    notes[isSum ? 'add' : 'warn'](`Left out the table at ${placeOf(block.table, block.rows[0])}, which has no times.`);
+    notes[isSum ? 'add' : 'warn'](
+      `Left out the table at ${placeOf(block.table, block.rows[0])}, which has no times.`,
+    );
   }
   const stamps = site
     .filter((block) => isTimed(block) === hasTimes)
@@ -243,7 +249,9 @@ export function timelineOf(
     const durationS = lengths[i] ?? Math.min(usualS, untilNextS);
     return { block, row, startS: starts[i] - (marksEnd ? durationS : 0), durationS };
   });
-  const { rows, isRolling } = lengths.some(Boolean) ? withoutSubtotals(all, notes) : { rows: all, isRolling: false };
+  const { rows, isRolling } = lengths.some(Boolean)
+    ? withoutSubtotals(all, notes)
+    : { rows: all, isRolling: false };
   const intervalS = commonest(rows.map(({ durationS }) => durationS)) ?? usualS;
   return { rows, intervalS, hasTimes, hasDates: firstDate !== undefined, isRolling };
 }

@@ -18,6 +18,13 @@ function mayBeTraffic(heading: string): boolean {
   return !namesRate(heading) && !wordsOf(heading).some((word) => NOT_TRAFFIC.test(word));
 }
 
+function leftOut(index: number, heading: string): string {
+  if (heading === '') return `Left out column ${index + 1}, which has no heading.`;
+  return isStray(heading)
+    ? `Left out what is under ${quoted(heading.split(' ')[0])}, which has no approach.`
+    : `Left out the column ${quoted(heading)}, which names no known movement or class.`;
+}
+
 /** Returns their headings, and notes the vehicles that they may hold. */
 export function unusedColumns(rows: readonly TimedRow[], notes: Notes): string {
   const unusedOf = new Map<Block, { all: string[]; suspect: [index: number, sentence: string][] }>();
@@ -28,25 +35,24 @@ export function unusedColumns(rows: readonly TimedRow[], notes: Notes): string {
       const used = new Set([...Object.values(fields).flat(), ...columns.map(({ index }) => index)]);
       const sample = block.rows.slice(0, SAMPLE_ROWS);
       const found = [...fullHeadings.entries()].filter(
-        ([i, heading]) => keyOf(heading) !== '' && !used.has(i) && sample.some(({ cells }) => isNumeric(cells[i] ?? '')),
+        ([i, heading]) =>
+          (keyOf(heading) !== '' || i > columns[0].index) &&
+          !used.has(i) &&
+          sample.some(({ cells }) => isNumeric(cells[i] ?? '')),
       );
       // Beside a row's own total, any other number is part of it or no count at all.
       const isWhole = block.isLong && columns.some(({ userClass }) => userClass === undefined);
       const suspect = found
         .filter(([, heading]) => !isWhole && mayBeTraffic(heading))
-        .map(([i, heading]): [number, string] => [
-          i,
-          isStray(heading)
-            ? `Left out what is under ${quoted(heading.split(' ')[0])}, which has no approach.`
-            : `Left out the column ${quoted(heading)}, which names no known movement or class.`,
-        ]);
-      unused = { all: found.map(([, heading]) => heading), suspect };
+        .map(([i, heading]): [number, string] => [i, leftOut(i, heading)]);
+      unused = { all: found.map(([i, heading]) => heading || `column ${i + 1}`), suspect };
       unusedOf.set(block, unused);
     }
     if (fields.record !== undefined && keyOf(row.cells[fields.record]) !== 'volume') continue;
     for (const [index, sentence] of unused.suspect) {
       const text = row.cells[index] ?? '';
-      if (/^\d{1,6}(?:\.0+)?$/.test(text) && !period?.split(' ').includes(text)) notes.dropped(sentence, Number(text));
+      if (/^\d{1,6}(?:\.0+)?$/.test(text) && !period?.split(' ').includes(text))
+        notes.dropped(sentence, Number(text));
     }
   }
   return listed([...unusedOf.values()].flatMap(({ all }) => all));

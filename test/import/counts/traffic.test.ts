@@ -120,6 +120,7 @@ describe('a file of two peaks', () => {
     'in columns': ['Approach,Movement,AM Peak,PM Peak', 'NB,T,100,200', 'EB,T,100,200'],
     'in headings': ['Site,NBT AM,EBT AM,NBT PM,EBT PM', '1,100,100,200,200'],
     'over headings': [',AM,,PM,', 'Site,NBT,EBT,NBT,EBT', '1,100,100,200,200'],
+    'under headings': ['Site,NBT,,,EBT,', ',AM,PM,Total,AM,PM', '1,100,200,300,100,200'],
     'in titled tables': ['AM peak', 'NBT,EBT', '100,100', 'PM peak', 'NBT,EBT', '200,200'],
     'in sheets': workbookOf({ AM: table(100), PM: table(200) }),
   };
@@ -212,10 +213,29 @@ describe('traffic that is left out or guessed at', () => {
       /unassigned.*10%/,
     ],
     [['Time,NBT,EBT,WBX', '7:00,4,4,2', '7:15,4,4,2'], 16, /"WBX".*20%/],
+    [['Time,NBT,,EBT', '7:00,4,2,4', '7:15,4,2,4'], 16, /column 3, which has no heading.*20%/],
+    [['Time,NBT,,EBT,', ',Pkw,Lkw,Pkw,Lkw', '7:00,4,1,4,1', '7:15,4,1,4,1'], 16, /"Lkw".*20%/],
+    [['Movement,Flow rate', 'NBT,100', 'NBT,300'], 400, /nothing to tell them apart.*75%/],
     [['Time,NBT,NBTR', '7:00,4,4', '7:15,4,4'], 16, /shared count TR.*50%/],
     [['Time,NBT,EBT', '7:00,4,4', '7:15,4,'], 12, /no number.*25%/],
   ])('is a warning with its share: %#', async (content, total, pattern) => {
     expect(await imported(content)).toMatchObject({ total, warnings: warned(pattern) });
+  });
+
+  it('is not a title under the header, a total that another row names, or a column of remarks', async () => {
+    const rows = (cells: string) => [`7:00,${cells}`, `7:15,${cells}`];
+    for (const lines of [
+      ['Time,NBT,EBT', 'Monday,AM Peak,', ...rows('4,4')],
+      [',Northbound,,Int. Total', 'Time,Left,Thru,', ...rows('4,4,8')],
+      ['Time,NBT,,EBT,,', ',Car,HGV,Car,HGV,Remarks', ...rows('3,1,3,1,wet')],
+    ])
+      expect(await imported(lines)).toMatchObject({ total: 16, warnings: [] });
+  });
+
+  it('is refused where a whole row holds pairs of figures', async () => {
+    await expect(imported(['Approach,Left,Thru', 'NB,5,50', 'EB,10 (20),90 (180)'])).rejects.toThrow(
+      /line 3.*"10 \(20\)" is not a count/,
+    );
   });
 
   it('is only a note when it is little', async () => {
