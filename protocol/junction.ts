@@ -1,7 +1,7 @@
 /** A junction as data: what the map message carries. */
 import { z } from 'zod';
 import { bodyFiguresSchema } from './body.js';
-import { MAX_CLASSES, MAX_LANES, MAX_MOVEMENTS } from './limits.js';
+import { MAX_CLASSES, MAX_CROSSINGS, MAX_LANES, MAX_MOVEMENTS } from './limits.js';
 
 export const TURNS = ['left', 'straight', 'right', 'uturn'] as const;
 export type Turn = (typeof TURNS)[number];
@@ -58,6 +58,26 @@ export const rulesSchema = z.strictObject({
     .describe('Leave room for any one vehicle to brake, or fall silent and stop.'),
 });
 
+export const crossingSchema = z
+  .strictObject({
+    id: label,
+    from: pointSchema.describe("The middle of one kerb's end."),
+    to: pointSchema,
+    widthM: z.number().min(1.5).max(10),
+  })
+  .refine(
+    ({ from, to }) => lengthOf([from, to]) >= 2 && lengthOf([from, to]) <= 120,
+    'must be 2 to 120 m long',
+  );
+
+export const longestWaitSchema = z.number().min(30).max(300);
+
+/** Only a junction that has this expects a roadside unit. */
+const roadsideSchema = z.strictObject({
+  crossings: z.array(crossingSchema).max(MAX_CROSSINGS),
+  longestWaitS: longestWaitSchema,
+});
+
 const junctionFields = z.strictObject({
   name: z.string().max(200),
   leftHandTraffic: z.boolean(),
@@ -65,6 +85,7 @@ const junctionFields = z.strictObject({
   movements: z.array(movementSchema).min(1).max(MAX_MOVEMENTS),
   classes: z.array(vehicleClassSchema).min(1).max(MAX_CLASSES),
   rules: rulesSchema,
+  roadside: roadsideSchema.optional(),
 });
 
 export type Point = z.infer<typeof pointSchema>;
@@ -72,6 +93,7 @@ export type Lane = z.infer<typeof laneSchema>;
 export type Movement = z.infer<typeof movementSchema>;
 export type VehicleClass = z.infer<typeof vehicleClassSchema>;
 export type Rules = z.infer<typeof rulesSchema>;
+export type CrossingSpec = z.infer<typeof crossingSchema>;
 export type JunctionSpec = z.infer<typeof junctionFields>;
 
 function lengthOf(points: readonly Point[]): number {
@@ -94,6 +116,11 @@ export const junctionSchema = junctionFields.superRefine((junction, context) => 
   for (const [field, list] of Object.entries(names)) {
     list.forEach((name, i) => list.indexOf(name) < i && fault([field, i], `"${name}" is used twice`));
   }
+
+  junction.roadside?.crossings.forEach(({ id }, i, all) => {
+    if (all.findIndex((other) => other.id === id) < i)
+      fault(['roadside', 'crossings', i], `"${id}" is used twice`);
+  });
 
   const { brakingMps2, emergencyBrakingMps2 } = junction.rules;
   if (emergencyBrakingMps2 < brakingMps2 + 1) {

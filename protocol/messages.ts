@@ -3,7 +3,10 @@ import { z } from 'zod';
 import { junctionSchema } from './junction.js';
 import {
   ID_PATTERN,
+  MAX_CROSSINGS,
   MAX_DEMAND_SCALE,
+  MAX_DETECTIONS,
+  MAX_MOVEMENTS,
   MAX_KNOTS,
   MAX_LANES,
   MAX_PLATOON_SIZE,
@@ -44,6 +47,19 @@ const plan = z.object({
       'times must rise',
     ),
 });
+const head = z.object({ movementId: label, aspect: z.enum(['red', 'yellow', 'green', 'permitted']) });
+const walk = z.object({ crossingId: label, figure: z.enum(['dontWalk', 'walk', 'clear']) });
+const shown = { heads: z.array(head).max(MAX_MOVEMENTS), walks: z.array(walk).max(MAX_CROSSINGS) };
+const detection = z.object({
+  id: label,
+  kind: z.enum(['person', 'vehicle']),
+  xM: coordinate,
+  yM: coordinate,
+  headingRad: z.number().min(-7).max(7),
+  speedMps: speed,
+  lengthM: z.number().min(0.1).max(40),
+  widthM: z.number().min(0.1).max(10),
+});
 const status = z.object({
   policy: label,
   policies: z.array(label).max(64),
@@ -63,6 +79,7 @@ const status = z.object({
     .optional(),
   widened: z.array(id).max(MAX_VEHICLES).optional(),
   keptOut: z.array(id).max(MAX_VEHICLES).optional(),
+  heads: shown.heads.optional(),
 });
 const request = {
   positionM: position,
@@ -177,6 +194,15 @@ export const messageSchema = z.discriminatedUnion('type', [
     demandScale,
   }),
   message('demand', { scale: demandScale }),
+  message('signals', { ...shown, unitBoot: count, sentAtS: time }),
+  message('report', {
+    ...shown,
+    sentAtS: time,
+    epoch: count,
+    heardS: time,
+    presses: z.array(z.object({ crossingId: label, waitedS: z.number().min(0).max(1e9) })).max(MAX_CROSSINGS),
+    detections: z.array(detection).max(MAX_DETECTIONS),
+  }),
 ]);
 
 export type Header = z.infer<typeof header>;
@@ -195,3 +221,8 @@ export type Phase = State['phase'];
 export type Reason = MessageOf<'reject'>['reason'];
 export type Role = MessageOf<'heartbeat'>['role'];
 export type Trouble = z.infer<typeof trouble>;
+export type Head = z.infer<typeof head>;
+export type Aspect = Head['aspect'];
+export type Walk = z.infer<typeof walk>;
+export type Figure = Walk['figure'];
+export type Detection = z.infer<typeof detection>;

@@ -13,6 +13,8 @@ export class Topics {
   readonly command: string;
   readonly reply: string;
   readonly status: string;
+  readonly signals: string;
+  readonly report: string;
   private readonly base: string;
 
   constructor(readonly junctionId: string) {
@@ -24,6 +26,8 @@ export class Topics {
     this.command = `${this.base}/operator/command`;
     this.reply = `${this.base}/operator/reply`;
     this.status = `${this.base}/operator/status`;
+    this.signals = `${this.base}/roadside/signals`;
+    this.report = `${this.base}/roadside/report`;
   }
 
   up(vin: string): string {
@@ -64,6 +68,8 @@ const SHARED_CHANNELS = new Map<string, Channel>([
   ['operator/command', { types: ['command'] }],
   ['operator/reply', { types: ['reply'] }],
   ['operator/status', { types: ['status'] }],
+  ['roadside/signals', { types: ['signals'] }],
+  ['roadside/report', { types: ['report'] }],
 ]);
 const UP: MessageType[] = ['request', 'changeRequest', 'vehicleAcknowledge', 'done', 'join', 'ping'];
 const DOWN: MessageType[] = ['managerAcknowledge', 'confirm', 'reject', 'place', 'pong'];

@@ -3,6 +3,7 @@ export { simulate, Simulation } from './simulator/simulation.js';
 export type {
   BodyOrder,
   RestartOptions,
+  SimulatedPedestrian,
   SimulatedTrip,
   SimulatedVehicle,
   SimulationEvent,

@@ -2,6 +2,7 @@
 import { GRADES } from '../envelope.js';
 import type { JunctionSpec, Lane, Rules, Turn } from '../junction.js';
 import { Course } from './course.js';
+import { Crossing } from './crossing.js';
 import { buildRoute, type Route } from './route.js';
 
 export class Junction {
@@ -10,6 +11,7 @@ export class Junction {
   readonly leastSeparationS: number;
   readonly inbound: readonly Lane[];
   readonly routes: readonly Route[];
+  readonly crossings: readonly Crossing[];
   /** Every class on every route, in the grade that the class declares. */
   readonly courses: Course[] = [];
   private readonly byMovement = new Map<string, Map<string, Course>>();
@@ -20,6 +22,7 @@ export class Junction {
     this.rules = spec.rules;
     this.leastSeparationS = Math.min(spec.rules.marginS, spec.rules.headwayS);
     this.inbound = spec.lanes.filter((lane) => lane.inbound);
+    this.crossings = spec.roadside?.crossings.map((crossing) => new Crossing(crossing)) ?? [];
     this.routes = spec.movements.map((movement) =>
       buildRoute(movement, lanes.get(movement.fromLane) as Lane, lanes.get(movement.toLane) as Lane),
     );

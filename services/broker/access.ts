@@ -1,7 +1,7 @@
 /** Who may read and write what. The embedded broker and Mosquitto's ACL file both come from this table. */
 import { Topics } from '../../protocol/topics.js';
 
-export const ROLES = ['vehicle', 'fleet', 'manager', 'operator', 'viewer'] as const;
+export const ROLES = ['vehicle', 'fleet', 'manager', 'operator', 'viewer', 'roadside'] as const;
 export type Role = (typeof ROLES)[number];
 
 export interface Account {
@@ -48,9 +48,12 @@ export function rightsOf({ name, role }: Account): Rights {
           topics.status,
           topics.map,
           topics.heartbeat,
+          topics.report,
         ],
-        write: [topics.map, topics.heartbeat, topics.down(ANY), topics.reply, topics.status],
+        write: [topics.map, topics.heartbeat, topics.down(ANY), topics.reply, topics.status, topics.signals],
       };
+    case 'roadside':
+      return { read: [topics.map, topics.signals], write: [topics.report] };
     case 'operator':
       return { read: [topics.all], write: [topics.command, topics.demand] };
     case 'viewer':

@@ -3,7 +3,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { BodyName } from '../../protocol/body.js';
 import { MAX_PLATOON_SIZE } from '../../protocol/limits.js';
 import { excerpt } from '../scenario/files/wording.js';
-import { MAX_DURATION_S, MAX_FLOW_VEH_PER_H, MAX_SEED } from '../scenario/limits.js';
+import { MAX_DURATION_S, MAX_FLOW_VEH_PER_H, MAX_PEDESTRIANS_PER_H, MAX_SEED } from '../scenario/limits.js';
 import type { Overrides } from '../scenario/resolve.js';
 import type { Scenario } from '../scenario/schema.js';
 import type { Setup } from '../scenario/setup.js';
@@ -21,6 +21,7 @@ export interface DemandOptions extends BodyOptions {
   readonly seed?: number;
   readonly arrivals?: string;
   /** Not added by `addDemandOptions`, but obeyed where a command has them. */
+  readonly pedestrians?: number;
   readonly policy?: string;
   readonly exclusive?: boolean;
 }
@@ -58,6 +59,12 @@ export function addDemandOptions(command: Command): Command {
   ];
   options.forEach((option) => command.addOption(option));
   return command;
+}
+
+export function pedestriansOption(what = 'people an hour at each crossing'): Option {
+  return new Option('--pedestrians <per hour>', `${what}; a junction with no crossing gets one on every arm`)
+    .env('PAIM_PEDESTRIANS')
+    .argParser(numberFrom(0, MAX_PEDESTRIANS_PER_H));
 }
 
 /** Listed here because protocol/body.ts loads zod, which every command would then wait for. */
@@ -113,6 +120,7 @@ export async function scenarioFromOptions(
     exclusive,
     body,
     failSafe,
+    pedestrians,
   } = options;
   return {
     scenario,
@@ -126,6 +134,7 @@ export async function scenarioFromOptions(
       exclusive,
       body,
       failSafe,
+      pedestrians,
     },
   };
 }

@@ -7,6 +7,7 @@ import { addNetworkOptions, networkFromOptions, type NetworkOptions } from './ne
 import {
   addBodyOptions,
   addDemandOptions,
+  pedestriansOption,
   scenarioFromOptions,
   type DemandOptions,
 } from './scenario-options.js';
@@ -38,7 +39,7 @@ async function run(path: string | undefined, flags: SimulateFlags): Promise<void
     policies,
     uninterrupted: true,
     onMessage: Recorder && ((topic, message, timeS): void => recorder?.write(topic, message, timeS)),
-    onFrame: (timeS, states) => writers.forEach((writer) => writer.write(timeS, states)),
+    onFrame: (timeS, states, people) => writers.forEach((writer) => writer.write(timeS, states, people)),
     onTrip: (trip) => tripinfo?.end(trip),
   });
   // Files are opened only now, so that a faulty scenario leaves them as they were.
@@ -63,7 +64,8 @@ async function run(path: string | undefined, flags: SimulateFlags): Promise<void
   if (policyFault) throw new RunError(`${policyFault}; these figures are ${summary.policy}'s`);
   if (!drained) {
     const left = summary.offered - summary.completed;
-    throw new RunError(`gridlock: no trip ended for ${GRIDLOCK_S} s, and ${left} vehicles never got through`);
+    const who = left > 0 ? `${left} vehicles` : `${run.pedestrians.length} people`;
+    throw new RunError(`gridlock: no trip ended for ${GRIDLOCK_S} s, and ${who} never got through`);
   }
 }
 
@@ -78,6 +80,7 @@ export function registerSimulate(program: Command): void {
     )
     .option('--exclusive', 'never let conflicting movements share the conflict zone');
   addNetworkOptions(addBodyOptions(addDemandOptions(command)))
+    .addOption(pedestriansOption())
     .option('--trace <file>', 'write every position as CSV')
     .option('--record <file>', 'write every message, for `paim replay`')
     .option('--tripinfo <file>', "write every trip as SUMO's tripinfo XML")

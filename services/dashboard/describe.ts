@@ -25,6 +25,8 @@ export const TITLES: Record<MessageType, string> = {
   status: 'Status',
   roster: 'Roster',
   demand: 'Demand',
+  signals: 'Signals',
+  report: 'Report',
 };
 
 const REASONS: Record<Reason, string> = {
@@ -65,6 +67,14 @@ function requestText(request: MessageOf<'request' | 'changeRequest'>): string {
     `could arrive in ${(arrivalS - timeS).toFixed(1)} s`,
     withdrawId > 0 && `withdraws from plan ${withdrawId}`,
   );
+}
+
+function lampsText({ heads, walks }: MessageOf<'signals' | 'report'>): string {
+  const lit = [
+    ...heads.flatMap(({ movementId, aspect }) => (aspect === 'red' ? [] : `${movementId} ${aspect}`)),
+    ...walks.flatMap(({ crossingId, figure }) => (figure === 'dontWalk' ? [] : `${crossingId} ${figure}`)),
+  ];
+  return lit.join(', ') || (heads.length > 0 ? 'all red' : 'no walk');
 }
 
 /** Times are given from the moment the message was made. */
@@ -131,6 +141,16 @@ export function detailOf(message: Message): string {
       return `${message.vehicles.length} vehicles, ${message.backlog} more due, demand ${message.demandScale}×`;
     case 'demand':
       return `${message.scale}× the scenario's`;
+    case 'signals':
+      return lampsText(message);
+    case 'report':
+      return phrases(
+        lampsText(message),
+        `${message.detections.length} in sight`,
+        ...message.presses.map(
+          ({ crossingId, waitedS }) => `${crossingId} pressed ${waitedS.toFixed(0)} s ago`,
+        ),
+      );
   }
 }
 
@@ -152,5 +172,5 @@ export function vehiclesOf(message: Message, topic: string): string[] {
 
 /** What is sent on a beat, whether or not anything has happened. */
 export function isRoutine(type: MessageType): boolean {
-  return ['state', 'heartbeat', 'status', 'roster', 'ping', 'pong'].includes(type);
+  return ['state', 'heartbeat', 'status', 'roster', 'ping', 'pong', 'signals', 'report'].includes(type);
 }

@@ -4,6 +4,7 @@ import type { Term } from './state/term.js';
 import { Hazards } from './traffic/hazards.js';
 import { Lanes } from './traffic/lanes.js';
 import { Negotiation } from './negotiation.js';
+import { People } from './people/people.js';
 import type { RunningPolicy } from './policies/running-policy.js';
 import { Rosters } from './traffic/rosters.js';
 import { Scheduler } from './scheduling/scheduler.js';
@@ -12,6 +13,7 @@ export class Dispatcher {
   readonly rosters: Rosters;
   readonly lanes: Lanes;
   readonly hazards: Hazards;
+  readonly people: People | undefined;
   private readonly scheduler: Scheduler;
   private readonly negotiation: Negotiation;
 
@@ -21,7 +23,8 @@ export class Dispatcher {
   ) {
     this.rosters = new Rosters(term);
     this.lanes = new Lanes(term, this.rosters);
-    this.hazards = new Hazards(term);
+    this.people = term.junction.spec.roadside && new People(term, policies);
+    this.hazards = new Hazards(term, this.people?.sightings);
     this.scheduler = new Scheduler(term, policies, this.rosters, this.hazards);
     this.negotiation = new Negotiation(term, this.lanes, this.scheduler);
   }
@@ -55,6 +58,9 @@ export class Dispatcher {
         );
       case 'roster':
         return this.rosters.receive(message, nowS);
+      case 'report':
+        if (this.people?.hear(message, nowS)) this.hazards.survey(nowS, leased);
+        return;
       default:
         return;
     }
@@ -62,6 +68,7 @@ export class Dispatcher {
 
   tick(nowS: number, leased: boolean): void {
     this.hazards.survey(nowS, leased);
+    this.people?.tick(leased, this.lanes.isKnown(undefined, nowS), nowS);
     if (!leased) return;
     this.lanes.correct(nowS);
     this.negotiation.unwind(nowS);

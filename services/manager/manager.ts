@@ -117,6 +117,8 @@ export class Manager implements Core {
     ]) {
       port.subscribe(filter);
     }
+    // A broker that was set up before there were roadside units may refuse their topics.
+    if (this.options.junction.spec.roadside) port.subscribe(topics.report);
   }
 
   receive(message: Message, nowS: number): void {
@@ -205,7 +207,10 @@ export class Manager implements Core {
     const term = new Term(this.separation, this.options.exclusive, this.outbox, this.report);
     const dispatcher = new Dispatcher(term, this.policies);
     const roadKnown = this.takeover.begin(dispatcher, this.policies, this.election.rivalEpoch, nowS);
-    if (!roadKnown) dispatcher.lanes.listenFirst(nowS);
+    if (!roadKnown) {
+      dispatcher.lanes.listenFirst(nowS);
+      dispatcher.people?.inherit(nowS);
+    }
     this.mapDue = true;
     return dispatcher;
   }

@@ -2,6 +2,7 @@
 import { MAX_VEHICLES } from '../../protocol/limits.js';
 import type { MessageOf, Status } from '../../protocol/messages.js';
 import type { Dispatcher } from './dispatcher.js';
+import { headsOf } from './policies/greens.js';
 import type { RunningPolicy } from './policies/running-policy.js';
 import { isHeard, type Track } from './state/vehicles.js';
 import { isKeptOut, isWidened } from './traffic/envelopes.js';
@@ -14,7 +15,7 @@ export interface Outcome {
 }
 
 export function statusOf(
-  { term, hazards, rosters }: Dispatcher,
+  { term, hazards, rosters, people }: Dispatcher,
   policies: RunningPolicy,
   nowS: number,
 ): Status {
@@ -48,6 +49,7 @@ export function statusOf(
       };
     }),
     unheard: [...new Set([...unheard.map(({ vin }) => vin), ...rosters.missing()])].slice(0, MAX_VEHICLES),
+    heads: people?.heads(nowS) ?? headsOf(policies.signal, term.junction, nowS),
     stranded: hazards.stranded.map(({ vin }) => vin),
     offPlan: [...vehicles.all()].flatMap(({ vin, offPlan: cause }) => (cause ? { vin, cause } : [])),
     widened: vinsOf((track) => isWidened(track, term.junction) && !isKeptOut(track)),

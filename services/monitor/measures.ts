@@ -1,10 +1,11 @@
 /** Delay, throughput, fuel and collisions, from frames of States. */
 import type { Course } from '../../protocol/geometry/course.js';
 import type { Junction } from '../../protocol/geometry/junction.js';
-import type { State } from '../../protocol/messages.js';
+import type { Detection, State } from '../../protocol/messages.js';
 import { dropOldest } from '../runtime/bounded.js';
 import { fuelMlPerS, IDLE_ML_PER_S } from '../vehicle/body/fuel.js';
-import { findOverlaps } from './collisions.js';
+import { findOverlaps, overlap } from './collisions.js';
+import { Waits, type PedestrianSummary } from './waits.js';
 
 /** Further than this from the start of its route, a vehicle was already under way when first seen. */
 const SEEN_AT_ENTRY_M = 5;
@@ -27,12 +28,13 @@ export interface Trip {
 
 export interface Collision {
   readonly timeS: number;
+  /** A person's id stands in for a VIN. */
   readonly vins: readonly [string, string];
   readonly xM: number;
   readonly yM: number;
 }
 
-export interface Summary {
+export interface Summary extends PedestrianSummary {
   readonly policy: string;
   readonly offered: number;
   readonly completed: number;
@@ -104,6 +106,7 @@ export class Measures {
   private readonly journeys = new Map<string, Journey>();
   private readonly collided = new Set<string>();
   private readonly ends = new EndTimes();
+  private readonly waits = new Waits();
   private readonly sums = { delayS: 0, delaySquares: 0, fromEntryS: 0, fuelMl: 0 };
   private delayMaxS = 0;
   private skippedS = 0;
@@ -118,9 +121,21 @@ export class Measures {
    * Takes the vehicles on the road at one instant. One may be missing from some frames, or first appear
    * mid-trip; it must appear at or past the end of its route exactly once.
    */
-  observe(timeS: number, states: readonly State[]): void {
+  observe(timeS: number, states: readonly State[], people: readonly Detection[] = []): void {
     for (const state of states) this.advance(timeS, state);
-    findOverlaps(states, (a, b) => this.collide(timeS, a, b));
+    findOverlaps(states, (a, b) => {
+      if (!this.isLongGone(a) && !this.isLongGone(b)) this.collide(timeS, a, b.sender, b);
+    });
+    if (people.length === 0) return;
+    this.waits.observe(timeS, people);
+    for (const person of people) {
+      for (const state of states) {
+        const near =
+          Math.abs(state.xM - person.xM) + Math.abs(state.yM - person.yM) <
+          2 * (state.lengthM + person.lengthM);
+        if (near && overlap(state, person)) this.collide(timeS, state, person.id, person);
+      }
+    }
   }
 
   /** For a stretch of time that nobody watched. Throughput is taken as if it had not been. */
@@ -134,7 +149,7 @@ export class Measures {
   }
 
   summary({ policy, offered, startS, durationS, messages }: Period): Summary {
-    const { completed, collisions, sums } = this;
+    const { completed, collisions, sums, waits } = this;
     const mean = (sum: number): number => (completed === 0 ? 0 : sum / completed);
     const counted = this.ends.between(startS + durationS / 6, startS + durationS);
     return {
@@ -149,6 +164,9 @@ export class Measures {
       fuelMlPerVeh: rounded(mean(sums.fuelMl)),
       messagesPerVeh: offered === 0 ? 0 : rounded(messages / offered),
       delayFromEntryMeanS: rounded(mean(sums.fromEntryS)),
+      pedestrians: waits.count,
+      pedestrianWaitMeanS: waits.count === 0 ? 0 : rounded(waits.sumS / waits.count),
+      pedestrianWaitMaxS: rounded(waits.maxS),
     };
   }
 
@@ -223,9 +241,8 @@ export class Measures {
     return positionM - lengthM > (this.junction.course(movementId, vehicleClass)?.route.endM ?? Infinity);
   }
 
-  private collide(timeS: number, a: State, b: State): void {
-    if (this.isLongGone(a) || this.isLongGone(b)) return;
-    const vins: [string, string] = a.sender < b.sender ? [a.sender, b.sender] : [b.sender, a.sender];
+  private collide(timeS: number, a: State, id: string, b: Pick<State, 'xM' | 'yM'>): void {
+    const vins: [string, string] = a.sender < id ? [a.sender, id] : [id, a.sender];
     const pair = vins.join('/');
     if (this.collided.has(pair)) return;
     this.collided.add(pair);

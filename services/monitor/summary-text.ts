@@ -17,6 +17,14 @@ export function summaryText(summary: LiveSummary): string {
       `mean ${seconds(summary.delayMeanS)}, standard deviation ${seconds(summary.delayStdDevS)}, longest ${seconds(summary.delayMaxS)}`,
     ],
     ['delay from entry', `mean ${seconds(summary.delayFromEntryMeanS)}`],
+    ...(summary.pedestrians > 0
+      ? [
+          [
+            'pedestrians',
+            `${summary.pedestrians}; wait mean ${seconds(summary.pedestrianWaitMeanS)}, longest ${seconds(summary.pedestrianWaitMaxS)}`,
+          ],
+        ]
+      : []),
     ['throughput', `${summary.throughputVehPerH.toFixed(0)} veh/h`],
     ['fuel', `${summary.fuelMlPerVeh.toFixed(1)} ml a vehicle`],
     ['messages', `${summary.messagesPerVeh.toFixed(1)} a vehicle`],

@@ -13,3 +13,5 @@ export const MAX_FLOW_VEH_PER_H = 10_000;
 export const MAX_SEED = 2 ** 32 - 1;
 /** Of a simulated network's latency, and of its jitter. */
 export const LONGEST_DELAY_MS = 10_000;
+/** Per crossing. */
+export const MAX_PEDESTRIANS_PER_H = 5000;

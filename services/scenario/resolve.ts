@@ -2,6 +2,7 @@
 import { figuresOf, type BodyDeclaration } from '../../protocol/body.js';
 import { junctionSchema, type JunctionSpec, type VehicleClass } from '../../protocol/junction.js';
 import { InputError } from '../runtime/errors.js';
+import { crossingsOf, pedestriansPerH } from './crossings.js';
 import { ALWAYS_ADMITTED, DEFAULT_CLASSES, DEFAULT_RULES } from './defaults.js';
 import { intervalDemand, listedDemand, uniformDemand, type Demand, type DemandContext } from './demand.js';
 import { hint, quoted } from './files/wording.js';
@@ -9,8 +10,11 @@ import { inCaseOf } from './letter-case.js';
 import { buildLayout } from './layout/layout.js';
 import type { ListedArrival, Scenario } from './schema.js';
 import type { Setup } from './setup.js';
+import { resolvePlan } from './signal-plan.js';
 import { Trips } from './trips.js';
 import { validate } from './validate.js';
+
+const LONGEST_WAIT_S = 60;
 
 export interface Overrides {
   /** Scales random demand to this mean over the inbound lanes. */
@@ -28,6 +32,8 @@ export interface Overrides {
   /** Takes the place of the scenario's body. A class that has its own keeps it. */
   readonly body?: BodyDeclaration;
   readonly failSafe?: boolean;
+  /** People an hour at each crossing, in place of the scenario's volumes. */
+  readonly pedestrians?: number;
 }
 
 /** Every class that the scenario's demand may name. */
@@ -76,6 +82,14 @@ function junctionOf(
   });
 }
 
+/** Crossings or a signal plan are what give a junction a roadside unit. */
+function withRoadside(scenario: Scenario, roads: JunctionSpec): JunctionSpec {
+  const crossings = crossingsOf(scenario, roads);
+  if (crossings.length === 0 && !scenario.signalPlan) return roads;
+  const roadside = { crossings, longestWaitS: scenario.pedestrians?.longestWaitS ?? LONGEST_WAIT_S };
+  return validate(junctionSchema, { ...roads, roadside }, ([, ...path]) => ['junction', ...path]);
+}
+
 function demandOf({ demand = {} }: Scenario, { arrivals }: Overrides, context: DemandContext): Demand {
   if (arrivals) return listedDemand({ arrivals }, context);
   if ('arrivals' in demand) return listedDemand(demand, context);
@@ -84,10 +98,13 @@ function demandOf({ demand = {} }: Scenario, { arrivals }: Overrides, context: D
 
 /** `written` must fit `scenarioSchema`. Throws an InputError where its parts do not fit each other. */
 export function resolveSetup(written: Scenario, overrides: Overrides = {}): Setup {
-  const { body = written.body, failSafe } = overrides;
+  const { body = written.body, failSafe, pedestrians: perHour } = overrides;
+  // To send nobody, a junction needs no crossings that it did not have.
+  const repeopled = perHour !== undefined && (perHour > 0 || written.pedestrians !== undefined);
   const scenario = {
     ...written,
     body,
+    pedestrians: repeopled ? { ...written.pedestrians, perHour, crossings: {} } : written.pedestrians,
     rules: { ...written.rules, ...(failSafe === undefined ? {} : { failSafe }) },
   };
   const roads = roadsOf(scenario);
@@ -106,8 +123,12 @@ export function resolveSetup(written: Scenario, overrides: Overrides = {}): Setu
   const seed = overrides.seed ?? scenario.seed ?? 1;
   const context = { ...overrides, trips, seed, classNames };
   const { classesUsed, ...demand } = demandOf(scenario, overrides, context);
+  const junction = withRoadside(scenario, admit(classesUsed));
+  const volumes = pedestriansPerH(scenario, junction.roadside?.crossings ?? []);
   return {
-    junction: admit(classesUsed),
+    junction,
+    ...(volumes.size > 0 && { pedestriansPerH: volumes }),
+    ...(scenario.signalPlan && { signalPlan: resolvePlan(scenario.signalPlan, junction) }),
     ...demand,
     seed,
     platoonSize: overrides.platoonSize ?? scenario.platoonSize ?? 5,

@@ -2,15 +2,25 @@
 import { z } from 'zod';
 import { bodyDeclarationSchema } from '../../protocol/body.js';
 import {
+  crossingSchema,
   laneSchema,
+  longestWaitSchema,
   movementSchema,
   rulesSchema,
   TURNS,
   vehicleClassSchema,
 } from '../../protocol/junction.js';
-import { MAX_LANES, MAX_MOVEMENTS, MAX_PLATOON_SIZE } from '../../protocol/limits.js';
+import { MAX_CROSSINGS, MAX_LANES, MAX_MOVEMENTS, MAX_PLATOON_SIZE } from '../../protocol/limits.js';
 import { layoutSchema } from './layout/layout.js';
-import { MAX_ARRIVALS, MAX_DURATION_S, MAX_FLOW_VEH_PER_H, MAX_INTERVALS, MAX_SEED } from './limits.js';
+import {
+  MAX_ARRIVALS,
+  MAX_DURATION_S,
+  MAX_FLOW_VEH_PER_H,
+  MAX_INTERVALS,
+  MAX_PEDESTRIANS_PER_H,
+  MAX_SEED,
+} from './limits.js';
+import { signalPlanSchema } from './signal-plan.js';
 
 const label = z.string().min(1).max(200);
 const duration = z.number().positive().max(MAX_DURATION_S);
@@ -77,6 +87,18 @@ const explicitJunctionSchema = z.strictObject({
   leftHandTraffic: z.boolean().optional(),
   lanes: z.array(laneSchema).min(2).max(MAX_LANES),
   movements: z.array(movementSchema).min(1).max(MAX_MOVEMENTS),
+  crossings: z.array(crossingSchema).max(MAX_CROSSINGS).optional(),
+});
+
+const peopleFlow = z.number().min(0).max(MAX_PEDESTRIANS_PER_H);
+
+const pedestriansSchema = z.strictObject({
+  perHour: peopleFlow.optional().describe('People an hour at each crossing, both ways together.'),
+  crossings: z
+    .record(label, peopleFlow)
+    .optional()
+    .describe('People an hour at the crossings that differ, by name.'),
+  longestWaitS: longestWaitSchema.optional().describe('Nobody waits longer for a walk. 60 by default.'),
 });
 
 const classSettingsSchema = vehicleClassSchema
@@ -123,6 +145,12 @@ export const scenarioSchema = z.strictObject({
     .string()
     .regex(/^[\w-]{1,64}$/, 'must be the name of a policy; load your own with --policy FILE')
     .optional(),
+  signalPlan: signalPlanSchema
+    .optional()
+    .describe('The plan that `actuated` runs, in place of one that it chooses.'),
+  pedestrians: pedestriansSchema
+    .optional()
+    .describe('People on foot. If no crossing is declared, every arm gets one.'),
   exclusive: z.boolean().optional().describe('Keep conflicting movements out of the zone altogether.'),
   platoonSize: z.int().min(1).max(MAX_PLATOON_SIZE).optional(),
   seed: z.int().min(0).max(MAX_SEED).optional(),

@@ -1,5 +1,6 @@
 /** What a run needs, once a scenario and the command line have been worked out. */
 import type { JunctionSpec, Turn } from '../../protocol/junction.js';
+import type { GivenPlan } from './signal-plan.js';
 
 export interface Arrival {
   /** Names the vehicle in traces. */
@@ -32,4 +33,7 @@ export interface Setup {
   readonly platoonSize: number;
   readonly policy: string;
   readonly exclusive: boolean;
+  /** By crossing. */
+  readonly pedestriansPerH?: ReadonlyMap<string, number>;
+  readonly signalPlan?: GivenPlan;
 }

@@ -11,6 +11,7 @@ import {
   MAX_ARRIVALS,
   MAX_DURATION_S,
   MAX_FLOW_VEH_PER_H,
+  MAX_PEDESTRIANS_PER_H,
   MAX_SEED,
 } from '../scenario/limits.js';
 import { listedArrivalSchema, type ListedArrival } from '../scenario/schema.js';
@@ -31,6 +32,8 @@ export interface SimulationOptions {
   /** What built-in bodies are like, and what those of `makeBody` declare. */
   readonly body?: BodyDeclaration;
   readonly failSafe?: boolean;
+  /** People an hour at each crossing. A junction with no crossing gets one on every arm. */
+  readonly pedestrians?: number;
   /** Network faults, applied to each delivery. */
   readonly loss?: number;
   readonly duplicate?: number;
@@ -64,6 +67,8 @@ export interface SimulatedVehicle {
   readonly phase: Phase;
   readonly committed: boolean;
 }
+
+export type SimulatedPedestrian = Omit<SimulatedVehicle, 'positionM' | 'phase' | 'committed'>;
 
 export interface SimulatedTrip {
   readonly id: string;
@@ -117,6 +122,7 @@ export const optionsSchema: z.ZodType = z
     arrivals: z.array(listedArrivalSchema).max(MAX_ARRIVALS),
     body: bodyDeclarationSchema,
     failSafe: z.boolean(),
+    pedestrians: z.number().min(0).max(MAX_PEDESTRIANS_PER_H),
     loss: chance,
     duplicate: chance,
     latencyMs: delay,

@@ -1,6 +1,6 @@
 /** One run of a scenario in virtual time. Programs, the command line, studies and fault runs all come in here. */
 import { ID_PATTERN, UNHEARD_AFTER_S } from '../../protocol/limits.js';
-import type { Message, State } from '../../protocol/messages.js';
+import type { Detection, Message, State } from '../../protocol/messages.js';
 import { isNegotiation } from '../../protocol/topics.js';
 import { POLICY_NAMES } from '../manager/policies/names.js';
 import type { PolicyFactory } from '../manager/policies/policy.js';
@@ -19,6 +19,7 @@ import {
   optionsSchema,
   restartSchema,
   type RestartOptions,
+  type SimulatedPedestrian,
   type SimulatedVehicle,
   type SimulationOptions,
 } from './options.js';
@@ -40,8 +41,8 @@ export interface Taps {
   readonly uninterrupted?: boolean;
   /** The caller starts its own managers and fleets. */
   readonly unpopulated?: boolean;
-  /** The vehicles on the road, in their true places. */
-  onFrame?(timeS: number, states: readonly State[]): void;
+  /** The vehicles and people on the road, in their true places. */
+  onFrame?(timeS: number, states: readonly State[], people: readonly Detection[]): void;
   onTrip?(trip: Trip): void;
   /** Sees each message as it is sent. */
   onMessage?(topic: string, message: Message, timeS: number): void;
@@ -85,6 +86,7 @@ export class Simulation {
       arrivals,
       body,
       failSafe,
+      pedestrians,
       makeBody,
       policy: given,
     } = options;
@@ -102,6 +104,7 @@ export class Simulation {
       exclusive,
       body,
       failSafe,
+      pedestrians,
       policy,
     };
     const setup = resolveSetup(checked, { ...overrides, arrivals: arrivals?.slice(), ...taps.overrides });
@@ -150,14 +153,23 @@ export class Simulation {
       });
   }
 
+  /** Those at a kerb or on a crossing. */
+  get pedestrians(): SimulatedPedestrian[] {
+    return this.world.people.map(({ id, xM, yM, headingRad, speedMps, lengthM, widthM }) => {
+      return { id, xM, yM, headingRad, speedMps, lengthM, widthM };
+    });
+  }
+
   /** Goes on by 0.1 s. The first step also runs the seconds before time 0, in which the manager takes office. */
   step(): void {
     const { world, journal } = this;
     do {
       this.host?.tick();
       world.step();
-      if (world.vehicles.length === 0) journal.progressAtS = world.nowS;
-      if (world.frame.length > 0) this.taps.onFrame?.(world.nowS, world.frame);
+      const { vehicles, frame, people, nowS } = world;
+      if (vehicles.length === 0 && (people.length === 0 || people.some(({ speedMps }) => speedMps > 0)))
+        journal.progressAtS = nowS;
+      if (frame.length + people.length > 0) this.taps.onFrame?.(nowS, frame, people);
       journal.deliver();
     } while (world.nowS <= 0);
   }

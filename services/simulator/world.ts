@@ -3,7 +3,7 @@ import { BODIES } from '../../protocol/body.js';
 import { Junction } from '../../protocol/geometry/junction.js';
 import type { JunctionSpec } from '../../protocol/junction.js';
 import { TICK_S } from '../../protocol/limits.js';
-import type { MessageOf, State } from '../../protocol/messages.js';
+import type { Detection, MessageOf, State } from '../../protocol/messages.js';
 import { DEFAULT_JUNCTION_ID, Topics } from '../../protocol/topics.js';
 import { Fleet, type Launch } from '../fleet/fleet.js';
 import type { ManagerEvent } from '../manager/events.js';
@@ -12,14 +12,17 @@ import { Measures } from '../monitor/measures.js';
 import { dropOldest } from '../runtime/bounded.js';
 import { seededRandom } from '../runtime/random.js';
 import type { Arrival, Setup } from '../scenario/setup.js';
+import { walkersOf } from '../scenario/walkers.js';
 import type { Body } from '../vehicle/body/body.js';
 import { bodyOn } from '../vehicle/body/virtual-body.js';
 import type { VehicleEvent } from '../vehicle/events.js';
 import { Client, Network, PERFECT_NETWORK, TRUE_CLOCK, type Clock, type NetworkFaults } from './network.js';
+import { VirtualRoadside } from './virtual-roadside.js';
 import { VirtualVehicle } from './virtual-vehicle.js';
 
 /** Demand starts at time 0. The world starts earlier, so that a manager is in office by then. */
 const WARM_UP_S = 8;
+const NOBODY: readonly Detection[] = [];
 const STEPS_PER_S = Math.round(1 / TICK_S);
 
 export interface VirtualManager {
@@ -64,6 +67,8 @@ export class World {
   readonly topics = new Topics(DEFAULT_JUNCTION_ID);
   readonly network: Network;
   readonly measures: Measures;
+  /** Only on a junction that has a roadside unit. */
+  readonly roadside: VirtualRoadside | undefined;
   managers: VirtualManager[] = [];
   fleets: VirtualFleet[] = [];
   vehicles: VirtualVehicle[] = [];
@@ -85,6 +90,9 @@ export class World {
     this.network = new Network(faults, seededRandom(setup.seed, 'network'));
     this.network.nowS = this.nowS;
     this.operator = new Client(this.network, TRUE_CLOCK);
+    this.roadside =
+      setup.junction.roadside &&
+      new VirtualRoadside(this.network, this.topics, this.junction, walkersOf(setup));
     this.measures = new Measures(
       this.junction,
       ({ sender }) => (this.vehicle(sender) as VirtualVehicle).wantedAtS,
@@ -95,7 +103,13 @@ export class World {
     return this.steps / STEPS_PER_S;
   }
 
+  /** Those at a kerb or on a crossing after the last step. */
+  get people(): readonly Detection[] {
+    return this.roadside?.crowd.bodies ?? NOBODY;
+  }
+
   get drained(): boolean {
+    if (this.roadside?.crowd.drained === false) return false;
     return this.fleets.every(({ fleet }) => fleet.drained) && this.vehicles.every(({ left }) => left);
   }
 
@@ -110,7 +124,7 @@ export class World {
   }
 
   startManager({ clock = TRUE_CLOCK, ...settings }: ManagerSettings = {}): VirtualManager {
-    const { policy, exclusive, flows } = this.setup;
+    const { policy, exclusive, flows, signalPlan } = this.setup;
     const client = new Client(this.network, clock);
     const manager: Manager = new Manager({
       ...settings,
@@ -121,6 +135,7 @@ export class World {
       policy,
       exclusive,
       flows,
+      signalPlan,
       onEvent: (event) => this.onManagerEvent?.(event, started),
     });
     const started = { manager, client };
@@ -191,10 +206,11 @@ export class World {
       if (state) this.frame.push(state);
       else finished ||= vehicle.finished;
     }
+    this.roadside?.step(nowS, this.frame);
     network.runUntil(nowS);
     for (const { manager, client } of this.managers) if (!client.paused) manager.tick(client.nowS);
     network.runUntil(nowS);
-    this.measures.observe(nowS, this.frame);
+    this.measures.observe(nowS, this.frame, this.people);
     if (finished) this.sweep();
   }
 

@@ -9,7 +9,7 @@ const topics = new Topics('main');
 
 /** One real message of every type, with its topic. */
 function samples() {
-  const road = new Road(convoy('a', 3, 'north', 'left', 2.05));
+  const road = new Road(convoy('a', 3, 'north', 'left', 2.05), { scenario: { pedestrians: { perHour: 0 } } });
   const found = new Map<string, [string, Message]>();
   road.world.network.onPublish = (topic, message) => found.set(message.type, [topic, message]);
   road.until(() => road.state('a3')?.committed);

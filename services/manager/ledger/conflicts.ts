@@ -1,18 +1,19 @@
 /** Where the courses of a junction meet: crossing, merging and diverging alike. */
 import { GRADES } from '../../../protocol/envelope.js';
 import type { Course } from '../../../protocol/geometry/course.js';
+import type { Crossing } from '../../../protocol/geometry/crossing.js';
 import type { Junction } from '../../../protocol/geometry/junction.js';
 import type { Trajectory } from '../../../protocol/geometry/trajectory.js';
 import { InputError } from '../../runtime/errors.js';
 import { checkLanesApart } from './lanes-apart.js';
-import { contacts, STEP_M, sweep, type Contact, type Sweep } from './sweep.js';
+import { contacts, groundOf, STEP_M, sweep, type Contact, type Sweep } from './sweep.js';
 
 /** How far before the stop line and past the zone a turning body can reach into another lane. */
 const REACH_M = 30;
 /** Along shared ground, one gate stands for this many contacts. */
 const CONTACTS_PER_GATE = 3;
 /** The step along a whole route, which is mostly straight. */
-const LANE_STEP_M = 0.5;
+export const LANE_STEP_M = 0.5;
 
 /** The second vehicle may reach `secondM` only a margin after the first has passed `firstM`. */
 export interface Gate {
@@ -67,6 +68,7 @@ function withSharedLanes(near: readonly Contact[], course: Course, other: Course
 }
 
 export class Conflicts {
+  readonly crossings: ReadonlyMap<Crossing, Sweep>;
   private readonly sweeps = new Map<Course, Sweep>();
   private readonly pairs = new Map<number, Conflict>();
   private readonly wholeSweeps = new Map<Course, Sweep>();
@@ -77,6 +79,16 @@ export class Conflicts {
 
   /** Refuses a junction whose lanes touch where no reservation guards them. */
   constructor(readonly junction: Junction) {
+    this.crossings = new Map(junction.crossings.map((crossing) => [crossing, groundOf(crossing)]));
+    for (const [{ id }, ground] of this.crossings) {
+      const far = junction.courses.find((course) =>
+        this.contactsOn(course, ground).some(({ atM }) => atM <= -REACH_M || atM > course.clearM + REACH_M),
+      );
+      if (far)
+        throw new InputError(
+          `crossing "${id}" is over ${REACH_M} m from the zone on "${far.route.movement.id}"`,
+        );
+    }
     for (const lane of this.junction.inbound) {
       if (this.waitLineM(lane.id) < -REACH_M) {
         throw new InputError(`lane "${lane.id}" is too close to another for the junction's vehicles to pass`);
@@ -97,7 +109,7 @@ export class Conflicts {
     return a.route.from !== b.route.from && this.between(a, b).gates.length > 0;
   }
 
-  /** The furthest that a vehicle of this lane may go without being in the way of any other lane. */
+  /** The furthest that a vehicle of this lane may go without being in the way of any other lane, or of people. */
   waitLineM(laneId: string): number {
     let lineM = this.waitLines.get(laneId);
     if (lineM === undefined) {
@@ -109,6 +121,8 @@ export class Conflicts {
           const [first]: Contact[] = contacts(this.sweepOf(course), this.sweepOf(other), lineM);
           if (first) lineM = first.atM - STEP_M;
         }
+        for (const ground of this.crossings.values())
+          lineM = Math.min(lineM, (this.contactsOn(course, ground).at(0)?.atM ?? Infinity) - LANE_STEP_M);
       }
       this.waitLines.set(laneId, lineM);
     }
@@ -159,10 +173,14 @@ export class Conflicts {
       if (!all) this.wholePairs.set(conflict, (all = withSharedLanes(conflict.contacts, course, other)));
       return all;
     }
-    const known = this.groundContacts.get(ground as Sweep) ?? new Map<Course, Contact[]>();
-    this.groundContacts.set(ground as Sweep, known);
+    return this.contactsOn(course, ground as Sweep);
+  }
+
+  contactsOn(course: Course, ground: Sweep): readonly Contact[] {
+    const known = this.groundContacts.get(ground) ?? new Map<Course, Contact[]>();
+    this.groundContacts.set(ground, known);
     let all = known.get(course);
-    if (!all) known.set(course, (all = contacts(this.wholeSweepOf(course), ground as Sweep)));
+    if (!all) known.set(course, (all = contacts(this.wholeSweepOf(course), ground)));
     return all;
   }
 

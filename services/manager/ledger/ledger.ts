@@ -1,4 +1,5 @@
 /** The reservations that are held. Nothing is confirmed unless `grant` accepts it. */
+import { meets, type Area, type Claim } from './claims.js';
 import type { Motion, Obstacle } from './conflicts.js';
 import { isDrivable } from './drivable.js';
 import { lookaheadOf, type Lookahead } from './lookahead.js';
@@ -17,7 +18,7 @@ export interface Reservation extends Motion {
 }
 
 export type Verdict =
-  'granted' | 'held' | 'undrivable' | 'closed' | 'tooFar' | 'obstacle' | 'lane' | 'conflict';
+  'granted' | 'held' | 'undrivable' | 'closed' | 'tooFar' | 'obstacle' | 'lane' | 'conflict' | 'claimed';
 
 /** A vehicle that was following on its own may start a plan this far inside the planned gap. */
 const FORGIVEN_M = 1;
@@ -29,6 +30,7 @@ export class Ledger {
   /** Ground that is taken at all times. */
   obstacles: readonly Obstacle[] = [];
   private readonly held = new Map<string, Reservation>();
+  private readonly claimed = new Map<string, Claim>();
 
   constructor(
     private readonly separation: Separation,
@@ -57,6 +59,12 @@ export class Ledger {
 
     const zoneRule = exclusive || this.exclusive;
     let verdict: Verdict = 'granted';
+    for (const claim of this.claimed.values()) {
+      if (!meets(claim, plan)) continue;
+      // A later plan may fit behind a claim whose end is known.
+      if (claim.open) return 'claimed';
+      verdict = 'conflict';
+    }
     for (const other of this.held.values()) {
       const padS = plan.padS + other.padS;
       const safe = (first: Motion, second: Motion): boolean =>
@@ -70,6 +78,36 @@ export class Ledger {
     if (verdict === 'granted' && !isDrivable(plan)) return 'undrivable';
     if (verdict === 'granted') this.held.set(vin, plan);
     return verdict;
+  }
+
+  claims(): IterableIterator<Claim> {
+    return this.claimed.values();
+  }
+
+  /** When the last plan that is held will have left an area. */
+  freeFromS(area: Area): number {
+    let freeS = -Infinity;
+    for (const plan of this.held.values()) freeS = Math.max(freeS, area.timesOf(plan)?.untilS ?? -Infinity);
+    return freeS;
+  }
+
+  /** Holds ground for a time, in place of any claim of the same id, if no plan and no obstacle is in its way. */
+  claim(claim: Claim, nowS: number): boolean {
+    if (nowS < this.unknownUntilS + this.lookahead.exitS) return false;
+    if (this.obstacles.some((obstacle) => claim.area.isTouchedBy(obstacle))) return false;
+    for (const plan of this.held.values()) if (meets(claim, plan)) return false;
+    this.seize(claim);
+    return true;
+  }
+
+  /** For ground where people are or may be, whatever was planned. Any plan that it meets must be called back. */
+  seize(claim: Claim): void {
+    this.claimed.set(claim.id, claim);
+  }
+
+  /** Only for ground that nobody was let onto, or that all have left. */
+  unclaim(id: string): void {
+    this.claimed.delete(id);
   }
 
   /** The obstacle, if any, on the rest of a vehicle's route. */

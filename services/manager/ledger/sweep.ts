@@ -1,5 +1,6 @@
 /** The ground that a body covers along a stretch of its course, and where two such sweeps meet. */
 import type { Course } from '../../../protocol/geometry/course.js';
+import type { Crossing } from '../../../protocol/geometry/crossing.js';
 
 /** Bodies are grown by this much, beyond their envelope, to cover tracking error and the space between samples. */
 const END_CLEARANCE_M = 0.3;
@@ -78,6 +79,13 @@ export function groundAhead({ xM, yM, headingRad, lengthM, widthM }: Footprint, 
     bodies.push({ atM, x: xM + atM * cos, y: yM + atM * sin, cos, sin, halfWidthM: widthAt(atM) });
   const halfWidthM = widthAt(aheadM + GROUND_STEP_M);
   return { bodies, strideM: GROUND_STEP_M, halfLengthM: lengthM / 2 + END_CLEARANCE_M, halfWidthM };
+}
+
+export function groundOf(crossing: Crossing): Sweep {
+  const { lengthM, widthM, headingRad } = crossing;
+  const [cos, sin, halfWidthM] = [Math.cos(headingRad), Math.sin(headingRad), widthM / 2];
+  const bodies = [{ atM: 0, ...crossing.pointAt(lengthM / 2), cos, sin, halfWidthM }];
+  return { bodies, strideM: GROUND_STEP_M, halfLengthM: lengthM / 2, halfWidthM };
 }
 
 function touches(a: Body, of: Sweep, b: Body, other: Sweep): boolean {

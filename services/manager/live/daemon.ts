@@ -90,6 +90,7 @@ export class Daemon implements JunctionService<void> {
       topics,
       junction,
       flows: setup.flows,
+      signalPlan: setup.signalPlan,
       exclusive: setup.exclusive,
       store: this.store,
       fresh,

@@ -1,6 +1,7 @@
 /** Passages reduced to numbers: how soon one may follow another, under one policy's way of crossing. */
 import type { Course } from '../../../protocol/geometry/course.js';
 import type { Trajectory } from '../../../protocol/geometry/trajectory.js';
+import type { Area, Times } from '../ledger/claims.js';
 import type { Separation } from '../ledger/separation.js';
 import type { Junction } from '../../../protocol/geometry/junction.js';
 import { fromRest, HALT_BEFORE_LINE_M, haltingProfile } from '../../../protocol/geometry/profiles.js';
@@ -26,6 +27,7 @@ export interface Passage {
 export class Passages {
   private readonly junction: Junction;
   private readonly passages = new Map<Course, Passage>();
+  private readonly areas = new WeakMap<Area, Map<number, Times | undefined>>();
   /** A row for each first course, made when first needed. NaN stands for not yet known. */
   private readonly lags: (Float64Array | undefined)[];
 
@@ -54,6 +56,21 @@ export class Passages {
       );
     }
     return row[secondIndex];
+  }
+
+  /** When a passage is on an area, counted from its slot. */
+  timesOn(area: Area, courseIndex: number): Times | undefined {
+    const known = this.areas.get(area) ?? new Map<number, Times | undefined>();
+    if (!known.has(courseIndex)) {
+      const course = this.junction.courseAt(courseIndex);
+      const { profile } = this.of(course);
+      const trajectory = profile.delayed(-profile.timeAt(0));
+      this.areas.set(
+        area,
+        known.set(courseIndex, area.timesOf({ course, trajectory, padS: SLOT_TOLERANCE_S })),
+      );
+    }
+    return known.get(courseIndex);
   }
 
   /** Works out the commonest lags now, so that the first rounds do not have to. */

@@ -1,4 +1,5 @@
 /** Slots beside each other, as plain numbers. It is a forecast: the ledger checks the plans themselves. */
+import type { Claim } from '../ledger/claims.js';
 import type { Passages } from './passages.js';
 
 /** What the timetable needs to know of a vehicle. */
@@ -24,10 +25,11 @@ export class SlotTable {
     private readonly passages: Passages,
     private readonly bookings: Booking[],
     private readonly opensS: number,
+    private readonly claims: readonly Claim[] = [],
   ) {}
 
   copy(): SlotTable {
-    return new SlotTable(this.passages, this.bookings.slice(), this.opensS);
+    return new SlotTable(this.passages, this.bookings.slice(), this.opensS, this.claims);
   }
 
   firstFit(candidate: Slotted & { readonly earliestS: number }, fromS = -Infinity): number {
@@ -39,6 +41,14 @@ export class SlotTable {
         if (slotS >= afterS) continue;
         const fitsBefore = slotS + lagBetween(this.passages, candidate, other) <= otherS - earlyS + 1e-6;
         if (fitsBefore && other.lane !== candidate.lane) continue;
+        slotS = afterS;
+        moved = true;
+      }
+      for (const { area, fromS: claimedS, untilS } of this.claims) {
+        const on = this.passages.timesOn(area, candidate.courseIndex);
+        if (!on || slotS + on.untilS + candidate.padS <= claimedS) continue;
+        const afterS = untilS - on.fromS + candidate.padS;
+        if (slotS >= afterS) continue;
         slotS = afterS;
         moved = true;
       }

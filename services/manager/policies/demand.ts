@@ -8,12 +8,11 @@ import type { LaneDemand } from './policy.js';
 /** Spreading a turn over its lanes in this many parts leaves them evenly loaded. */
 const PARTS = 20;
 
-export function laneDemand(junction: Junction, passages: Passages, flows: readonly TurnFlow[]): LaneDemand[] {
+/** Vehicles an hour on each route, as courses of the junction's first class. */
+export function courseFlows(junction: Junction, flows: readonly TurnFlow[]): Map<Course, number> {
   const courses = junction.courses.filter(({ vehicleClass }) => vehicleClass === junction.spec.classes[0]);
   const vehPerH = new Map(courses.map((course) => [course, 0]));
-  const inLane = (laneId: string): Course[] => courses.filter(({ route }) => route.from.id === laneId);
-  const load = (laneId: string): number =>
-    inLane(laneId).reduce((sum, course) => sum + (vehPerH.get(course) ?? 0), 0);
+  const load = (laneId: string): number => laneFlow(vehPerH, laneId);
 
   const choices = flows.map((flow) => {
     const routes = junction.routesFor(flow.approach, flow.turn, flow.exit);
@@ -25,7 +24,18 @@ export function laneDemand(junction: Junction, passages: Passages, flows: readon
       vehPerH.set(lightest, (vehPerH.get(lightest) ?? 0) + flow.vehPerH / PARTS);
     }
   }
+  return vehPerH;
+}
 
+function laneFlow(vehPerH: ReadonlyMap<Course, number>, laneId: string): number {
+  return [...vehPerH].reduce((sum, [{ route }, flow]) => sum + (route.from.id === laneId ? flow : 0), 0);
+}
+
+export function laneDemand(junction: Junction, passages: Passages, flows: readonly TurnFlow[]): LaneDemand[] {
+  const vehPerH = courseFlows(junction, flows);
+  const courses = [...vehPerH.keys()];
+  const inLane = (laneId: string): Course[] => courses.filter(({ route }) => route.from.id === laneId);
+  const load = (laneId: string): number => laneFlow(vehPerH, laneId);
   return junction.inbound
     .filter(({ id }) => inLane(id).length > 0)
     .map(({ id, arm }) => {

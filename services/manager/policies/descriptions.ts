@@ -9,7 +9,7 @@ export interface PolicyDescription {
   readonly control?: 'signal' | 'stop';
 }
 
-const BUILT_IN: Record<PolicyName | 'actuated', PolicyDescription> = {
+const BUILT_IN: Record<PolicyName, PolicyDescription> = {
   horizon: {
     caption: 'least delay',
     sentence: 'Looks at every vehicle in radio range, and picks the order with the least delay.',

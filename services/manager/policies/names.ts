@@ -1,3 +1,3 @@
-export const POLICY_NAMES = ['horizon', 'pvm', 'pdm', 'fcfs', 'signal', 'stop'] as const;
+export const POLICY_NAMES = ['horizon', 'pvm', 'pdm', 'fcfs', 'signal', 'stop', 'actuated'] as const;
 export type PolicyName = (typeof POLICY_NAMES)[number];
 export const DEFAULT_POLICY: PolicyName = 'horizon';

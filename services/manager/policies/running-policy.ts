@@ -2,19 +2,24 @@
 import { messageOf } from '../../runtime/errors.js';
 import { inCaseOf } from '../../scenario/letter-case.js';
 import type { TurnFlow } from '../../scenario/setup.js';
+import type { GivenPlan } from '../../scenario/signal-plan.js';
 import { Passages } from '../planning/passages.js';
 import type { ManagerEvent } from '../events.js';
 import type { Separation } from '../ledger/separation.js';
-import { BUILT_IN_POLICIES } from './built-in.js';
+import { BUILT_IN_POLICIES, type BuiltInContext } from './built-in.js';
 import { laneDemand } from './demand.js';
+import type { Signal } from './greens.js';
 import { DEFAULT_POLICY } from './names.js';
-import type { Policy, PolicyFactory } from './policy.js';
+import type { SignalPlan } from './phases.js';
+import { signalPlanFor } from './phasing.js';
+import type { LaneDemand, Policy, PolicyFactory } from './policy.js';
 
 export interface PolicyOptions {
   readonly policy: string;
   /** Users' own policies, by name. */
   readonly policies?: Record<string, PolicyFactory>;
   readonly flows: readonly TurnFlow[];
+  readonly signalPlan?: GivenPlan;
   readonly exclusive: boolean;
 }
 
@@ -23,8 +28,10 @@ export class RunningPolicy {
   /** Why the last policy was replaced; empty if an operator chose this one. */
   fault = '';
   policy!: Policy;
+  /** The running policy again, if it is a signal. */
+  signal: Signal | undefined;
   passages!: Passages;
-  private readonly factories: Map<string, PolicyFactory>;
+  private readonly factories: Map<string, (context: BuiltInContext) => Policy>;
   private readonly passagesByMode = new Map<string, Passages>();
 
   constructor(
@@ -48,11 +55,14 @@ export class RunningPolicy {
     this.name = name;
     this.fault = '';
     try {
-      const policy = factory({
-        demand: () => laneDemand(junction, this.passagesFor(true, false), this.options.flows),
-      });
+      const own = this.options.policies?.[name] === factory;
+      const demand = (): LaneDemand[] => this.demand();
+      const policy = own
+        ? (factory as PolicyFactory)({ demand })
+        : factory({ demand, junction, signalPlan: () => this.signalPlan() });
       if (typeof policy?.schedule !== 'function') throw new Error('it has no schedule function');
       this.policy = policy;
+      this.signal = !own && 'greens' in policy ? (policy as Policy & Signal) : undefined;
       this.passages = this.passagesFor(
         this.options.exclusive || policy.exclusive === true,
         policy.halts === true,
@@ -62,6 +72,21 @@ export class RunningPolicy {
       this.fallBack(error);
     }
     return true;
+  }
+
+  demand(): LaneDemand[] {
+    return laneDemand(this.separation.conflicts.junction, this.passagesFor(true, false), this.options.flows);
+  }
+
+  /** The plan that `actuated` runs. */
+  signalPlan(): SignalPlan {
+    const { flows, signalPlan, exclusive } = this.options;
+    return signalPlanFor(
+      this.separation.conflicts.junction,
+      this.passagesFor(exclusive, false),
+      flows,
+      signalPlan,
+    );
   }
 
   fallBack(error: unknown): void {

@@ -1,8 +1,11 @@
 /** A fixed-time signal with one phase for each arm, timed from the expected demand by Webster's method. */
+import type { Junction } from '../../../protocol/geometry/junction.js';
+import { SHORTEST_GREEN_S } from '../../../protocol/signal-times.js';
+import type { Green, Signal } from './greens.js';
+import type { SignalPlan as PhasePlan } from './phases.js';
 import type { LaneDemand, Policy, PolicyContext, Proposal } from './policy.js';
 
 const LONGEST_CYCLE_S = 120;
-const SHORTEST_GREEN_S = 5;
 
 export interface Phase {
   readonly arm: string;
@@ -36,12 +39,46 @@ export function webster(demand: readonly LaneDemand[]): SignalPlan {
   return { cycleS, phases };
 }
 
-export function signal(context: PolicyContext): Policy {
-  const { cycleS, phases } = webster(context.demand());
+/** The same plan by movements. Its vehicles need no more than the ledger's clearance, which shows as yellow. */
+export function asPhases({ cycleS, phases }: SignalPlan, { routes }: Junction): PhasePlan {
+  return {
+    fixed: true,
+    gapS: 0,
+    phases: phases.map(({ arm, startS, greenS }, i) => ({
+      green: routes.filter(({ from }) => from.arm === arm).map(({ movement }) => movement.id),
+      ...{ permitted: [], minGreenS: greenS, maxGreenS: greenS, allRedS: 0 },
+      yellowS: (phases[i + 1]?.startS ?? cycleS) - startS - greenS,
+    })),
+  };
+}
+
+export function signal(context: PolicyContext, junction: Junction): Policy & Signal {
+  const plan = webster(context.demand());
+  const { cycleS, phases } = plan;
+  const shown = asPhases(plan, junction).phases;
   const byArm = new Map(phases.map((phase) => [phase.arm, phase]));
   let originS: number | undefined;
   return {
     exclusive: true,
+    call(walks, nowS) {
+      if (walks.length > 0) originS ??= nowS;
+    },
+    greens(nowS) {
+      const zeroS = originS ?? nowS;
+      const cycle = Math.floor((nowS - zeroS) / cycleS);
+      const greens = [cycle, cycle + 1].flatMap((n) =>
+        phases.map(({ startS, greenS }, i): Green => {
+          const opensS = zeroS + n * cycleS + startS;
+          return { phase: shown[i], startS: opensS, endS: opensS + greenS };
+        }),
+      );
+      return greens.slice(
+        Math.max(
+          0,
+          greens.findLastIndex(({ startS }) => startS <= nowS),
+        ),
+      );
+    },
     schedule(view) {
       const zeroS = (originS ??= view.nowS);
       const timetable = view.timetable();

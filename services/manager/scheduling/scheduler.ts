@@ -111,7 +111,8 @@ export class Scheduler {
       const of = { courseIndex: course.index, lane: course.route.from.id, padS };
       bookings.push({ of, slotS, earlyS: Math.max(0, slotS - trajectory.timeAt(0)) });
     }
-    return new SlotTable(this.policies.passages, bookings, ledger.unknownUntilS + ledger.lookahead.exitS);
+    const opensS = ledger.unknownUntilS + ledger.lookahead.exitS;
+    return new SlotTable(this.policies.passages, bookings, opensS, [...ledger.claims()]);
   }
 
   private confirmDue(slots: readonly Slot[], table: SlotTable, nowS: number): void {
@@ -140,7 +141,7 @@ export class Scheduler {
       };
       const plan = grant(term, entrant, window, passages.exclusive, nowS);
       if (typeof plan === 'string') {
-        if (plan === 'lane' || together) return;
+        if (plan === 'lane' || plan === 'claimed' || together) return;
         track.squeezedSinceS ??= nowS;
         if (nowS - track.squeezedSinceS > SQUEEZED_OUT_S) squeezed.push(entrant);
         return;

@@ -14,8 +14,16 @@ import { TICK_S } from '../../../protocol/limits.js';
 import { furthestStopM } from '../../../protocol/stopping.js';
 import type { Term } from '../state/term.js';
 import type { Track } from '../state/vehicles.js';
-import { hazardOf, isSilent, liveReservationId, pathOf, promiseOf, type Hazard } from './outlook.js';
-import { threatTo, type Mover } from './threats.js';
+import {
+  hazardOf,
+  isSilent,
+  liveReservationId,
+  pathOf,
+  promiseOf,
+  type Hazard,
+  type Mover,
+} from './outlook.js';
+import { threatTo } from './threats.js';
 
 /** Beyond the radio's delay, a vehicle may need this long to act on a message. */
 const ACTING_S = 2.5 * TICK_S;

@@ -18,6 +18,11 @@ import {
 /** A vehicle that was stranded has shown that it can drive once it is this fast. */
 const UNDER_WAY_MPS = 1;
 
+/** What the roadside unit sees. Claims in the ledger already keep new plans off the ground of its `hazards`. */
+export interface Onlooker {
+  survey(nowS: number): { obstacles: readonly Hazard[]; hazards: readonly Hazard[] };
+}
+
 export class Hazards {
   /** Vehicles that have no plan, and stand or will stop past their wait line. */
   stranded: Track[] = [];
@@ -25,7 +30,10 @@ export class Hazards {
   private hazards: Hazard[] = [];
   private obstacles: Obstacle[] = [];
 
-  constructor(private readonly term: Term) {
+  constructor(
+    private readonly term: Term,
+    private readonly onlooker?: Onlooker,
+  ) {
     this.callbacks = new Callbacks(term);
   }
 
@@ -60,6 +68,9 @@ export class Hazards {
         state?.trouble ?? (state?.phase === 'broken' ? 'broken' : stray ? 'astray' : deviation),
       );
     }
+    const seen = this.onlooker?.survey(nowS);
+    if (seen) this.hazards.push(...seen.hazards, ...seen.obstacles);
+    if (seen) this.obstacles.push(...seen.obstacles);
     if (this.obstacles.length < term.ledger.obstacles.length) term.scheduleBy(nowS);
     term.ledger.obstacles = this.obstacles;
     if (this.hazards.length > 0) this.callbacks.send(this.hazards, nowS);

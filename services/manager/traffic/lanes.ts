@@ -29,8 +29,8 @@ export class Lanes {
     this.listensUntilS = nowS + UNHEARD_AFTER_S;
   }
 
-  /** Whether the manager knows of every vehicle in the lane. */
-  private isKnown(laneId: string, nowS: number): boolean {
+  /** Whether the manager knows of every vehicle in one lane, or in all. */
+  isKnown(laneId: string | undefined, nowS: number): boolean {
     return nowS >= (this.listensUntilS ?? -Infinity) && this.rosters.missing(laneId).length === 0;
   }
 

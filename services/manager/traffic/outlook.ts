@@ -24,6 +24,25 @@ export interface Hazard extends Obstacle {
   /** It may arrive sooner than it was planned to. */
   readonly runaway?: boolean;
   readonly state?: State;
+  /** For ground that is taken only for a time: whether a vehicle may carry on all the same. */
+  spares?(mover: Mover): boolean;
+}
+
+export interface Mover {
+  readonly track: Track;
+  /** The plan that it is driving, or 0. */
+  readonly planId: number;
+  /** It has no plan, and is minding its predecessor and its wait line by itself. */
+  readonly approaching: boolean;
+  readonly positionM: number;
+  readonly lineM: number;
+  /** The furthest that it will go if it is told nothing. */
+  readonly reachM: number;
+  /** The soonest that it can be anywhere. */
+  readonly path: Trajectory | undefined;
+  /** Where it would stop if it were told now, at emergency and at planned braking. */
+  readonly hardStopM: number;
+  readonly gentleStopM: number;
 }
 
 /** The plan that it is driving, or may begin to drive at any moment: 0 for none. */

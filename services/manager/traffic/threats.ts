@@ -1,30 +1,11 @@
 /** Whether one hazard threatens one moving vehicle, and where that vehicle must then stop. */
-import type { Trajectory } from '../../../protocol/geometry/trajectory.js';
 import { sharesRoad } from '../../../protocol/stopping.js';
 import { overlaps } from '../ledger/conflicts.js';
 import type { Term } from '../state/term.js';
-import type { Track } from '../state/vehicles.js';
-import type { Hazard } from './outlook.js';
+import type { Hazard, Mover } from './outlook.js';
 
 /** A hazard must be sure to have gone this long before a vehicle comes. Clock errors are on top. */
 const GONE_BY_S = 0.2;
-
-export interface Mover {
-  readonly track: Track;
-  /** The plan that it is driving, or 0. */
-  readonly planId: number;
-  /** It has no plan, and is minding its predecessor and its wait line by itself. */
-  readonly approaching: boolean;
-  readonly positionM: number;
-  readonly lineM: number;
-  /** The furthest that it will go if it is told nothing. */
-  readonly reachM: number;
-  /** The soonest that it can be anywhere. */
-  readonly path: Trajectory | undefined;
-  /** Where it would stop if it were told now, at emergency and at planned braking. */
-  readonly hardStopM: number;
-  readonly gentleStopM: number;
-}
 
 /** `prospective`: the hazard is a vehicle that has not been called back yet. */
 export function threatTo(term: Term, mover: Mover, hazard: Hazard, prospective: boolean): number | undefined {
@@ -32,6 +13,7 @@ export function threatTo(term: Term, mover: Mover, hazard: Hazard, prospective: 
   const { track, positionM, hardStopM } = mover;
   const { course } = track;
   if (hazard.vin === track.vin) return undefined;
+  if (hazard.spares?.(mover)) return undefined;
   if (!hazard.course) return conflicts.blockedAtM(course, positionM, hazard);
   if (mover.approaching || conflicts.isBehind(hazard, course, positionM)) return undefined;
 

@@ -41,6 +41,12 @@ const arm = z.strictObject({
   slopePercent: slopeSchema
     .optional()
     .describe('The rise toward the junction. Those who leave by the arm go the other way.'),
+  crossing: z
+    .union([z.boolean(), z.strictObject({ widthM: z.number().min(1.5).max(10) })], {
+      error: 'must be true, false or { "widthM": ... }',
+    })
+    .optional()
+    .describe('A crossing for people, just inside the stop line. It is 3 m wide by default.'),
 });
 
 export const layoutFields = z.strictObject({

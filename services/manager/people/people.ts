@@ -1,0 +1,48 @@
+/** The manager's dealings with the roadside unit, on a junction that has one. */
+import type { Head } from '../../../protocol/messages.js';
+import { headsOf } from '../policies/greens.js';
+import type { RunningPolicy } from '../policies/running-policy.js';
+import type { Term } from '../state/term.js';
+import { RoadsideLink, type Report } from './roadside-link.js';
+import { Sightings } from './sightings.js';
+import { Walks } from './walks.js';
+
+export class People {
+  readonly sightings: Sightings;
+  private readonly link: RoadsideLink;
+  private readonly walks: Walks;
+
+  constructor(
+    private readonly term: Term,
+    private readonly policies: RunningPolicy,
+  ) {
+    this.link = new RoadsideLink(term);
+    this.walks = new Walks(term, this.link);
+    this.sightings = new Sightings(term, this.walks.crosswalks);
+  }
+
+  /**
+   * No walk is stored, so none has to be trusted across two clocks. A new manager takes every crossing to be in use
+   * until the unit says otherwise, or until the slowest walker must have crossed.
+   */
+  inherit(nowS: number): void {
+    for (const { way } of this.walks.crosswalks) way.inherit(nowS);
+  }
+
+  /** Returns whether somebody has newly stepped onto the road. */
+  hear(report: Report, nowS: number): boolean {
+    return (
+      this.link.hear(report, nowS) && this.sightings.hear(report.detections, this.link.isFresh(nowS), nowS)
+    );
+  }
+
+  /** After the survey of hazards, and before any grant. */
+  tick(leased: boolean, roadKnown: boolean, nowS: number): void {
+    this.walks.tick(this.policies.signal, leased && roadKnown, nowS);
+    if (leased) this.link.send(this.heads(nowS), this.walks.orders(), nowS);
+  }
+
+  heads(nowS: number): Head[] {
+    return this.walks.yielding(headsOf(this.policies.signal, this.term.junction, nowS), nowS);
+  }
+}

@@ -1,0 +1,78 @@
+/** What the policies that are signals tell the rest of the manager: their greens, past and to come. */
+import type { Junction } from '../../../protocol/geometry/junction.js';
+import type { Aspect, Head } from '../../../protocol/messages.js';
+
+/** Movements by id. */
+export interface Phase {
+  readonly green: readonly string[];
+  /** Those of `green` that must give way. */
+  readonly permitted: readonly string[];
+  readonly minGreenS: number;
+  readonly maxGreenS: number;
+  readonly yellowS: number;
+  readonly allRedS: number;
+}
+
+export interface Green {
+  readonly phase: Phase;
+  readonly startS: number;
+  /** When its yellow begins. Infinity while nobody else wants a turn. */
+  readonly endS: number;
+}
+
+export interface WalkCall {
+  /** The movements that must be red during it. */
+  readonly barred: ReadonlySet<string>;
+  readonly calledS: number;
+  readonly earliestS: number;
+  /** With its clearance. */
+  readonly lastsS: number;
+  readonly begun?: boolean;
+}
+
+export interface Signal {
+  /** In order, from the last one to have begun. Those to come are a forecast. */
+  greens(nowS: number): readonly Green[];
+  /** Each tick, for a signal that gives people the greens that they need. */
+  call?(walks: readonly WalkCall[], nowS: number): void;
+}
+
+/** A walk may begin this long after its green, even if it will outlast it. */
+export const LATE_WALK_S = 3;
+
+export function suits({ green }: Phase, { barred }: WalkCall): boolean {
+  return !green.some((id) => barred.has(id));
+}
+
+/** With the first green that it fits beside. Infinity if none does. */
+export function walkStartS(walk: WalkCall, greens: readonly Green[]): number {
+  for (const { phase, startS, endS } of greens) {
+    const fromS = Math.max(startS, walk.earliestS);
+    const fits = fromS + walk.lastsS <= endS + phase.yellowS + phase.allRedS + 0.5;
+    if (suits(phase, walk) && (fits || fromS <= startS + LATE_WALK_S)) return fromS;
+  }
+  return Infinity;
+}
+
+/** `next` is the green after the one that began last. A movement that is in both stays green between them. */
+export function aspectOf(
+  movementId: string,
+  { phase, startS, endS }: Green,
+  next: Green | undefined,
+  nowS: number,
+): Aspect {
+  if (nowS < startS || !phase.green.includes(movementId)) return 'red';
+  if (nowS < endS) return phase.permitted.includes(movementId) ? 'permitted' : 'green';
+  if (next?.phase.green.includes(movementId))
+    return [phase, next.phase].some(({ permitted }) => permitted.includes(movementId))
+      ? 'permitted'
+      : 'green';
+  return nowS < endS + phase.yellowS ? 'yellow' : 'red';
+}
+
+/** None under a policy that is no signal. */
+export function headsOf(signal: Signal | undefined, { routes }: Junction, nowS: number): Head[] {
+  const [green, next] = signal?.greens(nowS) ?? [];
+  if (!green) return [];
+  return routes.map(({ movement: { id } }) => ({ movementId: id, aspect: aspectOf(id, green, next, nowS) }));
+}

@@ -1,0 +1,97 @@
+/** A scenario's crossings, and how many people come to each. */
+import { Crossing, type Span } from '../../protocol/geometry/crossing.js';
+import { Junction } from '../../protocol/geometry/junction.js';
+import { bearing, withoutRepeats, type Pose } from '../../protocol/geometry/path.js';
+import type { CrossingSpec, JunctionSpec, Lane } from '../../protocol/junction.js';
+import { InputError } from '../runtime/errors.js';
+import { hint, quoted } from './files/wording.js';
+import { advance, relativeTo, tidy } from './layout/paths.js';
+import { inCaseOf } from './letter-case.js';
+import type { Scenario } from './schema.js';
+import { PERSON_M } from './walkers.js';
+
+const DEFAULT_WIDTH_M = 3;
+/** Between the stop line and the crossing's near edge. */
+const INSIDE_LINE_M = 0.5;
+/** No vehicle comes nearer to a kerb than this, beyond its own error. */
+const KERB_CLEARANCE_M = 0.3;
+const WAITING_ROOM_M = PERSON_M + 0.1;
+
+/** Where a lane meets the zone, facing away from it. */
+function mouthOf({ inbound, points }: Lane): Pose {
+  const [near, far] = withoutRepeats(inbound ? points.toReversed() : points);
+  return { ...near, heading: bearing(near, far) };
+}
+
+/** Square across all of an arm's lanes, just inside its stop line. */
+function acrossArm(lanes: readonly Lane[], arm: string, widthM = DEFAULT_WIDTH_M): CrossingSpec {
+  const own = lanes.filter((lane) => lane.arm === arm);
+  const axis = mouthOf(own.find(({ inbound }) => inbound) ?? own[0]);
+  const edgesM = own.flatMap((lane) => {
+    const { leftM } = relativeTo(axis, mouthOf(lane));
+    return [leftM - lane.widthM / 2, leftM + lane.widthM / 2];
+  });
+  const aheadM = -INSIDE_LINE_M - widthM / 2;
+  const [from, to] = [Math.min(...edgesM), Math.max(...edgesM)].map((leftM) => advance(axis, aheadM, leftM));
+  return { id: arm, from, to, widthM };
+}
+
+/** A kerb is where no vehicle goes. At a corner, or beside a turning bus, that is beyond the edge of the lanes. */
+function toKerbs(spec: CrossingSpec, { courses }: Junction): CrossingSpec {
+  const crossing = new Crossing(spec);
+  const swept = courses.flatMap((course) => {
+    const spareM = KERB_CLEARANCE_M + course.acrossM;
+    return crossing
+      .spansOf(course)
+      .map(({ fromM, toM }): Span => ({ fromM: fromM - spareM, toM: toM + spareM }));
+  });
+  let [fromM, toM] = [0, crossing.lengthM];
+  const overhangs = (span: Span): boolean =>
+    (span.fromM < fromM && span.toM > fromM - WAITING_ROOM_M) ||
+    (span.toM > toM && span.fromM < toM + WAITING_ROOM_M);
+  for (let span; (span = swept.find(overhangs));)
+    [fromM, toM] = [Math.min(fromM, span.fromM), Math.max(toM, span.toM)];
+  const [from, to] = [Math.floor(fromM * 100), Math.ceil(toM * 100 - 1e-6)].map((atCm) =>
+    tidy(crossing.pointAt(atCm / 100)),
+  );
+  return { ...spec, from, to };
+}
+
+function declared({ junction }: Scenario, lanes: readonly Lane[]): CrossingSpec[] {
+  if (junction && 'movements' in junction) return junction.crossings ?? [];
+  return (junction?.arms ?? []).flatMap(({ name, crossing }) =>
+    crossing ? acrossArm(lanes, name, crossing === true ? undefined : crossing.widthM) : [],
+  );
+}
+
+/** A junction that declares no crossing gets one on every arm if it has pedestrians. */
+export function crossingsOf(scenario: Scenario, roads: JunctionSpec): CrossingSpec[] {
+  let crossings = declared(scenario, roads.lanes);
+  if (crossings.length === 0 && scenario.pedestrians) {
+    const { junction } = scenario;
+    const barred =
+      junction && 'arms' in junction ? junction.arms?.filter((arm) => arm.crossing === false) : [];
+    crossings = [...new Set(roads.lanes.map(({ arm }) => arm))]
+      .filter((arm) => !barred?.some(({ name }) => name === arm))
+      .map((arm) => acrossArm(roads.lanes, arm));
+  }
+  if (crossings.length === 0) return [];
+  const junction = new Junction(roads);
+  return crossings.map((crossing) => toKerbs(crossing, junction));
+}
+
+export function pedestriansPerH(
+  { pedestrians }: Scenario,
+  crossings: readonly CrossingSpec[],
+): Map<string, number> {
+  const ids = crossings.map(({ id }) => id);
+  const volumes = new Map(ids.map((id) => [id, pedestrians?.perHour ?? 0]));
+  if (pedestrians?.perHour && ids.length === 0) throw new InputError('pedestrians: no arm has a crossing');
+  for (const [written, perH] of Object.entries(pedestrians?.crossings ?? {})) {
+    const id = inCaseOf(written, ids);
+    if (!volumes.has(id))
+      throw new InputError(`pedestrians.crossings: there is no ${quoted(id)}; ${hint(id, ids)}`);
+    volumes.set(id, perH);
+  }
+  return volumes;
+}
