@@ -143,7 +143,8 @@ export class Charts {
           incrs: TIME_STEPS_S,
           values: (_plot, ticks) => ticks.map((timeS) => clockText(timeS)),
         },
-        { ...axis, size: 38, space: 20 },
+        // A label at zero would run into the first time under it.
+        { ...axis, size: 38, space: 20, filter: (_plot, ticks) => ticks.map((tick) => tick || null) },
       ],
       series: [
         {},
