@@ -41,6 +41,26 @@ export interface Obstacle {
   readonly ground?: Sweep;
   readonly fromM: number;
   readonly toM: number;
+  /** Vehicles that came after it on a road that they share. They may be past `fromM` by now, but not past it. */
+  readonly followers?: ReadonlySet<string>;
+}
+
+/** An obstacle as it lies for one vehicle, which may know that it is still ahead. */
+export function seenBy<Seen extends Obstacle>(
+  obstacle: Seen,
+  vin: string,
+  { route }: Course,
+  positionM: number,
+): Seen {
+  const other = obstacle.course?.route;
+  if (!other || !obstacle.followers?.has(vin)) return obstacle;
+  const onExit = route.to === other.to && positionM > route.zoneM;
+  const leastM = onExit
+    ? positionM - route.zoneM + other.zoneM
+    : route === other
+      ? positionM
+      : Math.min(positionM, 0);
+  return { ...obstacle, fromM: Math.max(obstacle.fromM, leastM), toM: Math.max(obstacle.toM, leastM) };
 }
 
 export function overlaps({ fromM, toM }: Contact, obstacle: Obstacle): boolean {
@@ -161,7 +181,7 @@ export class Conflicts {
     return (
       route.to === other.route.to &&
       positionM > route.zoneM &&
-      fromM - other.route.zoneM < positionM - route.zoneM
+      fromM - other.route.zoneM < positionM - route.zoneM - 1e-6
     );
   }
 

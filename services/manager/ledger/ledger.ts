@@ -1,6 +1,6 @@
 /** The reservations that are held. Nothing is confirmed unless `grant` accepts it. */
 import { meets, type Area, type Claim } from './claims.js';
-import type { Motion, Obstacle } from './conflicts.js';
+import { seenBy, type Motion, type Obstacle } from './conflicts.js';
 import { isDrivable } from './drivable.js';
 import { lookaheadOf, type Lookahead } from './lookahead.js';
 import type { Separation } from './separation.js';
@@ -114,7 +114,9 @@ export class Ledger {
   blocker(vin: string, course: Motion['course'], positionM: number): Obstacle | undefined {
     const { conflicts } = this.separation;
     return this.obstacles.find(
-      (obstacle) => obstacle.vin !== vin && conflicts.blockedAtM(course, positionM, obstacle) !== undefined,
+      (obstacle) =>
+        obstacle.vin !== vin &&
+        conflicts.blockedAtM(course, positionM, seenBy(obstacle, vin, course, positionM)) !== undefined,
     );
   }
 

@@ -39,6 +39,8 @@ export interface Track {
   warned: { atS: number; obstacleM: number } | undefined;
   /** Why it is not driving its plan. */
   offPlan: Trouble | undefined;
+  /** When its nose reached the outbound lane. */
+  exitedAtS: number | undefined;
   exitAheadVin: string;
   /** The newest Request of this vehicle that has been taken in. */
   requestSeq: number;
@@ -114,6 +116,7 @@ export class VehicleTable {
       yielded: undefined,
       warned: undefined,
       offPlan: undefined,
+      exitedAtS: undefined,
       exitAheadVin: '',
       requestSeq: -1,
       platoon: undefined,

@@ -86,7 +86,7 @@ export class Hazards {
     if (!state || isSilent(term, track, nowS)) {
       const hazard = hazardOf(term, track, Infinity, false);
       if (leased && isSilent(term, track, nowS)) this.hazards.push(hazard);
-      this.obstacles.push({ vin, course, fromM: hazard.leastM(nowS), toM: Infinity });
+      this.obstacles.push({ ...hazard, fromM: hazard.leastM(nowS) });
       return;
     }
     const startM = term.ledger.get(vin)?.trajectory.first.positionM;

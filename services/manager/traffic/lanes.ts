@@ -84,6 +84,9 @@ export class Lanes {
       term.vehicles.changed = true;
     track.state = state;
     this.date(track, state, nowS);
+    const { zoneM, to } = track.course.route;
+    if (state.positionM > zoneM)
+      track.exitedAtS ??= track.stateAtS - (state.positionM - zoneM) / to.speedLimitMps;
     if (state.envelope || track.course.grade.index > 0) this.grade(track, state, last);
     track.lastReservationId = Math.max(track.lastReservationId, state.reservationId, state.declinedId);
     if (!track.cleared && state.positionM >= track.course.clearM) this.clear(track);

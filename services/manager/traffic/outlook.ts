@@ -79,6 +79,25 @@ export function pathOf({ plan, state, stateAtS, course }: Track): Trajectory | u
   return path.last.speedMps > 0 ? path : undefined;
 }
 
+/** Going by the order on its two lanes, since its last State may be older than theirs. */
+function followersOf({ vehicles }: Term, track: Track, path: Trajectory | undefined): Set<string> {
+  const { route } = track.course;
+  const exitedAtS = track.exitedAtS ?? path?.timeAt(route.zoneM) ?? Infinity;
+  const followers = new Set<string>();
+  for (const other of vehicles.all()) {
+    const { from, to } = other.course.route;
+    const later = other.stateAtS > track.stateAtS;
+    if (
+      later &&
+      (from === route.from
+        ? other.ticket > track.ticket
+        : to === route.to && (other.exitedAtS ?? -Infinity) > exitedAtS)
+    )
+      followers.add(other.vin);
+  }
+  return followers;
+}
+
 /** A vehicle as a hazard that may brake as hard as it can from its last State, and goes no further than `toM`. */
 export function hazardOf(term: Term, track: Track, toM: number, certain: boolean, runaway = false): Hazard {
   const { vin, course, state, stateAtS } = track;
@@ -106,7 +125,20 @@ export function hazardOf(term: Term, track: Track, toM: number, certain: boolean
     if (runaway) return positionM + forS * (speedMps + (Math.max(1, accelerationMps2) * forS) / 2);
     return Math.max(positionM, Math.min(toM, path?.positionAt(timeS) ?? toM));
   };
-  return { vin, course, fromM, toM: Math.max(toM, restM), certain, restM, leastM, mostM, runaway, state };
+  const followers = speedMps > 0 ? followersOf(term, track, path) : undefined;
+  return {
+    vin,
+    course,
+    followers,
+    fromM,
+    toM: Math.max(toM, restM),
+    certain,
+    restM,
+    leastM,
+    mostM,
+    runaway,
+    state,
+  };
 }
 
 /** How a vehicle that says it is committed differs from its plan, if it does. Its State and plan share a clock. */

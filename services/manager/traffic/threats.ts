@@ -1,6 +1,6 @@
 /** Whether one hazard threatens one moving vehicle, and where that vehicle must then stop. */
 import { sharesRoad } from '../../../protocol/stopping.js';
-import { overlaps } from '../ledger/conflicts.js';
+import { overlaps, seenBy } from '../ledger/conflicts.js';
 import type { Term } from '../state/term.js';
 import type { Hazard, Mover } from './outlook.js';
 
@@ -8,10 +8,11 @@ import type { Hazard, Mover } from './outlook.js';
 const GONE_BY_S = 0.2;
 
 /** `prospective`: the hazard is a vehicle that has not been called back yet. */
-export function threatTo(term: Term, mover: Mover, hazard: Hazard, prospective: boolean): number | undefined {
+export function threatTo(term: Term, mover: Mover, known: Hazard, prospective: boolean): number | undefined {
   const { conflicts, ledger } = term;
   const { track, positionM, hardStopM } = mover;
   const { course } = track;
+  const hazard = seenBy(known, track.vin, course, positionM);
   if (hazard.vin === track.vin) return undefined;
   if (hazard.spares?.(mover)) return undefined;
   if (!hazard.course) return conflicts.blockedAtM(course, positionM, hazard);
@@ -21,7 +22,9 @@ export function threatTo(term: Term, mover: Mover, hazard: Hazard, prospective: 
   const inLine = own.from === other.from || own.to === other.to;
   // On a shared road it is enough to stop behind where the hazard comes to rest.
   const behindM = (): number | undefined =>
-    inLine ? conflicts.blockedAtM(course, positionM, { ...hazard, fromM: hazard.restM }) : undefined;
+    inLine
+      ? conflicts.blockedAtM(course, positionM, { ...hazard, fromM: Math.max(hazard.fromM, hazard.restM) })
+      : undefined;
   const meetingM = meetingOf(term, mover, hazard, prospective);
   if (meetingM === undefined) {
     // A follower leaves its plan by itself when its predecessor does, so those behind it must be ready for that.
