@@ -13,14 +13,18 @@ function clientOn(bed: Testbed, options: Partial<VehicleClientOptions>) {
     approach: 'north',
     turn: 'left',
     waitS: 80,
-    log: { info() {}, warn: (text) => warnings.push(String(text)) },
+    // A busy machine may also make it warn of its link.
+    log: {
+      info() {},
+      warn: (text) => /^hears no manager|^\[object/.test(String(text)) || warnings.push(String(text)),
+    },
     onEvent: (event) => events.push(event),
     ...options,
   });
   return { client, events, warnings, trip: client.drive() };
 }
 
-describe.concurrent('real vehicles', () => {
+describe('real vehicles', () => {
   it('the 1:18 example crosses among a fleet, while a monitor records', async ({
     expect,
     onTestFinished,

@@ -73,7 +73,7 @@ function showText(moment: Moment | undefined): void {
     byId('subtitle'),
     session.mode === 'live' ? `Live · ${clockText(moment?.timeS ?? 0)}` : `Replay · ${session.fileName}`,
   );
-  showBanners(source, moment?.board?.manager, crash, showCrash);
+  showBanners(source, moment, crash, showCrash);
   showLegend(theme.palette, hasStates);
   charts.update(moment?.timeS ?? 0, theme.palette);
   if (!replay) controls.update(moment?.board);

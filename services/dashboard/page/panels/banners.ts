@@ -1,9 +1,9 @@
 /** Plain words across the top of the page when something is wrong. */
 import { KEPT_OUT_TEXT, TROUBLE_TEXT } from '../../../../protocol/trouble.js';
-import type { Crash, ManagerView } from '../../view.js';
+import type { Crash, ManagerView, Vehicle } from '../../view.js';
 import { button, byId, element, fill } from '../dom.js';
 import { clockText } from '../format.js';
-import type { Source } from '../sources/source.js';
+import type { Moment, Source } from '../sources/source.js';
 
 interface Banner {
   readonly level: 'alarm' | 'warning' | 'note';
@@ -27,16 +27,22 @@ function listed(vins: readonly string[]): string {
   return vins.slice(0, NAMES_SHOWN).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
-/** One banner for each cause. Those that stop only for others come last. */
-function offPlanBanners({ offPlan }: ManagerView): Banner[] {
-  return Object.entries(TROUBLE_TEXT).flatMap(([trouble, text]) => {
+/** With the names that the map shows. Those that stop only for others come last. */
+function vehicleBanners({ offPlan, keptOut }: ManagerView, vehicles: readonly Vehicle[]): (Banner | false)[] {
+  const sentence = (vins: readonly string[], cause: string): string =>
+    `${listed(vins.map((vin) => vehicles.find((vehicle) => vehicle.vin === vin)?.name ?? vin))}: ${cause}.`;
+  const stopped = Object.entries(TROUBLE_TEXT).flatMap(([trouble, text]) => {
     const vins = offPlan.filter(({ cause }) => cause === trouble).map(({ vin }) => vin);
-    return vins.length === 0 ? [] : warning('Off plan:', `${listed(vins)}: ${text}.`);
+    return vins.length === 0 ? [] : sentence(vins, text);
   });
+  return [
+    stopped.length > 0 && warning('Off plan:', stopped.join(' ')),
+    keptOut.length > 0 && warning('Kept out:', sentence(keptOut, KEPT_OUT_TEXT)),
+  ];
 }
 
 /** Each fault hides those behind it: with no broker, nothing is known of the manager. */
-function troubles({ connected, health }: Source, manager: ManagerView | undefined): Banner[] {
+function troubles({ connected, health }: Source, moment: Moment | undefined): Banner[] {
   if (!connected) {
     return [warning('The dashboard server is not answering.', 'This picture is out of date. Trying again…')];
   }
@@ -45,11 +51,11 @@ function troubles({ connected, health }: Source, manager: ManagerView | undefine
   if (health && !health.managerUp) {
     return [warning('The manager is down.', 'Confirmed vehicles cross; the rest stop before the line.')];
   }
+  const manager = moment?.board?.manager;
   if (!manager) return [];
-  const { stranded, unheard, keptOut, policyFault, recoveringS, held } = manager;
+  const { stranded, unheard, policyFault, recoveringS, held } = manager;
   return [
-    ...offPlanBanners(manager),
-    keptOut.length > 0 && warning('Kept out:', `${listed(keptOut)}: ${KEPT_OUT_TEXT}.`),
+    ...vehicleBanners(manager, moment.vehicles),
     stranded.length > 0 && warning('Stranded past the line:', listed(stranded)),
     unheard.length > 0 &&
       warning('Unheard:', `${listed(unheard)}. Each blocks its lane until heard or cleared.`),
@@ -62,11 +68,11 @@ function troubles({ connected, health }: Source, manager: ManagerView | undefine
 
 export function showBanners(
   source: Source,
-  manager: ManagerView | undefined,
+  moment: Moment | undefined,
   crash: Crash | undefined,
   onShow: (crash: Crash) => void,
 ): void {
-  const banners = [...troubles(source, manager), ...source.notes.map((text) => note('', text))];
+  const banners = [...troubles(source, moment), ...source.notes.map((text) => note('', text))];
   if (crash) {
     const detail = `${crash.names.join(' and ')} at ${clockText(crash.timeS, true)}`;
     const headline = crash.number > 1 ? `⚠ ${crash.number} COLLISIONS` : '⚠ COLLISION';
