@@ -31,6 +31,12 @@ export const movementSchema = z.strictObject({
   turn: z.enum(TURNS),
   speedLimitMps: speedLimit,
   points: z.array(pointSchema).max(32),
+  guidedLengthM: z
+    .number()
+    .min(0.1)
+    .max(200)
+    .optional()
+    .describe('For vehicles that SUMO moves: the points are exact, and the way across measures this much.'),
 });
 
 export const vehicleClassSchema = z.strictObject({
@@ -127,9 +133,11 @@ export const junctionSchema = junctionFields.superRefine((junction, context) => 
     fault(['rules', 'emergencyBrakingMps2'], 'must exceed brakingMps2 by at least 1');
   }
   const longestM = Math.max(...junction.classes.map((vehicleClass) => vehicleClass.lengthM));
+  const guided = junction.movements.every(({ guidedLengthM }) => guidedLengthM !== undefined);
   junction.lanes.forEach((lane, i) => {
     const stoppingM = lane.inbound ? lane.speedLimitMps ** 2 / (2 * brakingMps2) : 0;
-    const neededM = Math.ceil(stoppingM + longestM + 25);
+    // A guided vehicle is taken over only where it can still stop, so its lane may be of any length.
+    const neededM = guided ? 0 : Math.ceil(stoppingM + longestM + 25);
     const lengthM = toCentimetre(lengthOf(lane.points));
     if (lengthM < neededM || lengthM > 2000) {
       fault(['lanes', i], `lane "${lane.id}" is ${lengthM} m long; it must be ${neededM} to 2000 m`);
@@ -140,7 +148,9 @@ export const junctionSchema = junctionFields.superRefine((junction, context) => 
     const to = junction.lanes.find((lane) => lane.id === movement.toLane && !lane.inbound);
     if (!from) fault(['movements', i, 'fromLane'], `"${movement.fromLane}" is not an inbound lane`);
     if (!to) fault(['movements', i, 'toLane'], `"${movement.toLane}" is not an outbound lane`);
-    if (!from || !to) return;
+    if (!guided && movement.guidedLengthM !== undefined)
+      fault(['movements', i, 'guidedLengthM'], 'must be given for every movement or for none');
+    if (!from || !to || guided) return;
     const lengthM = toCentimetre(
       lengthOf([...from.points.slice(-1), ...movement.points, ...to.points.slice(0, 1)]),
     );

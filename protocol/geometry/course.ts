@@ -2,7 +2,7 @@
 import { envelopeOf, gradeOf, GRADES, type Grade } from '../envelope.js';
 import type { Rules, VehicleClass } from '../junction.js';
 import { fastestTrip, type DrivingLimits } from './fastest.js';
-import type { Pose } from './path.js';
+import { bearing, distance, type Pose } from './path.js';
 import type { Route } from './route.js';
 import type { Trajectory } from './trajectory.js';
 
@@ -48,7 +48,7 @@ export class Course {
   ) {
     const { accelerationMps2, lengthM, wheelbaseM } = vehicleClass;
     const { brakingMps2, lateralMps2 } = rules;
-    const noseM = (lengthM + wheelbaseM) / 2;
+    const noseM = route.guided ? 0 : (lengthM + wheelbaseM) / 2;
     const climbMps2 =
       (GRAVITY_MPS2 * Math.max(route.from.slopePercent ?? 0, route.to.slopePercent ?? 0)) / 100;
     const pullMps2 = accelerationMps2 - Math.max(0, climbMps2 - SPARE_PULL * accelerationMps2);
@@ -104,8 +104,22 @@ export class Course {
 
   /** The centre and heading of the body when its nose is at a position. Overhangs are equal. */
   bodyAt(positionM: number): Pose {
+    if (this.route.guided) {
+      const [tail, nose] = this.endsAt(positionM);
+      return { x: (tail.x + nose.x) / 2, y: (tail.y + nose.y) / 2, heading: bearing(tail, nose) };
+    }
     const { x, y, heading } = this.route.path.poseAt(positionM - this.limits.noseM);
     const aheadM = this.vehicleClass.wheelbaseM / 2;
     return { x: x + aheadM * Math.cos(heading), y: y + aheadM * Math.sin(heading), heading };
+  }
+
+  /** From nose to tail. A guided body is a chord of its path, and so is shorter in a bend. */
+  lengthAt(positionM: number): number {
+    return this.route.guided ? distance(...this.endsAt(positionM)) : this.vehicleClass.lengthM;
+  }
+
+  private endsAt(positionM: number): [Pose, Pose] {
+    const { path } = this.route;
+    return [path.poseAt(positionM - this.vehicleClass.lengthM), path.poseAt(positionM)];
   }
 }

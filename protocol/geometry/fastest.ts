@@ -29,7 +29,9 @@ function speedLimitAt(route: Route, limits: DrivingLimits, positionM: number): n
 /** A lone vehicle's fastest trip, starting at time 0 as fast as the limits allow. */
 export function fastestTrip(route: Route, limits: DrivingLimits, halt?: Halt): Trajectory {
   const { accelerationMps2: up, brakingMps2: down } = limits;
-  const inner = route.path.pieces.map((piece) => piece.startM + limits.noseM).slice(2);
+  const inner = route.guided
+    ? [0, route.zoneM]
+    : route.path.pieces.map((piece) => piece.startM + limits.noseM).slice(2);
   const cuts = [route.startM, ...inner.filter((atM) => atM < route.endM), route.endM]
     .concat(halt ? [halt.atM] : [])
     .sort((a, b) => a - b);

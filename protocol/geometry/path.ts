@@ -107,6 +107,21 @@ export class Path {
     }
   }
 
+  /** Straight from each point to the next, reaching each at its own position, whatever the distance between. */
+  static through(stations: readonly (Point & { atM: number })[]): Path {
+    let heading = bearing(stations[0], stations[1]);
+    const sides = stations.slice(1).map((to, i): Piece => {
+      const { x, y, atM } = stations[i];
+      const lengthM = to.atM - atM;
+      heading += wrapAngle(bearing(stations[i], to) - heading);
+      const [cos, sin] = [(to.x - x) / lengthM, (to.y - y) / lengthM];
+      return { x, y, heading, startM: atM, lengthM, curvature: 0, cos, sin };
+    });
+    const path = new Path(sides[0], sides[0].startM, []);
+    path.pieces.splice(1, 1, ...sides);
+    return path;
+  }
+
   pieceAt(atM: number): Piece {
     const { pieces } = this;
     let i = 0;

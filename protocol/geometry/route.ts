@@ -7,6 +7,8 @@ export interface Route {
   readonly from: Lane;
   readonly to: Lane;
   readonly path: Path;
+  /** Its vehicles are not steered: a traffic simulator keeps both their ends on the path. */
+  readonly guided: boolean;
   /** Where a trip starts (negative), where the zone ends, and where a trip ends. */
   readonly startM: number;
   readonly zoneM: number;
@@ -27,7 +29,28 @@ function lengthOf(bends: readonly Bend[]): number {
   return bends.reduce((sum, bend) => sum + bend.lengthM, 0);
 }
 
+function spanOf(points: readonly Point[]): number {
+  return points.slice(1).reduce((sum, to, i) => sum + distance(points[i], to), 0);
+}
+
+function guidedRoute(movement: Movement, from: Lane, to: Lane, zoneM: number): Route {
+  const zone = [from.points[from.points.length - 1], ...movement.points, to.points[0]];
+  const startM = -spanOf(from.points);
+  const stations = [{ ...from.points[0], atM: startM }];
+  for (const points of [from.points, zone, to.points]) {
+    const scale = points === zone ? zoneM / spanOf(zone) : 1;
+    for (const point of points) {
+      const last = stations[stations.length - 1];
+      const stepM = distance(last, point);
+      if (stepM > 1e-6) stations.push({ ...point, atM: last.atM + stepM * scale });
+    }
+  }
+  const endM = zoneM + spanOf(to.points);
+  return { movement, from, to, path: Path.through(stations), guided: true, startM, zoneM, endM };
+}
+
 export function buildRoute(movement: Movement, from: Lane, to: Lane): Route {
+  if (movement.guidedLengthM !== undefined) return guidedRoute(movement, from, to, movement.guidedLengthM);
   const approach = withoutRepeats(from.points);
   const exit = withoutRepeats(to.points);
   const stopLine = approach[approach.length - 1];
@@ -46,5 +69,5 @@ export function buildRoute(movement: Movement, from: Lane, to: Lane): Route {
   const zoneM = lengthOf(inside);
   const origin = { ...approach[0], heading: bearing(approach[0], approach[1]) };
   const path = new Path(origin, startM, [...before, ...inside, ...after]);
-  return { movement, from, to, path, startM, zoneM, endM: zoneM + lengthOf(after) };
+  return { movement, from, to, path, guided: false, startM, zoneM, endM: zoneM + lengthOf(after) };
 }

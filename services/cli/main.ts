@@ -21,6 +21,7 @@ import { registerReplay } from './replay.js';
 import { registerSecrets } from './secrets.js';
 import { registerSimulate } from './simulate.js';
 import { registerStatus } from './status.js';
+import { registerSumo } from './sumo.js';
 import { registerTail } from './tail.js';
 import { registerVehicle } from './vehicle.js';
 
@@ -49,6 +50,7 @@ registerHold(program);
 registerClear(program);
 registerSecrets(program);
 registerSimulate(program);
+registerSumo(program);
 registerFaults(program);
 registerExperiment(program);
 registerCompare(program);

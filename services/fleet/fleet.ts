@@ -65,6 +65,8 @@ export class Fleet implements Core {
   private pace = { scale: 1, demandS: 0, atS: 0 };
 
   constructor(private readonly options: FleetOptions) {
+    if (options.junction.routes[0].guided)
+      throw new InputError('the vehicles of this junction are moved by SUMO; run them with `paim sumo`');
     this.arrivals = options.arrivals[Symbol.iterator]();
     for (const { id } of options.junction.inbound)
       this.lanes.set(id, { waiting: [], outside: 0, load: 0, loadAtS: 0 });

@@ -13,7 +13,7 @@ const HALTED_MPS = 0.1;
 const ESCAPES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
 
 /** One line with double quotes, because SUMO's quick readers match lines with patterns. */
-function tag(name: string, attributes: Record<string, string | number>): string {
+export function tag(name: string, attributes: Record<string, string | number>): string {
   let text = `<${name}`;
   for (const [key, value] of Object.entries(attributes)) {
     const written =

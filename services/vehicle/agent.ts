@@ -31,6 +31,13 @@ const LINGER_S = 600;
 /** A body that has not been measured by this far from where it waits will not be. */
 const MEASURED_BY_M = 3;
 
+export interface UnderWay {
+  /** Where the vehicle is now, or undefined while it may not be taken over. */
+  offered(): Required<BodyState> | undefined;
+  /** The nearest that anything ahead which does not speak the protocol could come to rest, as a position. */
+  sightM(): number;
+}
+
 export interface VehicleOptions {
   readonly vin: string;
   /** What traces call it. */
@@ -46,6 +53,8 @@ export interface VehicleOptions {
   readonly figures?: BodyFigures;
   /** Whether the body is measured on its approach. By default, any but the simulated one is. */
   readonly measure?: boolean;
+  /** For a vehicle that is on the road already, driven by another until the agent takes it over. */
+  readonly underWay?: UnderWay;
   /** When it wants to enter the road, on its own clock. */
   readonly wantedAtS: number;
   /** The largest platoon that it will lead or join. */
@@ -210,6 +219,7 @@ export class VehicleAgent implements Core {
     const { driver, permit, platoon, chassis } = this;
     const { clock } = this.uplink;
     const { following, positionM, speedMps, course } = driver;
+    driver.sightM = this.options.underWay?.sightM() ?? Infinity;
     if (chassis.measuring && positionM > driver.waitLineM - course.runUpM - MEASURED_BY_M)
       chassis.stopMeasuring();
     // Past its wait line there is no keeping it out, and it must clear the zone as best it can.
@@ -252,13 +262,23 @@ export class VehicleAgent implements Core {
   private enter(nowS: number): boolean {
     // A manager that it cannot hear may have been replaced by one that does not know of it.
     if (nowS < this.options.wantedAtS - 1e-6 || !this.uplink.hearsManager(nowS)) return false;
-    const speedMps = this.driver.entrySpeedMps();
-    if (speedMps === undefined) return false;
-    this.chassis.enter(this.atEntry(speedMps));
+    const start = this.startingState();
+    if (!start) return false;
+    this.chassis.enter(start);
     this.life = { stage: 'driving' };
     this.report({ type: 'entered' });
     if (this.chassis.unfit && !this.chassis.measuring) this.chassis.announce();
     return true;
+  }
+
+  private startingState(): BodyState | undefined {
+    const { underWay } = this.options;
+    if (underWay) {
+      const now = underWay.offered();
+      return now && this.driver.canTakeOver(now.positionM, now.speedMps) ? now : undefined;
+    }
+    const speedMps = this.driver.entrySpeedMps();
+    return speedMps === undefined ? undefined : this.atEntry(speedMps);
   }
 
   private linger(life: Extract<Life, { stage: 'left' }>, nowS: number): void {

@@ -10,6 +10,7 @@ import { contacts, groundOf, STEP_M, sweep, type Contact, type Sweep } from './s
 
 /** How far before the stop line and past the zone a turning body can reach into another lane. */
 const REACH_M = 30;
+const GUIDED_REACH_M = 3;
 /** Along shared ground, one gate stands for this many contacts. */
 const CONTACTS_PER_GATE = 3;
 /** The step along a whole route, which is mostly straight. */
@@ -80,7 +81,7 @@ function withSharedLanes(near: readonly Contact[], course: Course, other: Course
         toM: atM + offsetM + other.vehicleClass.lengthM + clearM,
       };
     });
-  const before = own.from === its.from ? along(own.startM, -REACH_M, 0) : [];
+  const before = own.from === its.from ? along(own.startM, own.guided ? -GUIDED_REACH_M : -REACH_M, 0) : [];
   const lastM = near.at(-1)?.atM ?? own.zoneM;
   const after =
     own.to === its.to ? along(lastM + LANE_STEP_M, own.endM + LANE_STEP_M, its.zoneM - own.zoneM) : [];
@@ -114,7 +115,7 @@ export class Conflicts {
         throw new InputError(`lane "${lane.id}" is too close to another for the junction's vehicles to pass`);
       }
     }
-    checkLanesApart(this.junction, REACH_M);
+    if (!junction.routes[0].guided) checkLanesApart(this.junction, REACH_M);
   }
 
   between(first: Course, second: Course): Conflict {
@@ -216,7 +217,10 @@ export class Conflicts {
 
   private sweepOf(course: Course): Sweep {
     let swept = this.sweeps.get(course);
-    if (!swept) this.sweeps.set(course, (swept = sweep(course, -REACH_M, course.clearM + REACH_M)));
+    if (swept) return swept;
+    // A guided body does not swing out, and the real roads near its junction may cross each other.
+    const reachM = course.route.guided ? GUIDED_REACH_M : REACH_M;
+    this.sweeps.set(course, (swept = sweep(course, -reachM, course.clearM + reachM)));
     return swept;
   }
 

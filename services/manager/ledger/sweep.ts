@@ -16,6 +16,8 @@ interface Body {
   readonly y: number;
   readonly cos: number;
   readonly sin: number;
+  /** How much less than the sweep's its half length is. */
+  readonly shortM?: number;
   readonly halfWidthM: number;
 }
 
@@ -38,7 +40,10 @@ export interface Contact {
 export function sweep(course: Course, fromM: number, toM: number, stepM = STEP_M): Sweep {
   const bodies: Body[] = [];
   let strideM = stepM;
-  const { lengthM, widthM } = course.vehicleClass;
+  const { route, vehicleClass } = course;
+  const { lengthM } = vehicleClass;
+  // A simulator keeps wide vehicles out of narrow lanes, such as a cycle lane.
+  const widthM = Math.min(vehicleClass.widthM, route.guided ? route.from.widthM - 3 * SIDE_CLEARANCE_M : Infinity);
   let previous = course.bodyAt(fromM);
   for (let atM = fromM; atM <= toM; atM += stepM) {
     const pose = course.bodyAt(atM);
@@ -49,6 +54,7 @@ export function sweep(course: Course, fromM: number, toM: number, stepM = STEP_M
       y: pose.y,
       cos: Math.cos(pose.heading),
       sin: Math.sin(pose.heading),
+      shortM: (lengthM - course.lengthAt(atM)) / 2,
       halfWidthM,
     });
     strideM = Math.max(strideM, Math.hypot(pose.x - previous.x, pose.y - previous.y));
@@ -93,11 +99,13 @@ function touches(a: Body, of: Sweep, b: Body, other: Sweep): boolean {
   const dy = b.y - a.y;
   const cos = Math.abs(a.cos * b.cos + a.sin * b.sin);
   const sin = Math.abs(a.cos * b.sin - a.sin * b.cos);
+  const aHalfM = of.halfLengthM - (a.shortM ?? 0);
+  const bHalfM = other.halfLengthM - (b.shortM ?? 0);
   return (
-    Math.abs(dy * a.cos - dx * a.sin) < a.halfWidthM + other.halfLengthM * sin + b.halfWidthM * cos &&
-    Math.abs(dx * a.cos + dy * a.sin) < of.halfLengthM + other.halfLengthM * cos + b.halfWidthM * sin &&
-    Math.abs(dy * b.cos - dx * b.sin) < b.halfWidthM + of.halfLengthM * sin + a.halfWidthM * cos &&
-    Math.abs(dx * b.cos + dy * b.sin) < other.halfLengthM + of.halfLengthM * cos + a.halfWidthM * sin
+    Math.abs(dy * a.cos - dx * a.sin) < a.halfWidthM + bHalfM * sin + b.halfWidthM * cos &&
+    Math.abs(dx * a.cos + dy * a.sin) < aHalfM + bHalfM * cos + b.halfWidthM * sin &&
+    Math.abs(dy * b.cos - dx * b.sin) < b.halfWidthM + aHalfM * sin + a.halfWidthM * cos &&
+    Math.abs(dx * b.cos + dy * b.sin) < bHalfM + aHalfM * cos + a.halfWidthM * sin
   );
 }
 

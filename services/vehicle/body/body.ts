@@ -8,6 +8,8 @@ export interface BodyState {
   /** Counter-clockwise from +x. */
   readonly headingRad: number;
   readonly speedMps: number;
+  /** Only on a guided route, whose simulator says outright how far along it the nose is. */
+  readonly positionM?: number;
 }
 
 export interface DriveCommand {

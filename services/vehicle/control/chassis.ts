@@ -91,6 +91,7 @@ export class Chassis {
   }
 
   enter(start: BodyState): void {
+    this.observer.positionM = start.positionM ?? this.observer.positionM;
     this.options.body.enter(start);
   }
 

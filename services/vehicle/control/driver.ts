@@ -14,6 +14,8 @@ const KEEP_IN_HAND_S = 1;
 const SLOWEST_CRUISE_SHARE = 0.45;
 const EASING_MPS2 = 1;
 const SMOOTH_STEP_S = 0.6;
+/** The share of emergency braking that it may count on before there is an emergency. */
+const FIRM_SHARE = 0.85;
 
 /** Positions and speeds here are those of the lead point. */
 export class Driver {
@@ -23,6 +25,8 @@ export class Driver {
   waitLineM = 0;
   /** Something that the manager says is in the way, for as long as it keeps saying so. */
   obstacleM = Infinity;
+  /** The nearest that anything in its own sight could come to rest, of what does not speak the protocol. */
+  sightM = Infinity;
 
   constructor(
     readonly chassis: Chassis,
@@ -69,13 +73,30 @@ export class Driver {
     return speedMps >= Math.max(0, matchedMps - 0.02) ? speedMps : undefined;
   }
 
+  /** Whether a vehicle that is already on the road can be driven from where it is. Past the line, only from rest. */
+  canTakeOver(positionM: number, speedMps: number): boolean {
+    const stopM = positionM + speedMps * TICK_S + speedMps ** 2 / (2 * this.firmBrakingMps2);
+    const keepsOut = speedMps === 0 || stopM < this.waitLineM - SHORT_OF_LINE_M;
+    return keepsOut && (!this.follows || stopM < this.following.safeLimitM());
+  }
+
+  /** Where it must stop by, once what it sees ahead leaves no room to carry on with a plan. */
+  sightLimitM(): number | undefined {
+    const { sightM } = this;
+    return sightM === Infinity || this.canStopBy(sightM, this.firmBrakingMps2, TICK_S) ? undefined : sightM;
+  }
+
+  private get firmBrakingMps2(): number {
+    return FIRM_SHARE * this.rules.emergencyBrakingMps2;
+  }
+
   /** With no plan: follow, absorb the expected wait, and hold back from the line. `waitS` is until the expected slot. */
   approach(leader: State | undefined, place: number, waitS: number): number {
     const { following, course, chassis, positionM, speedMps, stepS } = this;
     const { accelerationMps2, brakingMps2 } = course.planLimits;
     const limitMps = course.planned.speedAtPosition(positionM + speedMps * stepS);
     const lineM = this.waitLineM - Math.max(SHORT_OF_LINE_M + 0.5 + course.grade.alongM, course.runUpM);
-    const holdM = Math.min(lineM, this.obstacleM - this.rules.standstillGapM);
+    const holdM = Math.min(lineM, Math.min(this.obstacleM, this.sightM) - this.rules.standstillGapM);
     let wantedMps2 = Math.min(
       accelerationMps2,
       (limitMps - speedMps) / stepS,
@@ -109,8 +130,8 @@ export class Driver {
     const { frontM, speedMps, rules } = this;
     const lineM = this.waitLineM - SHORT_OF_LINE_M;
     const lineMps2 = stoppingCap(frontM, speedMps, lineM, rules.brakingMps2, this.chassis.slackS / 2);
-    const obstacleMps2 =
-      this.obstacleM < Infinity ? this.emergencyCap(this.obstacleM - SHORT_OF_LINE_M) : Infinity;
+    const obstacleM = Math.min(this.obstacleM, this.sightM);
+    const obstacleMps2 = obstacleM < Infinity ? this.emergencyCap(obstacleM - SHORT_OF_LINE_M) : Infinity;
     return this.possible(Math.min(wantedMps2, lineMps2, obstacleMps2, this.predecessorCap()));
   }
 

@@ -16,8 +16,12 @@ export class Locator {
   constructor(private readonly course: Course) {}
 
   /** `nearM` is about where along the course to look. */
-  locate({ xM, yM, headingRad }: Omit<BodyState, 'speedMps'>, nearM: number): this {
+  locate({ xM, yM, headingRad, positionM }: Omit<BodyState, 'speedMps'>, nearM: number): this {
     const { route, limits, vehicleClass } = this.course;
+    if (route.guided) {
+      this.positionM = positionM ?? NaN;
+      return this;
+    }
     if (headingRad !== this.headingRad) {
       this.headingRad = headingRad;
       this.cos = Math.cos(headingRad);

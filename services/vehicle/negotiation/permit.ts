@@ -130,17 +130,15 @@ export class Permit {
       this.weigh(this.stage.tracking, this.stage.offsetS, nowS, predecessorVin);
     if (this.stage.name === 'committed') {
       const { tracking } = this.stage;
-      const limitM = this.lookout.limitM(
-        tracking.plan.afterVin,
-        tracking.trajectory,
-        nowS + this.stage.offsetS,
-      );
+      const limitM =
+        this.lookout.limitM(tracking.plan.afterVin, tracking.trajectory, nowS + this.stage.offsetS) ??
+        driver.sightLimitM();
       if (limitM === undefined) return tracking.control(nowS + this.stage.offsetS);
       this.halt('predecessor', limitM);
     }
     if (this.stage.name === 'stopping') {
       if (!fit || !this.hasStopped(this.stage.byM))
-        return driver.stopBy(Math.min(this.stage.byM, this.lookout.haltingLimitM()));
+        return driver.stopBy(Math.min(this.stage.byM, this.lookout.haltingLimitM(), driver.sightM));
       this.stage = { name: 'none' };
     }
     if (this.stage.name === 'offered')

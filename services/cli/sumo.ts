@@ -1,0 +1,39 @@
+/** `paim sumo`: PAIM in charge of junctions inside SUMO. */
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import { DEFAULT_POLICY, POLICY_NAMES } from '../manager/policies/names.js';
+import { addBrokerOptions } from './broker-options.js';
+import { addNetworkOptions } from './network-options.js';
+import { addDemandOptions, numberFrom } from './scenario-options.js';
+import type { SumoFlags } from './sumo-run.js';
+
+export function sumoJunctionOption(): Option {
+  const description = "SUMO's ids of the junctions to manage, with commas (default: every signalised one)";
+  return new Option('--junction <ids>', description).argParser((text) => {
+    const ids = text.split(',').map((id) => id.trim()).filter(Boolean);
+    if (ids.length > 0) return ids;
+    throw new InvalidArgumentError('It must name at least one junction.');
+  });
+}
+
+export function registerSumo(program: Command): void {
+  const command = program
+    .command('sumo')
+    .description("run a SUMO model with PAIM in charge of its junctions, among SUMO's drivers")
+    .usage('[options] <config> [-- SUMO_ARGS]')
+    .argument('<config>', 'a .sumocfg, or a PAIM scenario')
+    .argument('[sumo-args...]', 'after --, options that go to SUMO unchanged')
+    .addOption(sumoJunctionOption())
+    .option('--automated <share>', 'the share of vehicles that are automated, from 0 to 1', numberFrom(0, 1), 1)
+    .option('--policy <name>', `${POLICY_NAMES.join(', ')}, or a .js file (default: ${DEFAULT_POLICY})`)
+    .option('--exclusive', 'never let conflicting movements share the conflict zone')
+    .option('--gui', 'watch it in sumo-gui')
+    .option('--write <folder>', "write each junction's scenario, and a scenario's SUMO files, and run nothing")
+    .option('--json', 'print the summary as JSON')
+    .option('--broker <url>', 'run in real time, against managers on this broker');
+  // The broker and the junction mean something else here, and have no default.
+  const access = addBrokerOptions(command.createCommand()).options;
+  for (const option of access) if (!['broker', 'junction'].includes(option.name())) command.addOption(option);
+  addNetworkOptions(addDemandOptions(command)).action(async (path: string, sumoArgs: string[], flags: SumoFlags) => {
+    await (await import('./sumo-run.js')).runCommand(path, sumoArgs, flags);
+  });
+}

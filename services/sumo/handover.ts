@@ -1,0 +1,187 @@
+/**
+ * Takes automated vehicles over from SUMO on the approaches to one junction, and hands them back beyond it.
+ *
+ * One rule keeps the manager's picture of a lane true: the agents in a lane are its front vehicles, with nobody
+ * between them. Whoever is behind a vehicle that has no agent stays SUMO's, and so obeys the signal. When a vehicle
+ * merges or changes lanes in front of agents, they are handed back, and taken over again in the new order.
+ */
+import { BODIES } from '../../protocol/body.js';
+import { fleetVin } from '../../protocol/fleet-vin.js';
+import type { Junction } from '../../protocol/geometry/junction.js';
+import { TICK_S } from '../../protocol/limits.js';
+import type { Topics } from '../../protocol/topics.js';
+import { VehicleAgent } from '../vehicle/agent.js';
+import { Intentions, type Intention } from './intentions.js';
+import type { Connection, Radio } from './radio.js';
+import { marksOf } from './road/chains.js';
+import type { Site } from './road/site.js';
+import type { Roads } from './roads.js';
+import { SumoBody } from './sumo-body.js';
+import { bodyOf, type Sighting } from './survey.js';
+import type { Traci } from './traci.js';
+import type { Vehicle } from './traffic.js';
+
+const FLEET_ID = 'sumo';
+const ROSTER_EVERY_S = 0.5;
+/** SUMO stops its vehicles this far short of a red light. */
+const STOP_LINE_GAP_M = 1;
+
+interface Trip extends Intention {
+  readonly vin: string;
+  readonly vehicle: Vehicle;
+  readonly body: SumoBody;
+  readonly agent: VehicleAgent;
+  readonly connection: Connection;
+  over: boolean;
+}
+
+export interface HandoverOptions {
+  readonly traci: Traci;
+  readonly radio: Radio;
+  readonly site: Site;
+  readonly roads: Roads;
+  readonly junction: Junction;
+  readonly topics: Topics;
+  readonly platoonSize: number;
+  /** Differs from that of any earlier bridge on the same broker. */
+  readonly boot: number;
+  /** Whether the signal is about to let a vehicle through, so that it is better left to SUMO. */
+  isWavedOn(sighting: Sighting, intention: Intention): boolean;
+}
+
+export class Handover {
+  /** Vehicles that an agent drove across. */
+  crossed = 0;
+  private trips: Trip[] = [];
+  /** By inbound lane, the trips that have yet to reach the line, in the order that the manager knows. */
+  private readonly queues = new Map<string, Trip[]>();
+  private readonly intentions: Intentions;
+  private readonly fleet: Connection;
+  private issued = 0;
+  private roster = { seq: 0, atS: -Infinity };
+
+  constructor(private readonly options: HandoverOptions) {
+    const { traci, site, junction, radio } = options;
+    this.intentions = new Intentions(traci, site, junction);
+    for (const { id } of junction.inbound) this.queues.set(id, []);
+    this.fleet = radio.connect(FLEET_ID);
+  }
+
+  /** No agent has anything left to say. */
+  get idle(): boolean {
+    return this.trips.length === 0;
+  }
+
+  tick(nowS: number): void {
+    for (const trip of this.trips) if (!trip.over) this.follow(trip, nowS);
+    for (const [laneId, queue] of this.queues) this.keepOrder(laneId, queue, nowS);
+    let finished = false;
+    for (const { agent, connection } of this.trips) {
+      agent.tick(nowS);
+      if (!agent.finished) continue;
+      finished = true;
+      connection.close();
+    }
+    if (finished) this.trips = this.trips.filter(({ agent }) => !agent.finished);
+    if (nowS - this.roster.atS >= ROSTER_EVERY_S - 1e-2) this.publishRoster(nowS);
+  }
+
+  /** Takes every agent off the road. Keep ticking until it is `idle`. */
+  recall(nowS: number): void {
+    for (const trip of this.trips) this.end(trip, nowS);
+    this.queues.clear();
+  }
+
+  private follow(trip: Trip, nowS: number): void {
+    const { body, course } = trip;
+    if (!body.locate()) return this.end(trip, nowS);
+    if (!body.driven && (body.positionM > 0 || this.options.isWavedOn({ ...trip, positionM: body.positionM }, trip)))
+      return this.end(trip, nowS);
+    // Its farewell must show it clear of the junction, so the agent has to have seen that for itself.
+    if (trip.agent.chassis.observer.positionM < course.clearM || body.positionM < course.clearM) return;
+    this.crossed++;
+    this.end(trip, nowS);
+  }
+
+  private keepOrder(laneId: string, queue: Trip[], nowS: number): void {
+    const { seen } = this.options.roads.lane(laneId);
+    if (queue.length + seen.length === 0) return;
+    while (queue.length > 0 && (queue[0].over || queue[0].body.positionM > 0)) queue.shift();
+    let inOrder = 0;
+    while (inOrder < queue.length && !queue[inOrder].over && seen[inOrder]?.vehicle === queue[inOrder].vehicle) inOrder++;
+    // From the back, since each relies on the one ahead. One that SUMO could not stop at the signal drives on.
+    while (queue.length > inOrder && this.canHandBack(queue[queue.length - 1])) this.end(queue.pop() as Trip, nowS);
+    const placed = queue.length === 0 || queue[queue.length - 1].agent.state !== undefined;
+    if (queue.length === inOrder && inOrder < seen.length && placed) this.consider(laneId, seen[inOrder], queue, nowS);
+  }
+
+  private canHandBack({ body, vehicle }: Trip): boolean {
+    const stoppingM = vehicle.speedMps * TICK_S + vehicle.speedMps ** 2 / (2 * bodyOf(vehicle).brakingMps2);
+    return !body.driven || vehicle.speedMps === 0 || body.positionM + stoppingM < -STOP_LINE_GAP_M;
+  }
+
+  private consider(laneId: string, sighting: Sighting, queue: Trip[], nowS: number): void {
+    const { vehicle, positionM } = sighting;
+    if (!vehicle.automated || vehicle.heldBy || positionM < this.options.roads.startM(laneId)) return;
+    const intention = this.intentions.of(vehicle, laneId, positionM, nowS);
+    if (intention && !this.options.isWavedOn(sighting, intention)) queue.push(this.launch(sighting, intention, nowS));
+  }
+
+  private launch({ vehicle, positionM }: Sighting, { way, course }: Intention, nowS: number): Trip {
+    const { traci, radio, site, roads, junction, topics, platoonSize, boot } = this.options;
+    const vin = fleetVin({ fleetId: FLEET_ID, boot, serial: ++this.issued });
+    const approach = site.chains.get(way.movement.fromLane);
+    const marks = [...(approach?.marks.slice(0, approach.lanes.length) ?? []), ...marksOf([...way.inside, way.to], 0)];
+    const body = new SumoBody(traci, vehicle, course, new Map(marks.map((mark) => [mark.laneId, mark.offsetM])));
+    body.locate();
+    const connection = radio.connect(vin);
+    const agent = new VehicleAgent({
+      vin,
+      name: vehicle.id.slice(0, 200),
+      boot: 1,
+      topics,
+      junction,
+      course,
+      port: connection,
+      body,
+      figures: BODIES.ideal,
+      measure: false,
+      underWay: { offered: () => body.read(), sightM: () => roads.sightM(way, body.positionM, this) },
+      wantedAtS: nowS - course.fastest.timeAt(positionM),
+      platoonSize,
+    });
+    connection.core = agent;
+    agent.start();
+    vehicle.heldBy = this;
+    const trip = { vin, vehicle, way, course, body, agent, connection, over: false };
+    this.trips.push(trip);
+    return trip;
+  }
+
+  private end(trip: Trip, nowS: number): void {
+    if (trip.over) return;
+    trip.over = true;
+    trip.vehicle.heldBy = undefined;
+    trip.body.handBack();
+    trip.agent.leave(nowS);
+  }
+
+  /** As a fleet does, so that the manager forgets the agents of a bridge that has died. */
+  private publishRoster(nowS: number): void {
+    const { topics, boot } = this.options;
+    this.roster = { seq: this.roster.seq + 1, atS: nowS };
+    this.fleet.publish(topics.roster(FLEET_ID), {
+      type: 'roster',
+      sender: FLEET_ID,
+      boot,
+      seq: this.roster.seq,
+      timeS: nowS,
+      issued: this.issued,
+      vehicles: this.trips
+        .filter(({ over }) => !over)
+        .map(({ vin, way, body }) => ({ vin, laneId: way.movement.fromLane, onRoad: body.driven })),
+      backlog: 0,
+      demandScale: 1,
+    });
+  }
+}

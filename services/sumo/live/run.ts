@@ -1,0 +1,98 @@
+/** One run in SUMO, from starting it to reading what it wrote. */
+import { RunError } from '../../runtime/errors.js';
+import { Bridge } from '../bridge.js';
+import type { Radio } from '../radio.js';
+import type { Figures } from '../summary.js';
+import { DOMAIN, Traci, VARIABLE } from '../traci.js';
+import type { Traffic } from '../traffic.js';
+import type { Configuration } from './configuration.js';
+import type { Model } from './model.js';
+import { readResults, type Results } from './results.js';
+import { SumoProcess } from './sumo-process.js';
+
+/** A run ends as gridlocked when no vehicle has moved for this long, unless one is at a scheduled stop. */
+export const GRIDLOCK_S = 300;
+const FAREWELL_STEPS = 20;
+
+/** The managers, and the clock that they are on. */
+export interface Managers extends Radio {
+  readonly boot: number;
+  /** Moves on by a step, and gives the time once that has come. */
+  advance(): number | Promise<number>;
+  /** After the agents' step. */
+  tick(): void;
+}
+
+export interface RunOptions {
+  readonly configuration: Configuration;
+  readonly model: Model;
+  readonly managers: Managers;
+  readonly automated: number;
+  readonly seed: number;
+  readonly platoonSize: number;
+  /** Leaves every junction to SUMO's own signals, to compare with. */
+  readonly ownSignals?: boolean;
+  readonly gui?: boolean;
+  readonly signal?: AbortSignal;
+  onOutput?(text: string): void;
+  onStep?(traffic: Traffic): void;
+}
+
+export interface Outcome extends Results, Figures {
+  /** Why it ended before every vehicle had arrived. */
+  readonly cutShort?: 'gridlock' | 'stopped';
+}
+
+export async function runSumo(options: RunOptions): Promise<Outcome> {
+  const { configuration, model, managers, signal, gui } = options;
+  const traci = new Traci();
+  const sumo = new SumoProcess(traci, options.onOutput);
+  const managed = options.ownSignals ? [] : model.junctions;
+  const bridge = new Bridge({ ...options, traci, radio: managers, network: model.network, managed, boot: managers.boot });
+  const { traffic } = bridge;
+  const isGridlocked = async (): Promise<boolean> => {
+    for (const id of traffic.vehicles.keys())
+      traci.get(DOMAIN.vehicle, VARIABLE.stopState, id, ([state]) => state !== 0 && (traffic.movedAtS = traffic.timeS));
+    await sumo.exchange();
+    return traffic.timeS - traffic.movedAtS > GRIDLOCK_S;
+  };
+  const tickManagers = (): void => managers.tick();
+  let cutShort: Outcome['cutShort'];
+  try {
+    const args = configuration.argsFor(model.network.path);
+    await sumo.start(gui ? 'sumo-gui' : 'sumo', gui ? [...args, ...guiArgs(args)] : args, signal);
+    while (traci.asking) await sumo.exchange();
+    while (!traffic.drained && !cutShort) {
+      const due = managers.advance();
+      bridge.tick(typeof due === 'number' ? due : await due);
+      traci.step();
+      await sumo.exchange(tickManagers);
+      options.onStep?.(traffic);
+      if (signal?.aborted) cutShort = 'stopped';
+      else if (traffic.timeS - traffic.movedAtS > GRIDLOCK_S && (await isGridlocked())) cutShort = 'gridlock';
+    }
+    await sumo.close();
+  } catch (error) {
+    // Ctrl-C reaches SUMO too, which may be the first to go.
+    throw signal?.aborted ? new RunError('stopped before every vehicle had arrived') : error;
+  } finally {
+    await sumo.stop();
+    await sayFarewell(bridge, managers);
+  }
+  const results = await readResults(configuration, model.junctions.map(({ site }) => site));
+  return { offered: traffic.departed, ...results, agentCrossings: bridge.crossings, cutShort };
+}
+
+function guiArgs(given: readonly string[]): string[] {
+  const wanted = [['--start', '-S'], ['--quit-on-end', '-Q']];
+  return wanted.filter((names) => !names.some((name) => given.includes(name))).map(([name]) => name);
+}
+
+/** A manager of another process would otherwise go on waiting for the vehicles. */
+async function sayFarewell(bridge: Bridge, managers: Managers): Promise<void> {
+  bridge.recall(await managers.advance());
+  for (let step = 0; step < FAREWELL_STEPS && !bridge.idle; step++) {
+    bridge.tick(await managers.advance());
+    managers.tick();
+  }
+}

@@ -1,0 +1,73 @@
+/** What is on the roads of one managed junction, and what an agent's own sensors would show it of that. */
+import type { Junction } from '../../protocol/geometry/junction.js';
+import { marksOf } from './road/chains.js';
+import type { Site, Way } from './road/site.js';
+import { bodyOf, type Sighting, type Stretch, type Survey } from './survey.js';
+
+/** Until its tail is this far into the junction, a vehicle is in the way of its whole lane. */
+const PARTED_M = 6;
+/** Traffic across the road further off than this will be gone before an agent gets there. */
+const CROSSING_SIGHT_M = 45;
+const CROSSING_GAP_M = 1;
+/** SUMO's drivers may brake this hard. */
+const HARDEST_BRAKING_MPS2 = 7;
+
+export class Roads {
+  private readonly lanes = new Map<string, Stretch>();
+  private readonly ways = new Map<Way, Stretch>();
+  /** By inbound lane. */
+  private readonly waysFrom = new Map<string, Way[]>();
+  private readonly startsM: ReadonlyMap<string, number>;
+
+  constructor(survey: Survey, site: Site, junction: Junction) {
+    for (const [id, { marks, crossMarks }] of site.chains) this.lanes.set(id, survey.watch([...marks, ...crossMarks]));
+    for (const way of site.ways) {
+      const { fromLane } = way.movement;
+      this.ways.set(way, survey.watch(marksOf(way.inside, 0)));
+      this.waysFrom.set(fromLane, [...(this.waysFrom.get(fromLane) ?? []), way]);
+    }
+    this.startsM = new Map(junction.routes.map(({ from, startM }) => [from.id, startM]));
+  }
+
+  /** Positions count from the stop line on an inbound lane, and from its start on an outbound one. */
+  lane(id: string): Stretch {
+    return this.lanes.get(id) as Stretch;
+  }
+
+  inside(way: Way): Stretch {
+    return this.ways.get(way) as Stretch;
+  }
+
+  /** Where the map's lane begins. */
+  startM(laneId: string): number {
+    return this.startsM.get(laneId) as number;
+  }
+
+  /** The nearest that a vehicle ahead on a way could come to rest. Those of `holder` speak for themselves. */
+  sightM(way: Way, positionM: number, holder: object): number {
+    const { fromLane, toLane, guidedLengthM: zoneM = 0 } = way.movement;
+    let nearestM = Infinity;
+    const look = ({ seen, across }: Stretch, offsetM: number, untilM = Infinity): void => {
+      for (const sighting of seen) {
+        const ahead = sighting.positionM + offsetM > positionM && sighting.vehicle.heldBy !== holder;
+        if (ahead && tailM(sighting) < untilM) nearestM = Math.min(nearestM, offsetM + restM(sighting));
+      }
+      for (const { positionM: atM } of across) {
+        const aheadM = atM + offsetM - positionM;
+        if (aheadM > 0 && aheadM < CROSSING_SIGHT_M) nearestM = Math.min(nearestM, atM + offsetM - CROSSING_GAP_M);
+      }
+    };
+    look(this.lane(fromLane), 0);
+    for (const other of this.waysFrom.get(fromLane) ?? []) look(this.inside(other), 0, other === way ? Infinity : PARTED_M);
+    look(this.lane(toLane), zoneM);
+    return nearestM;
+  }
+}
+
+function tailM({ vehicle, positionM }: Sighting): number {
+  return positionM - bodyOf(vehicle).lengthM;
+}
+
+function restM(sighting: Sighting): number {
+  return tailM(sighting) + sighting.vehicle.speedMps ** 2 / (2 * HARDEST_BRAKING_MPS2);
+}

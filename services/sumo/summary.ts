@@ -1,0 +1,51 @@
+/** What a run in SUMO came to. */
+import { printable } from '../runtime/printable.js';
+import { listed } from '../scenario/files/wording.js';
+
+/** Delay is SUMO's `timeLoss + departDelay`. */
+export interface Delays {
+  readonly completed: number;
+  readonly delayMeanS: number;
+  readonly delayStdDevS: number;
+  readonly delayMaxS: number;
+}
+
+export interface Figures extends Delays {
+  /** Vehicles that departed. */
+  readonly offered: number;
+  readonly automated: Delays;
+  readonly drivers: Delays;
+  /** Crossings of a managed junction that an agent drove. The rest obeyed the signals. */
+  readonly agentCrossings: number;
+  /** Pairs with an automated vehicle in them, in a managed junction or on its approaches. */
+  readonly collisions: number;
+  /** Every other pair: SUMO's drivers among themselves, and anything elsewhere. */
+  readonly otherCollisions: number;
+  readonly pedestrians: number;
+}
+
+export interface Summary extends Figures {
+  /** Left out in real time, where an operator may swap it. */
+  readonly policy?: string;
+  readonly junctions: readonly string[];
+  readonly automatedShare: number;
+}
+
+export function summaryText(summary: Summary): string {
+  const { policy, automated, drivers, pedestrians } = summary;
+  const delay = ({ completed, delayMeanS, delayMaxS }: Delays): string =>
+    `mean ${delayMeanS.toFixed(2)} s, longest ${delayMaxS.toFixed(1)} s, over ${completed} vehicles`;
+  const mixed = automated.completed > 0 && drivers.completed > 0;
+  const rows: [string, string | false | undefined][] = [
+    ['policy', policy],
+    ['junctions', listed(summary.junctions)],
+    ['vehicles', `${summary.completed} of ${summary.offered} arrived, ${automated.completed} of them automated`],
+    ['agent crossings', String(summary.agentCrossings)],
+    ['collisions', `${summary.collisions} of automated vehicles at those junctions, ${summary.otherCollisions} others`],
+    ['delay', delay(summary)],
+    ['  automated', mixed && delay(automated)],
+    ['  drivers', mixed && delay(drivers)],
+    ['pedestrians', pedestrians > 0 && String(pedestrians)],
+  ];
+  return rows.map(([label, value]) => (value ? `${label.padEnd(18)}${printable(value)}\n` : '')).join('');
+}

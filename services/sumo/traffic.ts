@@ -1,0 +1,172 @@
+/** SUMO's vehicles as of its last step, and which of them are automated. */
+import { MOTOR_CLASSES } from '../import/sumo/vehicle-types.js';
+import { seededRandom } from '../runtime/random.js';
+import { DEFAULT_RULES } from '../scenario/defaults.js';
+import { DOMAIN, VARIABLE, type Traci, type Value } from './traci.js';
+
+/** SUMO's outputs tell an automated vehicle by this start of its type's id. */
+export const AUTOMATED_PREFIX = 'paim';
+const VAPORISED = 3;
+
+export interface VehicleType {
+  readonly lengthM: number;
+  readonly widthM: number;
+  readonly accelerationMps2: number;
+  readonly brakingMps2: number;
+  readonly maxSpeedMps: number;
+  readonly vClass: string;
+}
+
+export interface Vehicle {
+  readonly id: string;
+  /** Known a step or two after SUMO has loaded the vehicle. */
+  type: VehicleType | undefined;
+  automated: boolean;
+  /** Empty while it is not on the road. */
+  laneId: string;
+  lanePositionM: number;
+  speedMps: number;
+  accelerationMps2: number;
+  /** The junction whose agent has it. */
+  heldBy: object | undefined;
+}
+
+export interface TrafficOptions {
+  /** The share of motor vehicles that are automated. */
+  readonly automated: number;
+  readonly seed: number;
+}
+
+export class Traffic {
+  /** Those that have departed and not arrived. */
+  readonly vehicles = new Map<string, Vehicle>();
+  timeS = 0;
+  /** When a vehicle last moved, or the road was last empty. */
+  movedAtS = Infinity;
+  departed = 0;
+  /** Loaded, and yet to depart. */
+  private readonly waiting = new Map<string, Vehicle>();
+  private readonly types = new Map<string, VehicleType | (() => void)[]>();
+  private readonly copied = new Set<string>();
+  private expected = 1;
+  private endS = Infinity;
+  private ended = false;
+
+  constructor(
+    private readonly traci: Traci,
+    private readonly options: TrafficOptions,
+  ) {}
+
+  /** Every vehicle has arrived. Past the configuration's end, those that were not yet due do not count. */
+  get drained(): boolean {
+    return this.expected === 0 || (this.ended && this.vehicles.size + this.waiting.size === 0);
+  }
+
+  start(): void {
+    const { traci } = this;
+    const { time, expected, loaded, departed, arrived, endTime } = VARIABLE;
+    traci.listen(DOMAIN.simulation, (_, values) => this.hearStep(values));
+    traci.listen(DOMAIN.vehicle, (id, values) => this.hearVehicle(id, values));
+    traci.get(DOMAIN.simulation, endTime, '', ([endS]) => (this.endS = Number(endS) < 0 ? Infinity : Number(endS)));
+    traci.subscribe(DOMAIN.simulation, '', [time, expected, loaded, departed, arrived]);
+  }
+
+  private hearStep([timeS, expected, loaded, departed, arrived]: Value[]): void {
+    const { traci, vehicles, waiting } = this;
+    this.timeS = timeS as number;
+    this.expected = expected as number;
+    if (!this.ended) for (const id of loaded as string[]) waiting.set(id, this.identify(id));
+    for (const id of departed as string[]) {
+      vehicles.set(id, waiting.get(id) ?? this.identify(id));
+      waiting.delete(id);
+      this.departed++;
+      traci.subscribe(DOMAIN.vehicle, id, [VARIABLE.lane, VARIABLE.lanePosition, VARIABLE.speed]);
+    }
+    for (const id of arrived as string[]) {
+      const vehicle = vehicles.get(id);
+      if (vehicle) vehicle.laneId = '';
+      vehicles.delete(id);
+    }
+    if (vehicles.size === 0) this.movedAtS = this.timeS;
+    if (this.timeS >= this.endS) this.endDemand();
+  }
+
+  private hearVehicle(id: string, [laneId, lanePositionM, speedMps]: Value[]): void {
+    const vehicle = this.vehicles.get(id);
+    if (!vehicle) return;
+    vehicle.accelerationMps2 = vehicle.laneId === '' ? 0 : 10 * ((speedMps as number) - vehicle.speedMps);
+    vehicle.laneId = laneId as string;
+    vehicle.lanePositionM = lanePositionM as number;
+    vehicle.speedMps = speedMps as number;
+    if (vehicle.speedMps > 0.1) this.movedAtS = this.timeS;
+  }
+
+  /** Under TraCI, SUMO ignores its own end time. Vehicles that were due by then still get their turn. */
+  private endDemand(): void {
+    const { traci, waiting } = this;
+    if (!this.ended) traci.set(DOMAIN.simulation, VARIABLE.scale, '', 0);
+    // SUMO may give a vehicle up without a word, so the list is asked for again.
+    this.endS += 10;
+    traci.get(DOMAIN.simulation, VARIABLE.pending, '', ([ids]) => {
+      const due = new Set(ids as string[]);
+      for (const id of waiting.keys()) if (!due.has(id)) this.discard(id);
+      this.ended = true;
+    });
+  }
+
+  private discard(id: string): void {
+    this.waiting.delete(id);
+    this.traci.set(DOMAIN.vehicle, VARIABLE.remove, id, { byte: VAPORISED });
+  }
+
+  private identify(id: string): Vehicle {
+    const vehicle: Vehicle = {
+      id,
+      type: undefined,
+      automated: false,
+      laneId: '',
+      lanePositionM: 0,
+      speedMps: 0,
+      accelerationMps2: 0,
+      heldBy: undefined,
+    };
+    this.traci.get(DOMAIN.vehicle, VARIABLE.type, id, ([typeId]) =>
+      this.withType(typeId as string, () => this.equip(vehicle, typeId as string)),
+    );
+    return vehicle;
+  }
+
+  private withType(typeId: string, then: () => void): void {
+    const known = this.types.get(typeId);
+    if (known) return Array.isArray(known) ? void known.push(then) : then();
+    const waiters = [then];
+    this.types.set(typeId, waiters);
+    const { length, width, accel, decel, maxSpeed, vClass } = VARIABLE;
+    const figures: number[] = [];
+    for (const variable of [length, width, accel, decel, maxSpeed])
+      this.traci.get(DOMAIN.type, variable, typeId, ([figure]) => figures.push(figure as number));
+    this.traci.get(DOMAIN.type, vClass, typeId, ([name]) => {
+      const [lengthM, widthM, accelerationMps2, brakingMps2, maxSpeedMps] = figures;
+      this.types.set(typeId, { lengthM, widthM, accelerationMps2, brakingMps2, maxSpeedMps, vClass: name as string });
+      for (const waiter of waiters) waiter();
+    });
+  }
+
+  /** The draw depends on the vehicle's id alone, so those automated at one share are also automated at any higher. */
+  private equip(vehicle: Vehicle, typeId: string): void {
+    const { traci, options } = this;
+    const type = (vehicle.type = this.types.get(typeId) as VehicleType);
+    const drawn = seededRandom(options.seed, `automated/${vehicle.id}`)() < options.automated;
+    const declared = typeId.startsWith(AUTOMATED_PREFIX);
+    vehicle.automated = (drawn || declared) && [...MOTOR_CLASSES, 'ignoring'].includes(type.vClass);
+    if (!vehicle.automated || declared) return;
+    const copyId = `${AUTOMATED_PREFIX}_${typeId}`;
+    if (!this.copied.has(typeId)) {
+      this.copied.add(typeId);
+      traci.set(DOMAIN.type, VARIABLE.copy, typeId, copyId);
+      traci.set(DOMAIN.type, VARIABLE.tau, copyId, DEFAULT_RULES.headwayS);
+      traci.set(DOMAIN.type, VARIABLE.imperfection, copyId, 0);
+    }
+    traci.set(DOMAIN.vehicle, VARIABLE.type, vehicle.id, copyId);
+  }
+}
