@@ -18,7 +18,7 @@ WORKDIR /app
 ENV NODE_ENV=production PATH=/app/bin:${PATH}
 # A new volume takes the owner of the folder that it covers.
 RUN mkdir -p bin /state /secrets && ln -s ../dist/services/cli/main.js bin/paim \
-  && cd /secrets && mkdir -m 700 vehicle fleet manager operator viewer mosquitto \
+  && cd /secrets && mkdir -m 700 vehicle fleet manager operator viewer roadside mosquitto \
   && chown -R 1000:1000 /state /secrets
 COPY --from=dependencies /app ./
 COPY --from=build /app/dist dist

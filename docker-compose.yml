@@ -30,6 +30,7 @@ x-environment: &environment
   PAIM_FLOW:
   PAIM_BODY:
   PAIM_FAIL_SAFE:
+  PAIM_PEDESTRIANS:
   PAIM_HTTP_HOST: 0.0.0.0
   PAIM_HTTP_PORT: '8080'
 
@@ -58,6 +59,7 @@ services:
       - manager-secrets:/secrets/manager
       - operator-secrets:/secrets/operator
       - viewer-secrets:/secrets/viewer
+      - roadside-secrets:/secrets/roadside
       - mosquitto-secrets:/secrets/mosquitto
 
   broker:
@@ -70,6 +72,7 @@ services:
       - manager-secrets:/secrets/manager:ro
       - operator-secrets:/secrets/operator:ro
       - viewer-secrets:/secrets/viewer:ro
+      - roadside-secrets:/secrets/roadside:ro
     ports: ['127.0.0.1:${PAIM_MQTT_PORT:-1883}:1883']
 
   manager:
@@ -85,6 +88,16 @@ services:
   fleet-east: { <<: *fleet, command: [fleet, --approach, east] }
   fleet-south: { <<: *fleet, command: [fleet, --approach, south] }
   fleet-west: { <<: *fleet, command: [fleet, --approach, west] }
+
+  # Idle until the junction has crossings: PAIM_PEDESTRIANS=60 docker compose up
+  roadside:
+    <<: *service
+    command: [roadside]
+    environment:
+      <<: *environment
+      PAIM_USERNAME: roadside
+      PAIM_PASSWORD_FILE: /secrets/roadside/roadside
+    volumes: ['roadside-secrets:/secrets/roadside:ro']
 
   monitor:
     <<: *service
@@ -131,5 +144,6 @@ volumes:
   manager-secrets:
   operator-secrets:
   viewer-secrets:
+  roadside-secrets:
   mosquitto-secrets:
   manager-state:

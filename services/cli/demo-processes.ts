@@ -1,4 +1,4 @@
-/** Runs a whole junction on this machine: broker, manager, dashboard, monitor and fleet, each in its own process. */
+/** Runs a whole junction on this machine: broker, manager, dashboard, monitor, fleet and any roadside unit, each in its own process. */
 import { clearStatus, showStatus } from '../monitor/live/status-line.js';
 import { startChild, type Child } from '../runtime/child.js';
 import { InputError, RunError } from '../runtime/errors.js';
@@ -10,13 +10,15 @@ import { aborted } from '../runtime/shutdown.js';
 const START_TIMEOUT_S = 60;
 const STATUS_LINE = /^\[\d+:\d\d\] /;
 
-type Part = 'broker' | 'manager' | 'dashboard' | 'monitor' | 'fleet';
+type Part = 'broker' | 'manager' | 'dashboard' | 'monitor' | 'fleet' | 'roadside';
 
 export interface DemoOptions {
   readonly mqttPort: number;
   readonly httpPort: number;
   /** The flags that each part takes from the user. */
-  readonly args: Record<'manager' | 'monitor' | 'fleet', readonly string[]>;
+  readonly args: Record<'manager' | 'monitor' | 'fleet', readonly string[]> & {
+    readonly roadside?: readonly string[];
+  };
   /** Stdout is for the summary alone. */
   readonly json: boolean;
 }
@@ -42,7 +44,12 @@ export class Demo {
     } finally {
       this.run.end();
       // The monitor goes first, so that its summary is of the traffic and not of the shutdown.
-      for (const parts of [['monitor'], ['fleet', 'dashboard'], ['manager'], ['broker']] as const) {
+      for (const parts of [
+        ['monitor'],
+        ['fleet', 'roadside', 'dashboard'],
+        ['manager'],
+        ['broker'],
+      ] as const) {
         await Promise.all(parts.map((part) => this.children.get(part)?.stop(4)));
       }
       clearStatus();
@@ -64,6 +71,7 @@ export class Demo {
     this.start('monitor', [broker, wait, every, ...args.monitor], (line) => this.summary.push(line));
     this.start('dashboard', [broker, quiet, `--http-port=${httpPort}`], (line) => (this.pageLine ??= line));
     if (!(await this.started('monitor', () => this.isMonitorConnected))) return;
+    if (args.roadside) this.start('roadside', [broker, quiet, ...args.roadside]);
     this.start('fleet', [broker, wait, quiet, ...args.fleet]);
     if (!(await this.started('dashboard', () => this.pageLine !== undefined))) return;
 

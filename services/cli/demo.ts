@@ -7,6 +7,7 @@ import { addPolicyOptions } from './manager.js';
 import {
   addBodyOptions,
   addDemandOptions,
+  pedestriansOption,
   setupFromOptions,
   type DemandOptions,
 } from './scenario-options.js';
@@ -31,6 +32,7 @@ export function registerDemo(program: Command): void {
       envOption('--http-port <port>', "the dashboard's port; 0 for any").default(8080).argParser(parsePort),
     );
   addBodyOptions(addPolicyOptions(addDemandOptions(command)))
+    .addOption(pedestriansOption())
     .addOption(envOption('--trace <file>', 'write every position, 10 times a second, as CSV'))
     .addOption(envOption('--record <file>', 'write every message, for `paim replay`'));
   addSwitch(command, '--json', 'print the summary as JSON').action(runDemo);
@@ -63,14 +65,14 @@ async function runDemo(scenario: string | undefined, options: Options): Promise<
   await checkPorts(options);
 
   const { flow, duration, arrivals, seed, policy, exclusive, body, trace, record, json = false } = options;
-  const demand = [
-    ...flags({ flow, duration, arrivals, body }),
-    ...(scenario === undefined ? [] : ['--', scenario]),
-  ];
+  const { pedestrians } = options;
+  const file = scenario === undefined ? [] : ['--', scenario];
+  const demand = [...flags({ flow, duration, arrivals, body }), ...file];
   const demandS = setup.durationS < Infinity ? Math.max(0.1, setup.durationS) : undefined;
   const args = {
-    manager: [...flags({ policy, exclusive, 'fail-safe': options.failSafe }), ...demand],
+    manager: [...flags({ policy, exclusive, pedestrians, 'fail-safe': options.failSafe }), ...demand],
     fleet: [...flags({ seed, 'platoon-size': options.platoonSize }), ...demand],
+    roadside: setup.junction.roadside && [...flags({ pedestrians, seed, duration, arrivals }), ...file],
     monitor: flags({ trace, record, json, 'demand-duration': demandS }),
   };
   const { Demo } = await import('./demo-processes.js');

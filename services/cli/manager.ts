@@ -14,7 +14,13 @@ import {
   type BrokerOptions,
   type ServiceOptions,
 } from './broker-options.js';
-import { addBodyOptions, numberFrom, setupFromOptions, type DemandOptions } from './scenario-options.js';
+import {
+  addBodyOptions,
+  numberFrom,
+  pedestriansOption,
+  setupFromOptions,
+  type DemandOptions,
+} from './scenario-options.js';
 
 interface Options extends BrokerOptions, ServiceOptions, DemandOptions {
   readonly stateDir?: string;
@@ -37,9 +43,10 @@ export function registerManager(program: Command): void {
     .addOption(
       envOption(
         '--flow <veh/h/lane>',
-        "the flow that `signal` is timed for (default: the scenario's)",
+        "the flow that the signals are timed for (default: the scenario's)",
       ).argParser(numberFrom(0, MAX_FLOW_VEH_PER_H)),
     )
+    .addOption(pedestriansOption('above 0, a junction with no crossing gets one on every arm'))
     // For the demo, which passes its demand on so that `signal` is timed as in `simulate`.
     .addOption(new Option('--arrivals <file>').hideHelp())
     .addOption(new Option('--duration <s>').argParser(Number).hideHelp())

@@ -4,6 +4,7 @@ import type { Command } from 'commander';
 import type { Address } from '../dashboard/live/http.js';
 import { aborted, shutdownSignal } from '../runtime/shutdown.js';
 import { addPageOptions } from './page-options.js';
+import { pedestriansOption, setupFromOptions } from './scenario-options.js';
 
 const PROGRESS_EVERY_MS = 2000;
 
@@ -22,20 +23,22 @@ export function registerReplay(program: Command): void {
     .description("open a recorded run in the dashboard's view")
     .argument('<file>', 'what --record or --trace wrote')
     .argument('[scenario]', 'the map for a trace (default: the reference junction)')
-    .action(async (file: string, scenario: string | undefined, address: Address) => {
-      const { setupFromOptions } = await import('./scenario-options.js');
-      const { loadRun } = await import('../dashboard/replay/load.js');
-      const { serveReplay } = await import('../dashboard/live/replay-server.js');
-      const { junction } = await setupFromOptions(scenario, {});
-      const run = await loadRun(file, junction, progressReporter());
-      for (const note of run.notes) console.error(note);
-      if (scenario && run.exchanges)
-        console.error('A recording holds its own map, so the scenario is not used.');
+    .addOption(pedestriansOption("for a trace: the run's own, so that the map has its crossings"))
+    .action(
+      async (file: string, scenario: string | undefined, address: Address & { pedestrians?: number }) => {
+        const { loadRun } = await import('../dashboard/replay/load.js');
+        const { serveReplay } = await import('../dashboard/live/replay-server.js');
+        const { junction } = await setupFromOptions(scenario, { pedestrians: address.pedestrians });
+        const run = await loadRun(file, junction, progressReporter());
+        for (const note of run.notes) console.error(note);
+        if (scenario && run.exchanges)
+          console.error('A recording holds its own map, so the scenario is not used.');
 
-      const stop = shutdownSignal();
-      const server = await serveReplay(address, basename(file), run);
-      console.log(`Replay: ${server.url}`);
-      await aborted(stop);
-      server.close();
-    });
+        const stop = shutdownSignal();
+        const server = await serveReplay(address, basename(file), run);
+        console.log(`Replay: ${server.url}`);
+        await aborted(stop);
+        server.close();
+      },
+    );
 }

@@ -61,8 +61,10 @@ export function addDemandOptions(command: Command): Command {
   return command;
 }
 
-export function pedestriansOption(what = 'people an hour at each crossing'): Option {
-  return new Option('--pedestrians <per hour>', `${what}; a junction with no crossing gets one on every arm`)
+export function pedestriansOption(
+  description = 'people an hour at each crossing; a junction with no crossing gets one on every arm',
+): Option {
+  return new Option('--pedestrians <n>', description)
     .env('PAIM_PEDESTRIANS')
     .argParser(numberFrom(0, MAX_PEDESTRIANS_PER_H));
 }

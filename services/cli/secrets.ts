@@ -16,15 +16,17 @@ export function registerSecrets(program: Command): void {
       .description(description)
       .addOption(envOption('--secrets <dir>', 'the folder of accounts').default('secrets'));
 
-  command('init', 'make the accounts fleet, manager, operator and viewer, unless they exist').action(
-    (options: Options) =>
-      change(options, async (secrets) => {
-        for (const role of ROLES.filter((role) => role !== 'vehicle')) {
-          const account = { name: role, role };
-          const made = await secrets.add(account);
-          process.stderr.write(`${made ? 'made' : 'kept'} ${secrets.pathOf(account)}\n`);
-        }
-      }),
+  command(
+    'init',
+    'make the accounts fleet, manager, operator, viewer and roadside, unless they exist',
+  ).action((options: Options) =>
+    change(options, async (secrets) => {
+      for (const role of ROLES.filter((role) => role !== 'vehicle')) {
+        const account = { name: role, role };
+        const made = await secrets.add(account);
+        process.stderr.write(`${made ? 'made' : 'kept'} ${secrets.pathOf(account)}\n`);
+      }
+    }),
   );
 
   command('add <name>', "make an account and print its password; a vehicle's name is its VIN")

@@ -4,7 +4,7 @@ import { POLICY_NAMES } from '../manager/policies/names.js';
 import { MAX_SEED } from '../scenario/limits.js';
 import type { ConductOptions } from '../study/live/conduct.js';
 import type { Study } from '../study/plan.js';
-import { addBodyOptions, numberFrom, type BodyOptions } from './scenario-options.js';
+import { addBodyOptions, numberFrom, pedestriansOption, type BodyOptions } from './scenario-options.js';
 
 const DEFAULT_SEEDS = 3;
 const MAX_SEEDS = 1000;
@@ -15,6 +15,7 @@ export interface StudyOptions extends ConductOptions, BodyOptions {
   readonly policies: readonly string[];
   readonly seeds?: number;
   readonly exclusive?: boolean;
+  readonly pedestrians?: number;
 }
 
 /** A commander parser for a list with commas between. Repeats are dropped. */
@@ -33,8 +34,8 @@ export function seedsFrom(first: number, count = DEFAULT_SEEDS): number[] {
 }
 
 /** What the shared flags change in every run of a study. */
-export function studyOverrides({ exclusive, body, failSafe }: StudyOptions): Study['overrides'] {
-  return { exclusive, body, failSafe };
+export function studyOverrides({ exclusive, body, failSafe, pedestrians }: StudyOptions): Study['overrides'] {
+  return { exclusive, body, failSafe, pedestrians };
 }
 
 export function addStudyOptions(command: Command): Command {
@@ -42,6 +43,7 @@ export function addStudyOptions(command: Command): Command {
     .argParser(listOf(String))
     .default(POLICY_NAMES, POLICY_NAMES.join(','));
   return addBodyOptions(command)
+    .addOption(pedestriansOption())
     .addOption(policies)
     .option(
       '--seeds <count>',

@@ -1,7 +1,7 @@
 /** Turns a junction's messages into the page's frames. It owns no socket or clock, so a recording replays through it. */
 import type { Junction } from '../../protocol/geometry/junction.js';
 import { UNHEARD_AFTER_S } from '../../protocol/limits.js';
-import type { Message, MessageOf, State } from '../../protocol/messages.js';
+import type { Detection, Message, MessageOf, State } from '../../protocol/messages.js';
 import { Monitor, type MonitorFrame } from '../monitor/monitor.js';
 import type { Exchanges } from './exchanges.js';
 import { CRAWL_MPS, Tally } from './tally.js';
@@ -12,8 +12,10 @@ import {
   type Booking,
   type Frame,
   type History,
+  type Lights,
   type Look,
   type ManagerView,
+  type Person,
   type Vehicle,
 } from './view.js';
 
@@ -46,6 +48,10 @@ function vehicleOf(state: State, look: Look): Vehicle {
     widthM,
     trip: { movementId, vehicleClass, positionM: rounded(state.positionM), leaderVin, trouble, envelope },
   };
+}
+
+function personOf({ id, xM, yM, headingRad }: Detection): Person {
+  return { name: id, x: rounded(xM), y: rounded(yM), heading: rounded(headingRad) };
 }
 
 function lookOf({ phase, stopByM }: State): Look {
@@ -97,7 +103,9 @@ export class FrameBuilder {
     this.monitor.flush(nowS);
   }
 
-  private onFrame({ timeS, elapsedS, placed, unheard, outside, trips, collisions }: MonitorFrame): void {
+  private onFrame(frame: MonitorFrame): void {
+    const { timeS, elapsedS, placed, unheard, outside, trips, collisions, report } = frame;
+    const people = frame.people.map(personOf);
     const silent = new Set(unheard.map(({ sender }) => sender));
     const vehicles = [
       ...unheard.map((state) => vehicleOf(state, 'unheard')),
@@ -107,7 +115,11 @@ export class FrameBuilder {
     for (const { vins } of collisions) {
       this.tally.crash(
         elapsedS,
-        vins.map((vin) => vehicles.find((vehicle) => vehicle.vin === vin) as Vehicle),
+        vins.map(
+          (vin) =>
+            vehicles.find((vehicle) => vehicle.vin === vin) ??
+            (people.find(({ name }) => name === vin) as Person),
+        ),
       );
     }
 
@@ -119,10 +131,40 @@ export class FrameBuilder {
     const delaySoFarS = this.delaySoFarS(timeS, placed);
     const board =
       this.frames++ % FRAMES_PER_BOARD === 0 || this.finishing
-        ? { ...this.board(elapsedS, waitingOutside, rosters), delaySoFarS }
+        ? { ...this.board(elapsedS, waitingOutside, rosters), delaySoFarS, roadside: this.roadside(report) }
         : undefined;
     const news = this.tally.closeFrame(elapsedS, crawling + waitingOutside, delaySoFarS);
-    this.options.onFrame({ timeS: elapsedS, vehicles, ...(board && { board }) }, news);
+    const lights = this.lights(report);
+    const extras = {
+      ...(people.length > 0 && { people }),
+      ...(lights && { lights }),
+      ...(board && { board }),
+    };
+    this.options.onFrame({ timeS: elapsedS, vehicles, ...extras }, news);
+  }
+
+  /** What the roadside unit says that it shows. A junction with no unit is drawn with the heads that its policy means. */
+  private lights(report: MonitorFrame['report']): Lights | undefined {
+    const { junction, status, clock } = this.monitor;
+    if (!junction) return undefined;
+    const meant = junction.spec.roadside ? undefined : status?.heads;
+    if (!report && !meant?.length) return undefined;
+    const aspects = new Map((report?.heads ?? meant)?.map(({ movementId, aspect }) => [movementId, aspect]));
+    const lapsed = !report && !clock.isBeating(this.nowS);
+    return {
+      aspects: junction.routes.map(({ movement }) => (lapsed ? 'red' : (aspects.get(movement.id) ?? null))),
+      figures: junction.crossings.map(
+        ({ id }) => report?.walks.find(({ crossingId }) => crossingId === id)?.figure ?? null,
+      ),
+      pressed: junction.crossings.map(
+        ({ id }) => report?.presses.some(({ crossingId }) => crossingId === id) ?? false,
+      ),
+    };
+  }
+
+  private roadside(report: MonitorFrame['report']): Board['roadside'] {
+    if (!this.monitor.junction?.spec.roadside) return undefined;
+    return { heard: report !== undefined, waitMeanS: this.monitor.waitMeanS ?? null };
   }
 
   /** How far, on average, the vehicles on the road are behind their fastest trips. */

@@ -4,7 +4,7 @@
  */
 import type { Envelope } from '../../protocol/envelope.js';
 import type { JunctionSpec } from '../../protocol/junction.js';
-import type { Trouble } from '../../protocol/messages.js';
+import type { Aspect, Figure, Trouble } from '../../protocol/messages.js';
 
 /** How a vehicle is drawn. A trace holds no states, so its vehicles are `plain`. */
 export type Look =
@@ -38,6 +38,15 @@ export interface Vehicle {
     readonly trouble?: Trouble;
     readonly envelope?: Envelope;
   };
+}
+
+export type Person = Pick<Vehicle, 'name' | 'x' | 'y' | 'heading'>;
+
+/** In the order of the map's movements and crossings. Null is a lamp that is dark. */
+export interface Lights {
+  readonly aspects: readonly (Aspect | null)[];
+  readonly figures: readonly (Figure | null)[];
+  readonly pressed: readonly boolean[];
 }
 
 export interface Booking {
@@ -88,11 +97,15 @@ export interface Board {
   readonly manager?: ManagerView;
   /** Absent when no simulated fleet is heard. */
   readonly demandScale?: number;
+  /** Only for a junction that has a roadside unit. */
+  readonly roadside?: { readonly heard: boolean; readonly waitMeanS: number | null };
 }
 
 export interface Frame {
   readonly timeS: number;
   readonly vehicles: readonly Vehicle[];
+  readonly people?: readonly Person[];
+  readonly lights?: Lights;
   /** At least in every FRAMES_PER_BOARD-th frame, the first included. */
   readonly board?: Board;
 }

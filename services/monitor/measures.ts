@@ -101,12 +101,12 @@ class EndTimes {
 export class Measures {
   completed = 0;
   collisions = 0;
+  readonly waits = new Waits();
   onTrip: ((trip: Trip) => void) | undefined;
   onCollision: ((collision: Collision) => void) | undefined;
   private readonly journeys = new Map<string, Journey>();
   private readonly collided = new Set<string>();
   private readonly ends = new EndTimes();
-  private readonly waits = new Waits();
   private readonly sums = { delayS: 0, delaySquares: 0, fromEntryS: 0, fuelMl: 0 };
   private delayMaxS = 0;
   private skippedS = 0;
@@ -165,7 +165,7 @@ export class Measures {
       messagesPerVeh: offered === 0 ? 0 : rounded(messages / offered),
       delayFromEntryMeanS: rounded(mean(sums.fromEntryS)),
       pedestrians: waits.count,
-      pedestrianWaitMeanS: waits.count === 0 ? 0 : rounded(waits.sumS / waits.count),
+      pedestrianWaitMeanS: rounded(waits.meanS ?? 0),
       pedestrianWaitMaxS: rounded(waits.maxS),
     };
   }

@@ -7,6 +7,7 @@ import type { JunctionSpec } from '../../protocol/junction.js';
 import { TICK_S, UNHEARD_AFTER_S } from '../../protocol/limits.js';
 import type { Message, MessageOf, State } from '../../protocol/messages.js';
 import { isNegotiation } from '../../protocol/topics.js';
+import { Kerbside, type KerbsideFrame } from './kerbside.js';
 import { ManagerClock } from './manager-clock.js';
 import { Measures, type Collision, type Summary, type Trip } from './measures.js';
 import { PolicyShares, type PolicyShare } from './policy-shares.js';
@@ -17,7 +18,7 @@ export interface LiveSummary extends Summary {
   readonly byPolicy?: readonly PolicyShare[];
 }
 
-export interface MonitorFrame extends Snapshot {
+export interface MonitorFrame extends Snapshot, KerbsideFrame {
   /** On the timeline of manager-clock.ts, as are all the times that the monitor gives out. */
   readonly timeS: number;
   /** Rises by one tick with each frame, even across a pause. */
@@ -38,6 +39,7 @@ interface Watch {
   readonly junction: Junction;
   readonly measures: Measures;
   readonly road: Road;
+  readonly kerbside: Kerbside;
   readonly shares: PolicyShares;
   messages: number;
   startS?: number;
@@ -74,6 +76,11 @@ export class Monitor {
     return this.watch?.junction;
   }
 
+  /** Of the people who have stepped off a kerb, if any have. */
+  get waitMeanS(): number | undefined {
+    return this.watch?.measures.waits.meanS;
+  }
+
   /** A time on the timeline as frames count it. */
   elapsedOf(timeS: number): number {
     return this.next ? timeS - (this.next.beat - this.next.elapsed) / BEATS_PER_S : 0;
@@ -96,6 +103,10 @@ export class Monitor {
         if (message.boot === this.status?.boot && message.seq <= this.status.seq) return;
         this.status = this.clock.placeStatus(message);
         return this.watch?.road.hearStatus(this.status);
+      case 'report': {
+        const timeS = this.clock.at(nowS);
+        return timeS === undefined ? undefined : this.watch?.kerbside.hear(message, timeS);
+      }
       case 'command':
         if (message.action === 'clear') this.lastCommand = message;
         return;
@@ -180,6 +191,7 @@ export class Monitor {
       junction,
       measures,
       road: new Road(junction),
+      kerbside: new Kerbside(),
       shares: new PolicyShares(),
       messages: 0,
       frames: 0,
@@ -190,11 +202,11 @@ export class Monitor {
   private emit(watch: Watch, next: { beat: number; elapsed: number }): void {
     const timeS = next.beat++ / BEATS_PER_S;
     const elapsedS = next.elapsed++ / BEATS_PER_S;
-    const snapshot = watch.road.at(timeS);
+    const snapshot = { ...watch.road.at(timeS), ...watch.kerbside.at(timeS) };
     watch.startS ??= timeS;
     watch.frames++;
     this.events = { trips: [], collisions: [] };
-    watch.measures.observe(timeS, snapshot.placed);
+    watch.measures.observe(timeS, snapshot.placed, snapshot.people);
     for (const vin of snapshot.departed) watch.measures.forget(vin);
     if (this.status && snapshot.placed.length > 0)
       watch.shares.add(this.status.policy, TICK_S, this.events.trips);

@@ -15,9 +15,13 @@ export interface PedestrianSummary {
 
 export class Waits {
   count = 0;
-  sumS = 0;
   maxS = 0;
+  private sumS = 0;
   private readonly seen = new Map<string, { first: Detection | undefined; sinceS: number; lastS: number }>();
+
+  get meanS(): number | undefined {
+    return this.count === 0 ? undefined : this.sumS / this.count;
+  }
 
   observe(timeS: number, people: readonly Detection[]): void {
     for (const person of people) {

@@ -82,10 +82,10 @@ function junctionOf(
   });
 }
 
-/** Crossings or a signal plan are what give a junction a roadside unit. */
+/** Crossings are what give a junction a roadside unit. */
 function withRoadside(scenario: Scenario, roads: JunctionSpec): JunctionSpec {
   const crossings = crossingsOf(scenario, roads);
-  if (crossings.length === 0 && !scenario.signalPlan) return roads;
+  if (crossings.length === 0) return roads;
   const roadside = { crossings, longestWaitS: scenario.pedestrians?.longestWaitS ?? LONGEST_WAIT_S };
   return validate(junctionSchema, { ...roads, roadside }, ([, ...path]) => ['junction', ...path]);
 }

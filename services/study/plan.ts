@@ -24,7 +24,10 @@ export interface Study {
   /** What the report calls the junction. */
   readonly subject: string;
   readonly scenario: Scenario;
-  readonly overrides: Pick<Overrides, 'arrivals' | 'durationS' | 'exclusive' | 'body' | 'failSafe'>;
+  readonly overrides: Pick<
+    Overrides,
+    'arrivals' | 'durationS' | 'exclusive' | 'body' | 'failSafe' | 'pedestrians'
+  >;
   readonly policies: readonly StudyPolicy[];
   /** In veh/h/lane. Undefined leaves the scenario's demand as it is. */
   readonly flows: readonly (number | undefined)[];
@@ -48,7 +51,15 @@ export interface Job {
 }
 
 /** Rough cost of a vehicle. It is high where queues fill the approaches, since each queued car is simulated. */
-const EFFORT: Record<string, number> = { horizon: 1.5, pvm: 5, pdm: 5, fcfs: 1, signal: 7, stop: 10 };
+const EFFORT: Record<string, number> = {
+  horizon: 1.5,
+  pvm: 5,
+  pdm: 5,
+  fcfs: 1,
+  signal: 7,
+  actuated: 3,
+  stop: 10,
+};
 const UNKNOWN_EFFORT = 5;
 
 /** Those at the study's own growth come first. */

@@ -13,6 +13,7 @@ import {
   isIn,
   streamsOf,
   type Encroachment,
+  type Figure,
   type Queue,
   type Run,
   type Stream,
@@ -72,7 +73,7 @@ export class Results {
     this.metrics = METRIC_NAMES.filter((metric) => this.isSteady || metric !== 'throughputVehPerH');
   }
 
-  estimate(slice: Slice, metric: Metric): Estimate | undefined {
+  estimate(slice: Slice, metric: Figure): Estimate | undefined {
     return estimate(this.samples(slice, metric).filter(Number.isFinite));
   }
 
@@ -183,7 +184,7 @@ export class Results {
   }
 
   /** One for each seed. NaN where a run has no value, because the rest would be a different mix of flows. */
-  private samples(slice: Slice, metric: Metric): number[] {
+  private samples(slice: Slice, metric: Figure): number[] {
     const bySeed = new Map(this.study.seeds.map((seed) => [seed, [] as number[]]));
     for (const run of this.runsOf(slice)) bySeed.get(run.job.seed)?.push(figureOf(run, metric) ?? NaN);
     return [...bySeed.values()].map(meanOf);

@@ -81,8 +81,11 @@ export interface Run {
   readonly problems: readonly Problem[];
 }
 
+export type Figure = Exclude<keyof Summary, 'policy'>;
+
 /** A figure over no trips is missing, and must not pass for a delay of zero. */
-export function figureOf({ summary }: Run, name: Exclude<keyof Summary, 'policy'>): number | undefined {
+export function figureOf({ summary }: Run, name: Figure): number | undefined {
+  if (name.startsWith('pedestrianWait') && !summary?.pedestrians) return undefined;
   const isPerTrip = name.startsWith('delay') || name === 'fuelMlPerVeh';
   return isPerTrip && summary?.completed === 0 ? undefined : summary?.[name];
 }

@@ -10,6 +10,7 @@ import type { Estimate } from './statistics.js';
 /** New columns go after `version`, so that a script which reads columns by number keeps working. */
 const FORMAT_VERSION = 1;
 const RUN_FIGURES = ['offered', 'completed', 'collisions', 'delayMaxS', ...METRIC_NAMES] as const;
+const PEOPLE_FIGURES = ['pedestrians', 'pedestrianWaitMeanS', 'pedestrianWaitMaxS'] as const;
 
 type Row = Record<string, string | number | boolean | undefined>;
 
@@ -56,6 +57,7 @@ export function runRow(run: Run, setup: Results['setup']): Row {
       .map(({ name }) => name)
       .join(' '),
     failSafe: junction.rules.failSafe ?? false,
+    ...Object.fromEntries(PEOPLE_FIGURES.map((name) => [name, figureOf(run, name)])),
   };
 }
 
@@ -66,6 +68,10 @@ export function runsCsv({ runs, setup }: Results): string {
 function figuresOf(results: Results, slice: Slice): Row {
   const columns = METRIC_NAMES.map((metric) => estimateColumns(metric, results.estimate(slice, metric)));
   return Object.assign({ ...results.totals(slice) }, ...columns) as Row;
+}
+
+function waitOf(results: Results, slice: Slice): Row {
+  return estimateColumns('pedestrianWaitMeanS', results.estimate(slice, 'pedestrianWaitMeanS'));
 }
 
 /** Each policy as a whole, then by flow, by platoon size and by both. */
@@ -83,6 +89,7 @@ export function summaryCsv(results: Results): string {
       platoonSize: slice.platoonSize,
       ...figuresOf(results, slice),
       version: FORMAT_VERSION,
+      ...waitOf(results, slice),
     })),
   );
 }
@@ -133,6 +140,7 @@ export function summaryJson(results: Results, folder: string): string {
   const policies = results.policies.map((policy) => ({
     policy,
     ...figuresOf(results, { policy }),
+    ...waitOf(results, { policy }),
     ...(sweep.length > 0 && saturationOf(results, policy)),
   }));
   const summary = { version: FORMAT_VERSION, folder, seeds, policies };

@@ -29,7 +29,7 @@ for (const [broker, files] of Object.entries(STACKS)) {
 
     it('publishes ports on loopback only, and runs nothing as root', async () => {
       const containers = await stack.inspect();
-      expect(containers).toHaveLength(9);
+      expect(containers).toHaveLength(10);
       const published = containers.flatMap(({ HostConfig }) =>
         Object.values(HostConfig.PortBindings ?? {}).flat(),
       );
@@ -78,7 +78,9 @@ for (const [broker, files] of Object.entries(STACKS)) {
       expect(await stack.metric('monitor', 'paim_collisions_total')).toBe(0);
       for (const { RestartCount } of await stack.inspect()) expect(RestartCount).toBe(0);
       const logs = await stack.compose('logs');
-      const paths = ['fleet', 'manager', 'operator', 'viewer'].map((role) => `/secrets/${role}/${role}`);
+      const paths = ['fleet', 'manager', 'operator', 'viewer', 'roadside'].map(
+        (role) => `/secrets/${role}/${role}`,
+      );
       const passwords = (
         await stack.compose('exec', '-T', 'broker', 'cat', ...paths, '/secrets/vehicle/CAR-1')
       ).split('\n');

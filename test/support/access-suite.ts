@@ -10,7 +10,9 @@ const EVERYONE = 'vehicle fleet manager operator viewer';
 
 /** Topic, who may write it, who may read it. The vehicle is CAR.1; CARx1 shows that its dot is no wildcard. */
 const RULES = [
-  ['map', 'manager', EVERYONE],
+  ['map', 'manager', `${EVERYONE} roadside`],
+  ['roadside/signals', 'manager', 'roadside operator viewer'],
+  ['roadside/report', 'roadside', 'manager operator viewer'],
   ['heartbeat', 'manager', EVERYONE],
   ['demand', 'operator', 'fleet operator viewer'],
   ['operator/command', 'operator', 'manager operator viewer'],

@@ -19,6 +19,7 @@ export const ACCOUNTS = [
   { role: 'manager', name: 'manager' },
   { role: 'operator', name: 'operator' },
   { role: 'viewer', name: 'viewer' },
+  { role: 'roadside', name: 'roadside' },
 ] as const;
 
 /** Fills a folder with one account of each role. */

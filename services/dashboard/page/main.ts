@@ -74,7 +74,7 @@ function showText(moment: Moment | undefined): void {
     session.mode === 'live' ? `Live · ${clockText(moment?.timeS ?? 0)}` : `Replay · ${session.fileName}`,
   );
   showBanners(source, moment, crash, showCrash);
-  showLegend(theme.palette, hasStates);
+  showLegend(theme.palette, hasStates, moment?.lights);
   charts.update(moment?.timeS ?? 0, theme.palette);
   if (!replay) controls.update(moment?.board);
   if (!junction || !moment) return;
@@ -102,14 +102,14 @@ for (const type of ['pointermove', 'wheel', 'keydown', 'click', 'resize']) {
 function draw(nowMs: number): void {
   requestAnimationFrame(draw);
   const moment = source.advance(Math.min(MAX_STEP_S, (nowMs - (last.frameMs || nowMs)) / 1000));
-  const shown = moment ?? { timeS: 0, vehicles: [] };
+  const shown: Moment = moment ?? { timeS: 0, vehicles: [] };
   const textDue = nowMs - last.textMs > TEXT_EVERY_MS;
   if (textDue) {
     last.textMs = nowMs;
     showText(moment);
   }
   // The page often shares a machine with the traffic, so a still picture is drawn no more often than the text.
-  const moving = shown.timeS !== last.timeS && shown.vehicles.length > 0;
+  const moving = shown.timeS !== last.timeS && (shown.vehicles.length > 0 || shown.people !== undefined);
   if (moving || textDue || nowMs - last.inputMs < TEXT_EVERY_MS) showPictures(shown);
   last.frameMs = nowMs;
   last.timeS = shown.timeS;

@@ -49,6 +49,8 @@ export const LOOK_COLOURS: Record<Look, string> = {
   plain: '#f4f6fa',
 };
 export const PLATOON_COLOUR = '#bfa0ff';
+export const LAMP_COLOURS = { red: '#ff4d4f', yellow: '#ffc53d', green: '#35e08a', dark: '#566274' };
+export const PERSON_COLOUR = '#ffe14d';
 export const ALARM_COLOUR = '#ff2d3d';
 
 export function font(sizePx: number, weight = 400): string {

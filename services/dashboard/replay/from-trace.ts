@@ -7,6 +7,7 @@ import { MAX_VEHICLES, TICK_S } from '../../../protocol/limits.js';
 import { findOverlaps } from '../../monitor/collisions.js';
 import { InputError } from '../../runtime/errors.js';
 import { quoted } from '../../scenario/files/wording.js';
+import { PERSON_M } from '../../scenario/walkers.js';
 import { fuelMlPerS } from '../../vehicle/body/fuel.js';
 import { CRAWL_MPS, Tally } from '../tally.js';
 import { FRAMES_PER_BOARD, type Vehicle } from '../view.js';
@@ -32,6 +33,10 @@ function offsetM(course: Course, positionM: number, { x, y }: Vehicle): number |
   if (distance(pose, { x, y }) > NEAR_END_M) return undefined;
   const [dx, dy, cos, sin] = [x - pose.x, y - pose.y, Math.cos(pose.heading), Math.sin(pose.heading)];
   return Math.abs(dy * cos - dx * sin) < 1 ? dx * cos + dy * sin : undefined;
+}
+
+function isPerson({ lengthM, widthM }: Vehicle): boolean {
+  return lengthM <= PERSON_M && widthM <= PERSON_M;
 }
 
 export class TraceReader {
@@ -96,17 +101,22 @@ export class TraceReader {
     const { store, tally } = this;
     const fromS = Math.abs(this.startS as number) > MAX_REPLAY_S ? 0 : (this.startS as number);
     const timeS = Math.round((fromS + store.frames * TICK_S) * 1000) / 1000;
-    const vehicles = [...this.present.values()];
+    const bodies = [...this.present.values()];
+    const vehicles = bodies.filter((body) => !isPerson(body));
+    const people = bodies.filter(isPerson).map(({ name, x, y, heading }) => ({ name, x, y, heading }));
     for (const vehicle of vehicles) this.extend(vehicle, timeS);
     for (const [vin, journey] of this.journeys) {
       const absentS = timeS - journey.lastS;
       const ended = absentS > 0 && absentS < 1.5 * TICK_S && this.countTrip(journey, timeS);
       if (ended || absentS > FORGET_AFTER_S) this.journeys.delete(vin);
     }
-    this.findCollisions(vehicles, timeS);
+    this.findCollisions(bodies, timeS);
     const board = store.frames % FRAMES_PER_BOARD === 0 && { totals: tally.totals, spells: [], outside: 0 };
     const queue = vehicles.filter(({ speedMps }) => speedMps < CRAWL_MPS).length;
-    store.add({ timeS, vehicles, ...(board && { board }) }, tally.closeFrame(timeS, queue));
+    store.add(
+      { timeS, vehicles, ...(people.length > 0 && { people }), ...(board && { board }) },
+      tally.closeFrame(timeS, queue),
+    );
     this.present.clear();
   }
 
@@ -116,6 +126,7 @@ export class TraceReader {
       return { vehicle, xM, yM, headingRad, lengthM, widthM };
     });
     findOverlaps(bodies, (a, b) => {
+      if (isPerson(a.vehicle) && isPerson(b.vehicle)) return;
       const pair = JSON.stringify([a.vehicle.vin, b.vehicle.vin].sort());
       if (!this.collided.has(pair)) this.tally.crash(timeS, [a.vehicle, b.vehicle]);
       this.collided.add(pair);

@@ -23,7 +23,13 @@ export function demandOn(
 ): LiveDemand {
   const { lanes, movements, leftHandTraffic, rules } = junction.spec;
   const setup = resolveSetup(
-    { ...scenario, junction: { lanes, movements, leftHandTraffic }, rules },
+    {
+      ...scenario,
+      junction: { lanes, movements, leftHandTraffic },
+      rules,
+      pedestrians: undefined,
+      signalPlan: undefined,
+    },
     overrides,
   );
   const admitted = new Set(junction.spec.classes.map(({ name }) => name));

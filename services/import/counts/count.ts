@@ -10,6 +10,7 @@ import { placed } from '../../scenario/validate.js';
 import { COMPASS } from '../../scenario/words.js';
 import { Notes, type Findings } from '../notes.js';
 import { findBlocks, type Block } from './blocks.js';
+import { readPeople, type PeopleCount } from './people.js';
 import { choosePeriods, withPeriods } from './periods.js';
 import { readingsOf, type Reading, type ReadingOptions } from './readings.js';
 import { chooseSite } from './sites.js';
@@ -37,6 +38,7 @@ export interface Count extends Tally, Omit<Timeline, 'rows'>, Findings {
   readonly form: string;
   /** The headings of numbers that were not counted. */
   readonly unusedColumns: string;
+  readonly people: PeopleCount;
   /** The road, where the file describes it. */
   readonly survey?: Survey;
 }
@@ -79,18 +81,27 @@ export async function readCount(path: string, options: ReadOptions = {}): Promis
     // A trial reading decides what to keep. Only the last reading leaves notes.
     const trial = (readings: Iterable<Reading>): Tally => tally(readings, new Notes());
     const hasPeriods =
-      rows.some(({ period }) => period) || site.blocks.some(({ columns }) => columns.some(({ period }) => period));
+      rows.some(({ period }) => period) ||
+      site.blocks.some(({ columns }) => columns.some(({ period }) => period));
     if (options.period && !hasPeriods) throw new InputError('holds one count; leave out --period');
     const periods = hasPeriods
-      ? choosePeriods(readingsOf(rows, options, new Notes()), options.period ?? [], (own) => totalOf(trial(own)), notes)
+      ? choosePeriods(
+          readingsOf(rows, options, new Notes()),
+          options.period ?? [],
+          (own) => totalOf(trial(own)),
+          notes,
+        )
       : [''];
     const chosen = function* (heard: Notes): Generator<Reading> {
-      for (const reading of readingsOf(rows, options, heard)) if (periods.includes(reading.period)) yield reading;
+      for (const reading of readingsOf(rows, options, heard))
+        if (periods.includes(reading.period)) yield reading;
     };
     const overlapping = timing.isRolling ? trial(chosen(new Notes())).bins : [];
     if (overlapping.length > 0) {
       rows = withoutOverlaps(rows, overlapping, options);
-      notes.add('Its rows overlap in time, so they were not added up. Kept the busiest, or the one that --from names, and those clear of it.');
+      notes.add(
+        'Its rows overlap in time, so they were not added up. Kept the busiest, or the one that --from names, and those clear of it.',
+      );
     }
 
     const counted = tally(chosen(notes), notes);
@@ -99,8 +110,14 @@ export async function readCount(path: string, options: ReadOptions = {}): Promis
       throw new InputError(`has no counts of motor vehicles${others}`);
     }
     const period = periods.join(' + ');
-    if (!timing.hasTimes && options.volumes !== 'hourly' && !site.blocks.every((block) => isOfOneHour(block, period)))
-      notes.warn('The file gives no times, so its volumes were taken as one hour. If they are, --volumes hourly says so.');
+    if (
+      !timing.hasTimes &&
+      options.volumes !== 'hourly' &&
+      !site.blocks.every((block) => isOfOneHour(block, period))
+    )
+      notes.warn(
+        'The file gives no times, so its volumes were taken as one hour. If they are, --volumes hourly says so.',
+      );
     const unsure = [...counted.approaches].find(([, { sense }]) => !sense);
     if (unsure && !options.directions) {
       notes.warn(
@@ -108,8 +125,11 @@ export async function readCount(path: string, options: ReadOptions = {}): Promis
           'The file does not say; add --directions travel or --directions arm.',
       );
     }
-    const unused = unusedColumns(rows, notes);
-    const isSynchro = site.blocks.some(({ fields }) => fields.record !== undefined) && options.directions !== 'arm';
+    const inPeriod = rows.filter((row) => !row.period || periods.includes(row.period));
+    const { people, columns } = readPeople(inPeriod, options, notes);
+    const unused = unusedColumns(rows, columns, notes);
+    const isSynchro =
+      site.blocks.some(({ fields }) => fields.record !== undefined) && options.directions !== 'arm';
     const survey = isSynchro ? readSurvey(file.tables, site.id, notes) : undefined;
     const layouts = listed(site.blocks.map(({ description }) => description));
     return {
@@ -121,6 +141,7 @@ export async function readCount(path: string, options: ReadOptions = {}): Promis
       period,
       form: `${file.form}; ${layouts}${site.blocks.length > 1 ? `, in ${site.blocks.length} blocks` : ''}`,
       unusedColumns: unused,
+      people,
       survey,
     };
   } catch (error) {

@@ -87,7 +87,7 @@ function timesOf({ bins, intervalS, hasTimes, hasDates }: Count): string {
 
 function classesOf({ classes }: Count): string[] {
   const lines = [...classes].slice(0, 30).map(([name, { kind, vehicles }]) => {
-    if (kind === 'excluded') return `${excerpt(name, 60)}: left out, as not motor vehicles`;
+    if (kind === 'excluded') return `${excerpt(name, 60)}: not counted as motor vehicles`;
     if (kind === 'derived') return `${excerpt(name, 60)}: left out, as worked out from the other classes`;
     const fate = kind ? `as ${kind}` : 'as car (an unknown class)';
     return `${excerpt(name, 60)}: ${figure(vehicles)} ${fate}`;
@@ -108,7 +108,9 @@ function lanesOf({ approaches }: Design): string[] {
   return [
     lines.join('  '),
     has('file') ? 'as the file gives them' : '',
-    has('volumes') ? 'chosen to suit the volumes, where the file gives none; set yours like --lanes NB=L,T,TR' : '',
+    has('volumes')
+      ? 'chosen to suit the volumes, where the file gives none; set yours like --lanes NB=L,T,TR'
+      : '',
   ];
 }
 
@@ -154,6 +156,7 @@ export function reportOf(
     ],
     ['Lanes', lanesOf(design)],
     ['Roads', [...design.roads.notes]],
+    ['Roadside', [...design.roadside.notes]],
     ['Notes', atMost([...count.warnings, ...count.notes], MOST_NOTES)],
   ];
   return sections

@@ -3,11 +3,13 @@ import { parseNumber } from '../../scenario/files/numbers.js';
 import { keyOf, type Table } from '../../scenario/files/table.js';
 import { armOf, parseBareDirection, parseTurns, type TurnCode } from '../../scenario/words.js';
 import type { Notes } from '../notes.js';
+import type { PhaseTimes } from '../phase-times.js';
 import { parseMovement } from './columns.js';
 
 const FOOT_M = 0.3048;
 const MPH_MPS = 0.44704;
 const ROUNDABOUT = '4';
+const PRETIMED = 0;
 
 /** The lanes that Synchro lists under one turn. A turn with none uses its neighbour's. */
 export interface LaneGroup {
@@ -16,6 +18,17 @@ export interface LaneGroup {
   readonly sharesRight: boolean;
   /** The neighbouring node that the turn leads to. */
   readonly toNode?: string;
+  /** The numbers of the phases that protect it, and of those in which it gives way. */
+  readonly phases: readonly number[];
+  readonly permittedPhases: readonly number[];
+  readonly peoplePerH?: number;
+}
+
+export interface RingPhase extends PhaseTimes {
+  readonly number: number;
+  readonly barrier: number;
+  readonly ring: number;
+  readonly position: number;
 }
 
 export interface SurveyedArm {
@@ -31,6 +44,7 @@ export interface Survey {
   readonly arms: ReadonlyMap<number, SurveyedArm>;
   /** Clockwise from north, to each neighbouring node whose place is given. */
   readonly bearingsDeg: ReadonlyMap<string, number>;
+  readonly timing?: { readonly fixed: boolean; readonly phases: readonly RingPhase[] };
 }
 
 type Record = ReadonlyMap<string, string>;
@@ -63,6 +77,22 @@ function numberIn(record: Record | undefined, heading: string): number | undefin
   return parseNumber(record?.get(heading) ?? '', '.');
 }
 
+/** A phase's column is D and its number. BRP gives its barrier, its ring and its position there, a digit each. */
+function timingOf(records: ReadonlyMap<string, Record>): Survey['timing'] {
+  const phases = [...(records.get('settings brp')?.keys() ?? [])].flatMap((heading): RingPhase[] => {
+    const value = (name: string): number => numberIn(records.get(`settings ${name}`), heading) ?? 0;
+    if (!/^d\d{1,2}$/.test(heading) || !/^\d{3}$/.test(String(value('brp'))) || value('maxgreen') <= 0)
+      return [];
+    const [barrier, ring, position] = [...String(value('brp'))].map(Number);
+    const [minGreenS, maxGreenS, yellowS, allRedS] = ['mingreen', 'maxgreen', 'yellow', 'allred'].map(value);
+    return [
+      { number: Number(heading.slice(1)), barrier, ring, position, minGreenS, maxGreenS, yellowS, allRedS },
+    ];
+  });
+  const fixed = numberIn(records.get('settings controltype'), 'data') === PRETIMED;
+  return phases.length > 0 ? { fixed, phases } : undefined;
+}
+
 export function readSurvey(tables: readonly Table[], siteId: string, notes: Notes): Survey {
   const records = recordsOf(tables, siteId);
   const isMetric = numberIn(records.get('settings metric'), 'data') === 1;
@@ -70,18 +100,25 @@ export function readSurvey(tables: readonly Table[], siteId: string, notes: Note
   const columns = [...(lanes('volume')?.keys() ?? [])].flatMap((heading) => {
     const { approach, turn = '' } = parseMovement(heading) ?? {};
     const [code] = parseTurns(turn) ?? [];
-    return approach ? [{ heading, arm: armOf(approach.point, 'travel'), code, link: heading.slice(0, 2) }] : [];
+    return approach
+      ? [{ heading, arm: armOf(approach.point, 'travel'), code, link: heading.slice(0, 2) }]
+      : [];
   });
 
   const arms = new Map<number, SurveyedArm>();
   for (const arm of new Set(columns.map((column) => column.arm))) {
     const own = columns.filter((column) => column.arm === arm);
     const measure = (name: string, unit: number): number | undefined =>
-      [numberIn(records.get(`links ${name}`), own[0].link), ...own.map(({ heading }) => numberIn(lanes(name), heading))]
+      [
+        numberIn(records.get(`links ${name}`), own[0].link),
+        ...own.map(({ heading }) => numberIn(lanes(name), heading)),
+      ]
         .map((value) => (value ?? 0) * unit)
         .find((value) => value > 0);
     const groups = own.map(({ heading, code }): [TurnCode, LaneGroup] => {
       const shared = numberIn(lanes('shared'), heading) ?? 0;
+      const numbered = (name: string): number[] =>
+        [1, 2, 3, 4].map((i) => numberIn(lanes(`${name}${i}`), heading) ?? 0).filter((number) => number > 0);
       return [
         code,
         {
@@ -89,6 +126,9 @@ export function readSurvey(tables: readonly Table[], siteId: string, notes: Note
           sharesLeft: shared === 1 || shared === 3,
           sharesRight: shared === 2 || shared === 3,
           toNode: idOf(lanes('destnode')?.get(heading)),
+          phases: numbered('phase'),
+          permittedPhases: numbered('permphase'),
+          peoplePerH: numberIn(lanes('peds'), heading),
         },
       ];
     });
@@ -121,5 +161,5 @@ export function readSurvey(tables: readonly Table[], siteId: string, notes: Note
         bearingsDeg.set(id, Math.round((Math.atan2(east, north) * 180) / Math.PI + 360) % 360);
     }
   }
-  return { arms, bearingsDeg };
+  return { arms, bearingsDeg, timing: timingOf(records) };
 }

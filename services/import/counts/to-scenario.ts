@@ -4,18 +4,21 @@ import { formatMoment } from '../../scenario/files/times.js';
 import { excerpt, quoted } from '../../scenario/files/wording.js';
 import { sum } from '../../scenario/poisson.js';
 import type { DemandInterval, Scenario } from '../../scenario/schema.js';
-import {
-  COMPASS,
-  COMPASS_LETTERS,
-  opposite,
-  TURN_CODES,
-  TURN_NAMES,
-} from '../../scenario/words.js';
+import { COMPASS, COMPASS_LETTERS, opposite, TURN_CODES, TURN_NAMES } from '../../scenario/words.js';
 import { asAssumptions } from '../notes.js';
 import type { Count } from './count.js';
 import { exitsOf } from './exits.js';
-import { busiestLane, chosenLanes, parseLaneChoice, suitableLanes, surveyedLanes, type Lanes, type Loads } from './lanes.js';
+import {
+  busiestLane,
+  chosenLanes,
+  parseLaneChoice,
+  suitableLanes,
+  surveyedLanes,
+  type Lanes,
+  type Loads,
+} from './lanes.js';
 import { roadsOf, type Roads } from './roads.js';
+import { roadsideOf, type Roadside } from './signals.js';
 import type { CountedMovement } from './tally.js';
 import { peakHour, spanOf, type Window } from './window.js';
 
@@ -39,6 +42,7 @@ export interface Design {
   readonly exits: ReadonlyMap<CountedMovement, number>;
   readonly leftHand: boolean;
   readonly roads: Roads;
+  readonly roadside: Roadside;
 }
 
 /** NB for the south arm, and NE for the south-west one, as in UTDF. */
@@ -101,7 +105,8 @@ export function designFor(
     };
   });
   const exits = exitsOf(movements, count.survey);
-  return { approaches, exits, leftHand, roads: roadsOf(approaches, exits, leftHand, count.survey) };
+  const roads = roadsOf(approaches, exits, leftHand, count.survey);
+  return { approaches, exits, leftHand, roads, roadside: roadsideOf(count, window, exits) };
 }
 
 function rounded(value: number): number {
@@ -139,7 +144,7 @@ function intervalsOf(count: Count, { slices }: Window, { exits }: Design): Deman
 }
 
 /** What any reader of a study on this scenario should know, the gravest first. */
-function assumptionsOf(count: Count, window: Window, { approaches, roads }: Design): string[] {
+function assumptionsOf(count: Count, window: Window, { approaches, roads, roadside }: Design): string[] {
   const peak = peakHour(count);
   const isPeak = window.startS === peak.startS && window.endS === peak.endS;
   const when = count.hasTimes
@@ -150,27 +155,39 @@ function assumptionsOf(count: Count, window: Window, { approaches, roads }: Desi
   const hasClasses = count.classes.size > 0;
   return asAssumptions([
     ...count.warnings,
-    ...(guessed.length > 0 ? [`The lanes of ${guessed.join(', ')} were chosen to suit the volumes, and may not match the road.`] : []),
+    ...(guessed.length > 0
+      ? [`The lanes of ${guessed.join(', ')} were chosen to suit the volumes, and may not match the road.`]
+      : []),
     `The count's window is ${when}${period}, with ${Math.round(window.total).toLocaleString('en-US')} vehicles.`,
     ...roads.notes,
+    ...roadside.notes,
     ...(hasClasses ? [] : ['The count gives no classes, so every vehicle is a car.']),
     ...count.notes,
-    'Vehicles arrive at random at the counted rates. Pedestrians and cyclists are left out.',
+    'Vehicles arrive at random at the counted rates. Cyclists are left out.',
   ]);
 }
 
 export function scenarioFor(count: Count, window: Window, design: Design): Scenario {
   if (window.total === 0) throw new InputError('no motor vehicles were counted in the window');
   const arms = design.roads.layout.arms?.length ?? 0;
-  if (arms < 3 || arms > 6) throw new InputError(`its traffic uses ${arms} arms, but a junction has three to six`);
+  if (arms < 3 || arms > 6)
+    throw new InputError(`its traffic uses ${arms} arms, but a junction has three to six`);
   const id = /^\d+$/.test(count.siteId) ? `Site ${count.siteId}` : count.siteId;
   const period = count.hasTimes ? `, ${spanOf(window, count.hasDates)}` : '';
+  const { layout } = design.roads;
+  const { people, signalPlan } = design.roadside;
+  const hasPeople = Object.keys(people).length > 0;
   return {
     version: 1,
     name: excerpt(count.siteName ?? (id || 'Counted junction')),
     description: `From ${count.survey ? 'a Synchro export' : 'turning counts'}${period}.`,
     assumptions: assumptionsOf(count, window, design),
-    junction: design.roads.layout,
+    junction: {
+      ...layout,
+      arms: layout.arms?.map((arm) => (arm.name in people ? { ...arm, crossing: true } : arm)),
+    },
+    ...(hasPeople && { pedestrians: { crossings: people } }),
+    ...(signalPlan && { signalPlan }),
     demand: { intervals: intervalsOf(count, window, design) },
   };
 }

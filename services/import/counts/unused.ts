@@ -26,13 +26,21 @@ function leftOut(index: number, heading: string): string {
 }
 
 /** Returns their headings, and notes the vehicles that they may hold. */
-export function unusedColumns(rows: readonly TimedRow[], notes: Notes): string {
+export function unusedColumns(
+  rows: readonly TimedRow[],
+  peopleColumns: (block: Block) => number[],
+  notes: Notes,
+): string {
   const unusedOf = new Map<Block, { all: string[]; suspect: [index: number, sentence: string][] }>();
   for (const { block, row, period } of rows) {
     const { fullHeadings, fields, columns } = block;
     let unused = unusedOf.get(block);
     if (!unused) {
-      const used = new Set([...Object.values(fields).flat(), ...columns.map(({ index }) => index)]);
+      const used = new Set([
+        ...Object.values(fields).flat(),
+        ...columns.map(({ index }) => index),
+        ...peopleColumns(block),
+      ]);
       const sample = block.rows.slice(0, SAMPLE_ROWS);
       const found = [...fullHeadings.entries()].filter(
         ([i, heading]) =>

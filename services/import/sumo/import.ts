@@ -13,6 +13,7 @@ import { readDemand, type Crossing } from './demand.js';
 import { findInputs, type Inputs } from './inputs.js';
 import { importJunction, type Envelope, type ImportedJunction } from './junction.js';
 import { readNetwork, type Network, type Node } from './network.js';
+import { importCrossings, importPlan } from './signals.js';
 import { Tally, type Notes } from './tally.js';
 import { groupTypes, type Classes, type VehicleType } from './vehicle-types.js';
 import { rootOf } from './xml.js';
@@ -202,12 +203,18 @@ export async function importSumo(
 
   const { lanes, movements } = junction;
   const side = network.leftHand ? 'left' : 'right';
-  const findings = findingsOf(network, node, crossings.length, notes);
+  const remarks = new Weighing();
+  const signalPlan = await importPlan(network, inputs.additionalPaths, junction, remarks);
+  const zebras = importCrossings(network, node, junction, remarks);
+  const roadside = remarks.findings(0).notes;
+  const found = findingsOf(network, node, crossings.length, notes);
+  const findings = { ...found, notes: [...found.notes, ...roadside] };
   const report = [
     `Junction ${excerpt(node.id)}: ${lanes.length} lanes, ${movements.length} movements, ${side}-hand traffic`,
     ...(node.members.size > 1 ? [`  ${node.members.size} nodes as one junction`] : []),
     ...describeArms(junction),
     ...describeDemand(crossings, classes, demand),
+    ...roadside,
     ...section('Left out', ...omitted),
     ...section('Changed', notes.guessed, notes.changed),
   ];
@@ -217,7 +224,13 @@ export async function importSumo(
     name: excerpt(`${file.replace(/(\.net)?(\.xml)?(\.gz)?$/i, '')}, junction ${node.id}`, 80),
     description: `Imported from ${file}, with the point ${node.x},${node.y} as origin.`,
     assumptions: assumptionsOf(findings, crossings, notes),
-    junction: { leftHandTraffic: network.leftHand, lanes, movements },
+    junction: {
+      leftHandTraffic: network.leftHand,
+      lanes,
+      movements,
+      ...(zebras.length > 0 && { crossings: zebras }),
+    },
+    ...(signalPlan && { signalPlan }),
     ...(demand && { classes: classes.settings, demand }),
   };
   return { scenario, inputs, report, warnings: findings.warnings };

@@ -34,6 +34,8 @@ export interface ImportedJunction {
   readonly arms: readonly Arm[];
   readonly lanes: Lane[];
   readonly movements: Movement[];
+  /** Each movement, with the connection that it was made from. */
+  readonly links: readonly { readonly movement: Movement; readonly connection: Connection }[];
   wayBetween(from: Edge, to: Edge): Way | undefined;
 }
 
@@ -204,7 +206,9 @@ export function importJunction(
       const link = links.find(({ connection }) => connection.from.edge === from && connection.to.edge === to);
       return link && { approach: link.from.arm, turn: link.turn, exit: link.to.arm };
     };
-    return { arms, lanes, movements: withIds(movements), wayBetween };
+    const named = withIds(movements);
+    const sources = named.map((movement, i) => ({ movement, connection: links[i].connection }));
+    return { arms, lanes, movements: named, links: sources, wayBetween };
   }
   return stuck.element.fail('leaves no room for a vehicle to drive it; remove it, or enlarge the junction');
 }

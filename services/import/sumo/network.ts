@@ -55,6 +55,10 @@ export interface Network {
   readonly lanes: ReadonlyMap<string, NetLane>;
   /** For each node on a roundabout, the ids of all its nodes. */
   readonly roundabouts: ReadonlyMap<string, readonly string[]>;
+  /** The last <tlLogic> of each signal. */
+  readonly programs: ReadonlyMap<string, Element>;
+  /** Those for people. */
+  readonly crossings: readonly Edge[];
 }
 
 function permissionsOf(lane: Element, known: Map<string, NetLane['allows']>): NetLane['allows'] {
@@ -116,7 +120,10 @@ export async function readNetwork(root: Element): Promise<Network> {
   const permissions = new Map<string, NetLane['allows']>();
   const connections: Element[] = [];
   const roundabouts = new Map<string, string[]>();
+  const programs = new Map<string, Element>();
+  const crossings: Edge[] = [];
   await readXml(root.path, (element) => {
+    if (element.name === 'tlLogic') programs.set(element.required('id'), element);
     if (element.name === 'roundabout') {
       const ring = element.list('nodes');
       for (const id of ring) roundabouts.set(id, ring);
@@ -128,6 +135,7 @@ export async function readNetwork(root: Element): Promise<Network> {
     if (element.name !== 'edge') return;
     const edge = edgeOf(element, permissions);
     edges.set(edge.id, edge);
+    if (element.text('function') === 'crossing') crossings.push(edge);
     for (const lane of edge.lanes) lanes.set(lane.id, lane);
   });
 
@@ -151,7 +159,7 @@ export async function readNetwork(root: Element): Promise<Network> {
       for (const connection of edge.connections) node.connections.push(connection);
   }
   const leftHand = /^(true|1|yes|on)$/i.test(root.text('lefthand') ?? '');
-  return { path: root.path, leftHand, nodes, edges, lanes, roundabouts };
+  return { path: root.path, leftHand, nodes, edges, lanes, roundabouts, programs, crossings };
 }
 
 /** Whether a class may drive a connection from one road to another. */

@@ -146,7 +146,7 @@ export class Watch {
 
   private onFrame(frame: MonitorFrame): void {
     this.frame = frame;
-    this.trace?.write(frame.elapsedS, frame.placed);
+    this.trace?.write(frame.elapsedS, frame.placed, frame.people);
     this.metrics.count(frame);
     for (const { vins } of frame.collisions) {
       clearStatus();

@@ -16,7 +16,10 @@ export function problemsOf(
   }
   if (!drained) {
     const left = `${summary.offered - summary.completed} of ${summary.offered}`;
-    problems.push({ kind: 'gridlock', detail: `did not drain: ${left} vehicles never got through` });
+    problems.push({
+      kind: 'gridlock',
+      detail: `did not drain: ${summary.offered > summary.completed ? `${left} vehicles` : 'some people'} never got through`,
+    });
   }
   // The traffic went on safely, but its figures would be credited to a policy that did not earn them.
   if (summary.policy !== policy) {

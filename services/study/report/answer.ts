@@ -3,6 +3,7 @@ import { figureText, SHORT_RUN_NOTE } from '../metrics.js';
 import type { Results } from '../results.js';
 import { bestSignal, isSaturated, levelOfService, ranking, saturationText } from '../service.js';
 import { html, type Content, type Markup } from './html.js';
+import { peopleAnswer } from './people.js';
 
 const LIST = new Intl.ListFormat('en-GB');
 
@@ -60,7 +61,7 @@ export function answer(results: Results): Markup {
     return html`<p class="answer">No policy finished all its runs, so none can be named the best.</p>`;
   const paragraphs = [
     [winner, worstMovement],
-    [besideSignal, fallingBehind, roomToGrow],
+    [besideSignal, peopleAnswer, fallingBehind, roomToGrow],
   ]
     .map((sentences) => sentences.map((sentence) => sentence(results)).filter(Boolean))
     .filter((sentences) => sentences.length > 0);

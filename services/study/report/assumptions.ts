@@ -1,16 +1,12 @@
 /** What the study took for granted. Each assumption is one row, and each policy that runs to a plan prints it. */
-import { Junction } from '../../../protocol/geometry/junction.js';
-import { Separation } from '../../manager/ledger/separation.js';
-import { Passages } from '../../manager/planning/passages.js';
-import { laneDemand } from '../../manager/policies/demand.js';
 import { describePolicy } from '../../manager/policies/descriptions.js';
-import { webster } from '../../manager/policies/signal.js';
 import { PERFECT_NETWORK } from '../../simulator/network.js';
 import { bodiesOf, type BodyGroup } from '../bodies.js';
 import { listedArrivals } from '../growth.js';
-import { jobsOf, setupOf } from '../plan.js';
 import type { Results } from '../results.js';
-import { definitions, html, table, type Content, type Markup } from './html.js';
+import { definitions, html, type Content, type Markup } from './html.js';
+import { peopleAssumed } from './people.js';
+import { signalPlans } from './signal-plans.js';
 
 const EITHER = new Intl.ListFormat('en-GB', { type: 'disjunction' });
 
@@ -87,42 +83,12 @@ function radio({ study: { network = PERFECT_NETWORK } }: Results): Content {
 const ROWS: Record<string, (results: Results) => Content> = {
   Scenario: source,
   Traffic: traffic,
-  Automated: () => 'All vehicles, under the signals and the stop too. Nobody is on foot or on a bicycle.',
+  Automated: () => 'All vehicles, under the signals and the stop too.',
+  People: peopleAssumed,
   Bodies: bodies,
   Spacing: spacing,
   Radio: radio,
 };
-
-function fixedTimePlan({ study, setup }: Results): Markup {
-  const junction = new Junction(setup.junction);
-  const passages = new Passages(Separation.of(junction), true, false);
-  const [job] = jobsOf(study);
-  const plans = study.flows.map((flow) =>
-    webster(laneDemand(junction, passages, setupOf(study, { ...job, flow }).flows)),
-  );
-  const rows = plans.map(({ cycleS, phases }, i) => [
-    study.flows[i] === undefined ? 'As drawn above' : `${study.flows[i]} veh/h/lane`,
-    ...[
-      cycleS,
-      ...phases.map(({ greenS }) => greenS),
-      phases.reduce((leftS, { greenS }) => leftS - greenS, cycleS),
-    ].map((timeS) => timeS.toFixed(1)),
-  ]);
-  const head = [
-    'Demand',
-    'Cycle',
-    ...plans[0].phases.map(({ arm }) => `Green, ${arm}`),
-    'Between greens, in all',
-  ];
-  return html`${table('The plan of signal (s)', head, rows)}
-    <p class="note">
-      It is timed for the demand by Webster's method. Opposite arms never move together, so a signal on the
-      street may well do better.
-    </p>`;
-}
-
-/** By the name of their policy. */
-const PLANS = new Map<string, (results: Results) => Content>([['signal', fixedTimePlan]]);
 
 export function assumptions(results: Results): Markup {
   const policies = results.study.policies.map(({ name, file }): [string, Content] => [
@@ -134,5 +100,5 @@ export function assumptions(results: Results): Markup {
   return html`<h2>Assumptions</h2>
     ${definitions(Object.entries(ROWS).map(([name, row]) => [name, row(results)]))}
     <h3>The policies</h3>
-    ${definitions(policies)} ${results.policies.map((policy) => PLANS.get(policy)?.(results) ?? false)}`;
+    ${definitions(policies)} ${signalPlans(results)}`;
 }

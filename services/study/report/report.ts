@@ -9,6 +9,7 @@ import { experimentSections } from './experiment.js';
 import { html } from './html.js';
 import { movementSection } from './movements.js';
 import { METHOD, overview, verdict } from './overview.js';
+import { peopleTable } from './people.js';
 import { STYLE } from './style.js';
 import { sweepSection } from './sweep.js';
 
@@ -31,7 +32,7 @@ export function reportHtml(results: Results): string {
           <div>${verdict(results)} ${answer(results)}</div>
           ${junctionDrawing(results)}
         </div>
-        ${assumptions(results)} ${overview(results)}
+        ${assumptions(results)} ${overview(results)} ${peopleTable(results)}
         ${isExperiment ? experimentSections(results) : [policyCharts(results), sweepSection(results), movementSection(results)]}
         ${timeSpaceSection(results)} ${closestSection(results)} ${METHOD}
       </body>

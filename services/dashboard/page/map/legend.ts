@@ -1,11 +1,12 @@
 /** The key under the map, drawn with the map's own pens. */
-import type { Look } from '../../view.js';
+import type { Lights, Look } from '../../view.js';
 import { byId, element, fill, penFor } from '../dom.js';
 import type { Palette } from '../theme.js';
+import { drawLamp, drawPeople } from './draw-signals.js';
 import { drawPlatoonBand, drawReservedPath } from './draw-traffic.js';
 import { drawVehicle } from './draw-vehicle.js';
 
-type Entry = Look | 'platoon' | 'reserved';
+type Entry = Look | 'platoon' | 'reserved' | 'person' | 'give way';
 
 const ENTRIES: Entry[] = [
   'approaching',
@@ -36,18 +37,28 @@ function swatch(entry: Entry, road: string): HTMLCanvasElement {
       [-2.4, 1].map((x) => ({ x, y: 0, heading: 0 })),
       false,
     );
+  } else if (entry === 'person') {
+    pen.scale(12, 12);
+    drawPeople(pen, [{ name: '', x: 0, y: 0, heading: 0 }], 12);
+  } else if (entry === 'give way') {
+    pen.scale(8, -8);
+    pen.rotate(Math.PI / 2);
+    drawLamp(pen, 'permitted', 'left');
   } else {
     drawVehicle(pen, { look: entry, heading: 0, lengthM: 4.5, widthM: 1.8 }, { x: 0, y: 0 }, PX_PER_M);
   }
   return canvas;
 }
 
-export function showLegend({ road }: Palette, hasStates: boolean): void {
+export function showLegend({ road }: Palette, hasStates: boolean, lights: Lights | undefined): void {
+  const entries = [...ENTRIES];
+  if (lights?.figures.length) entries.push('person');
+  if (lights?.aspects.some(Boolean)) entries.push('give way');
   const legend = byId('legend');
   legend.hidden = !hasStates;
   fill(
     legend,
-    ENTRIES.map((entry) => ({ entry, road })),
+    entries.map((entry) => ({ entry, road })),
     ({ entry }) => element('li', '', swatch(entry, road), entry),
   );
 }

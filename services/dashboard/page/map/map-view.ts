@@ -11,6 +11,7 @@ import type { Palette } from '../theme.js';
 import { Camera } from './camera.js';
 import { drawArmNames, drawCrash, drawScale, drawVehicleName } from './draw-labels.js';
 import { drawRoad } from './draw-road.js';
+import { drawLights, drawPeople, drawZebra } from './draw-signals.js';
 import { drawPlatoons, drawReservations } from './draw-traffic.js';
 import { drawVehicle } from './draw-vehicle.js';
 import { listenForGestures } from './gestures.js';
@@ -91,6 +92,7 @@ export class MapView {
     const pen = penFor(canvas);
     pen.drawImage(this.road(junction, shapes, palette), 0, 0, camera.widthPx, camera.heightPx);
     camera.onGround(pen, () => {
+      drawLights(pen, junction, moment.lights, camera.pxPerM);
       drawReservations(pen, junction, moment);
       drawPlatoons(pen, junction, moment, camera.pxPerM);
     });
@@ -100,6 +102,7 @@ export class MapView {
       drawVehicle(pen, vehicle, camera.toScreen(vehicle), camera.pxPerM, vehicle === selected);
     }
     pen.globalAlpha = 1;
+    camera.onGround(pen, () => drawPeople(pen, moment.people ?? [], camera.pxPerM));
     drawArmNames(pen, camera, junction, shapes, vehicles, palette);
     for (const crash of crashes) drawCrash(pen, camera, crash);
     if (hovered) drawVehicleName(pen, camera, hovered, palette);
@@ -139,9 +142,12 @@ export class MapView {
       const pen = penFor(backdrop.canvas, camera.widthPx, camera.heightPx);
       pen.fillStyle = palette.ground;
       pen.fillRect(0, 0, camera.widthPx, camera.heightPx);
-      camera.onGround(pen, () =>
-        drawRoad(pen, shapes, palette, camera.pxPerM, junction.spec.leftHandTraffic),
-      );
+      camera.onGround(pen, () => {
+        drawRoad(pen, shapes, palette, camera.pxPerM, junction.spec.leftHandTraffic);
+        pen.globalAlpha = 0.55;
+        for (const crossing of junction.crossings) drawZebra(pen, crossing, palette.paint);
+        pen.globalAlpha = 1;
+      });
     }
     return backdrop.canvas;
   }

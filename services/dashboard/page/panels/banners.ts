@@ -56,6 +56,8 @@ function troubles({ connected, health }: Source, moment: Moment | undefined): Ba
   const { stranded, unheard, policyFault, recoveringS, held } = manager;
   return [
     ...vehicleBanners(manager, moment.vehicles),
+    moment.board?.roadside?.heard === false &&
+      warning('The roadside unit is not heard.', 'Nobody gets a walk until it is back.'),
     stranded.length > 0 && warning('Stranded past the line:', listed(stranded)),
     unheard.length > 0 &&
       warning('Unheard:', `${listed(unheard)}. Each blocks its lane until heard or cleared.`),

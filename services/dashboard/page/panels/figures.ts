@@ -12,6 +12,9 @@ export function showFigures({ vehicles, board }: Moment, collisions: number): vo
   const hasTrips = board?.totals.trips !== 0 || board.delaySoFarS === undefined;
   setText(byId('delay-name'), hasTrips ? 'Mean delay' : 'Delay so far');
   setText(byId('delay'), numberText(hasTrips ? board?.totals.delayMeanS : board.delaySoFarS, 1, 's'));
+  const waitS = board?.roadside?.waitMeanS ?? undefined;
+  byId('people').hidden = waitS === undefined;
+  setText(byId('people-wait'), numberText(waitS, 1, 's'));
   setText(byId('collisions'), String(collisions));
 
   const rows = (board?.spells ?? [])

@@ -3,7 +3,7 @@ import type { Junction } from '../../../../protocol/geometry/junction.js';
 import { wrapAngle } from '../../../../protocol/geometry/path.js';
 import type { Board, Frame, Health, History, Vehicle } from '../../view.js';
 
-export interface Moment {
+export interface Moment extends Pick<Frame, 'people' | 'lights'> {
   readonly timeS: number;
   readonly vehicles: readonly Vehicle[];
   readonly board?: Board;
@@ -42,5 +42,9 @@ export function blend(from: Frame, to: Frame | undefined, timeS: number): Moment
       trip: a.trip && b.trip && { ...a.trip, positionM: mix(a.trip.positionM, b.trip.positionM) },
     };
   });
-  return { timeS, vehicles, board: from.board };
+  const people = from.people?.map((a) => {
+    const b = to.people?.find(({ name }) => name === a.name) ?? a;
+    return { ...a, x: mix(a.x, b.x), y: mix(a.y, b.y) };
+  });
+  return { timeS, vehicles, people, lights: from.lights, board: from.board };
 }
