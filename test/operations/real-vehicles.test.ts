@@ -96,7 +96,7 @@ describe('real vehicles', () => {
       stderr: expect.stringMatching(/paim: .*kept out.*--body/),
     });
     await manager.waitFor(/kept out of the zone/);
-    await manager.waitFor(/more room than its class/);
+    expect(bed.all('status').flatMap(({ widened = [] }) => widened)).toContain('V');
     const alongM = (vin: string) =>
       bed.all('state').find(({ sender }) => sender.startsWith(vin))!.envelope!.alongM;
     expect(['road', 'sluggish', 'V'].map(alongM)).toEqual([0.6, 1.3, 1.3].map((m) => expect.closeTo(m)));

@@ -30,7 +30,7 @@ export function eventLogger(log: Logger): (event: ManagerEvent) => void {
       case 'offPlan':
         return log.warn(fields, `a vehicle has left its plan: ${TROUBLE_TEXT[event.cause]}`);
       case 'widened':
-        return throttled.warn(type, fields, 'a vehicle gets more room than its class: its envelope is wider');
+        return throttled.warn(type, fields, 'a vehicle is worse than it declared, and gets more room');
       case 'keptOut':
         return keptOut(fields);
       case 'reject':

@@ -126,7 +126,9 @@ export class Lanes {
     const grade = gradeOf(envelope);
     track.course = course.graded(grade ?? GRADES[GRADES.length - 1]);
     if (!grade && gradeOf(last?.envelope ?? EXACT)) this.term.report({ type: 'keptOut', vin, envelope });
-    if (grade && grade.index > course.grade.index) this.term.report({ type: 'widened', vin, envelope });
+    // Its first envelope may be only the caution with which any undeclared body sets out.
+    if (last && grade && grade.index > course.grade.index)
+      this.term.report({ type: 'widened', vin, envelope });
   }
 
   clear(track: Track): void {

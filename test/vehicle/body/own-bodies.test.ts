@@ -43,6 +43,25 @@ describe('a body that starts from rest and half a metre off', () => {
   });
 });
 
+it('a body that is worse than it declares is found out on its approach, and widened', () => {
+  const events: SimulationEvent[] = [];
+  const summary = simulate(
+    { version: 1, body: 'ideal' },
+    {
+      arrivals: [{ id: 'liar', timeS: 0, approach: 'north', turn: 'left' }],
+      makeBody: ({ wheelbaseM }) => new OwnBody(wheelbaseM, ROAD),
+      onEvent: (event) => events.push(event),
+    },
+  );
+  expect(summary.completed).toBe(1);
+  const story = events.filter(({ type }) => ['measured', 'widened', 'committed', 'trouble'].includes(type));
+  expect(story).toMatchObject([
+    { type: 'measured' },
+    { type: 'widened', source: 'manager', id: 'liar' },
+    { type: 'committed' },
+  ]);
+});
+
 describe('a scale model', () => {
   const placement = { xM: 4, yM: -2, rotationRad: Math.PI / 2 };
 
