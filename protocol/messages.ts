@@ -175,6 +175,7 @@ export const messageSchema = z.discriminatedUnion('type', [
     epoch: count.optional(),
     envelope: z.object({ lagS: tolerance, alongM: tolerance, acrossM: tolerance }).optional(),
     trouble: trouble.optional(),
+    doubtM: tolerance.optional(),
     stopByM: position.optional(),
     exitAheadVin: idOrNone.optional(),
   }),

@@ -18,9 +18,15 @@ export function isFaulty({ trouble, stopByM }: State): boolean {
  * able to stop short of it is safe.
  */
 export function nearestStopM(state: State, rules: Rules): number {
-  const { positionM, speedMps, envelope = EXACT } = state;
+  const { positionM, speedMps, envelope = EXACT, doubtM = 0 } = state;
   const lagS = isFaulty(state) ? 0 : LEAST_LAG_SHARE * envelope.lagS;
-  return positionM - envelope.alongM / 2 + speedMps * lagS + speedMps ** 2 / (2 * rules.emergencyBrakingMps2);
+  return (
+    positionM -
+    doubtM -
+    envelope.alongM / 2 +
+    speedMps * lagS +
+    speedMps ** 2 / (2 * rules.emergencyBrakingMps2)
+  );
 }
 
 /** The furthest that its nose goes if it is told to brake at a rate `afterS` after this State. */

@@ -52,7 +52,7 @@ export type ManagerSettings = Partial<
 
 /** Geometry takes longer to work out than a short run takes, so runs share it. */
 const junctions = new Map<string, Junction>();
-const JUNCTIONS_KEPT = 32;
+const JUNCTIONS_KEPT = 96;
 
 function junctionOf(spec: JunctionSpec): Junction {
   const key = JSON.stringify(spec);

@@ -379,6 +379,7 @@ export class VehicleAgent implements Core {
       envelope: chassis.envelope,
       trouble: permit.trouble,
       stopByM: permit.promiseM(),
+      doubtM: chassis.observer.fault === 'sensor' ? Math.min(100, chassis.observer.doubtM) : undefined,
       exitAheadVin: this.neighbours.exitAheadVin,
     };
     options.port.publish(this.stateTopic, this.state);

@@ -71,6 +71,7 @@ export class Supervisor {
   private stop(fault: Trouble): void {
     this.fault = fault;
     this.calmSinceS = Infinity;
+    if (fault === 'slow' || fault === 'runaway') this.chassis.observer.unlearn();
     this.permit.halt(fault, fault === 'slow' || fault === 'sensor' ? Infinity : -Infinity);
   }
 

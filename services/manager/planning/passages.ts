@@ -24,7 +24,18 @@ export interface Passage {
   readonly noticeAtRestS: number;
 }
 
+const bySeparation = new WeakMap<Separation, Map<string, Passages>>();
+
 export class Passages {
+  /** Lags are slow to work out and never change, so all managers of a junction in one process share them. */
+  static of(separation: Separation, exclusive: boolean, halts: boolean): Passages {
+    const byMode = bySeparation.get(separation) ?? new Map<string, Passages>();
+    const mode = `${exclusive}/${halts}`;
+    const passages = byMode.get(mode) ?? new Passages(separation, exclusive, halts);
+    bySeparation.set(separation, byMode.set(mode, passages));
+    return passages;
+  }
+
   private readonly junction: Junction;
   private readonly passages = new Map<Course, Passage>();
   private readonly areas = new WeakMap<Area, Map<number, Times | undefined>>();

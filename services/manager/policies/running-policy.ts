@@ -32,7 +32,6 @@ export class RunningPolicy {
   signal: Signal | undefined;
   passages!: Passages;
   private readonly factories: Map<string, (context: BuiltInContext) => Policy>;
-  private readonly passagesByMode = new Map<string, Passages>();
 
   constructor(
     private readonly separation: Separation,
@@ -98,9 +97,6 @@ export class RunningPolicy {
   }
 
   private passagesFor(exclusive: boolean, halts: boolean): Passages {
-    const mode = `${exclusive}/${halts}`;
-    const passages = this.passagesByMode.get(mode) ?? new Passages(this.separation, exclusive, halts);
-    this.passagesByMode.set(mode, passages);
-    return passages;
+    return Passages.of(this.separation, exclusive, halts);
   }
 }

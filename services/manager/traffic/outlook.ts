@@ -112,7 +112,7 @@ export function hazardOf(term: Term, track: Track, toM: number, certain: boolean
   }
   const { positionM, speedMps, accelerationMps2 } = state;
   const brakingMps2 = rules.emergencyBrakingMps2;
-  const fromM = positionM - course.grade.alongM / 2;
+  const fromM = positionM - course.grade.alongM / 2 - (state.doubtM ?? 0);
   const restM = Math.max(fromM, nearestStopM(state, rules));
   const stopsInS = speedMps === 0 ? 0 : (restM - fromM) / speedMps + speedMps / (2 * brakingMps2);
   const leastM = (timeS: number): number => {

@@ -99,8 +99,14 @@ export class Checkers {
 
   /** Makes a vehicle fail, so that the checkers know of it. */
   strike(vehicle: VirtualVehicle, mishap: Mishap): void {
-    this.inquest.failing(vehicle);
+    this.inquest.failing(vehicle.vin);
     strike(this.world, vehicle, mishap);
+  }
+
+  /** Somebody steps onto a crossing against the signal. */
+  stepOut(crossingId: string, reversed: boolean): void {
+    const person = this.world.roadside?.add(crossingId, { defiant: true, reversed });
+    if (person) this.inquest.failing(person.walker.id);
   }
 
   report(kind: Violation['kind'], detail: string): void {
@@ -130,7 +136,7 @@ export class Checkers {
   }
 
   private weigh(verdict: Verdict): void {
-    const { finding, plain, timeS, vehicles } = verdict;
+    const { finding, plain, timeS, ids, vehicles } = verdict;
     this.verdicts.push(verdict);
     // Bodies pass through each other here, and no agent is built for that, so wrecks are taken away.
     for (const vehicle of vehicles) this.world.tow(vehicle);
@@ -140,7 +146,7 @@ export class Checkers {
       this.violations.push({
         kind: 'collision',
         timeS,
-        detail: `${vehicles.map(({ vin }) => vin).join(' and ')}: ${finding}`,
+        detail: `${ids.join(' and ')}: ${finding}`,
       });
   }
 

@@ -8,12 +8,21 @@ import { Simulation } from '../simulation.js';
 import type { World } from '../world.js';
 import { Checkers, type Violation } from './checkers.js';
 import { drain } from './drain.js';
-import { FAULTS, Injector } from './injector.js';
+import { FAULTS, Injector, ROADSIDE_FAULTS, type Fault } from './injector.js';
 import type { Finding } from './inquest.js';
 import { FAULT_SCENARIOS } from './junctions.js';
 
-const DEMAND_S = 90;
-const FAULTY_UNTIL_S = 80;
+const DEMAND_S = 50;
+const FAULTY_UNTIL_S = 55;
+/** Rough shares of the junction's capacity. Demand follows them, or a run would be mostly a standing queue. */
+const CAPACITY: Readonly<Record<string, number>> = {
+  signal: 0.6,
+  stop: 0.4,
+  actuated: 0.7,
+  sluggish: 0.6,
+  road: 0.85,
+  failSafe: 0.8,
+};
 
 export interface FaultRun {
   readonly seed: number;
@@ -35,15 +44,20 @@ export function faultRun(seed: number, hooks: FaultRunHooks = {}): FaultRun {
   const random = seededRandom(seed, 'faults');
   const draw = (count: number): number => Math.floor(random() * count);
   const scenario = FAULT_SCENARIOS[draw(FAULT_SCENARIOS.length)];
+  const policy = POLICY_NAMES[Math.max(0, draw(POLICY_NAMES.length + 3) - 3)];
+  const body = [undefined, 'road' as const, ...BODY_NAMES][draw(5)];
+  const failSafe = random() < 0.25;
+  const share = (CAPACITY[policy] ?? 1) * (CAPACITY[body ?? ''] ?? 1) * (failSafe ? CAPACITY.failSafe : 1);
   const settings = {
     seed,
     durationS: DEMAND_S,
-    flow: 300 + 100 * draw(10),
+    flow: Math.round(300 + 90 * draw(10) * share),
     platoonSize: 1 + draw(5),
-    policy: POLICY_NAMES[Math.max(0, draw(POLICY_NAMES.length + 3) - 3)],
+    policy,
     exclusive: random() < 0.15,
-    body: [undefined, undefined, 'road' as const, ...BODY_NAMES][draw(6)],
-    failSafe: random() < 0.25,
+    body,
+    failSafe,
+    pedestrians: random() < 0.2 ? 120 : undefined,
   };
   const run = new Simulation(scenario, settings, { unpopulated: true, onFrame: hooks.onFrame });
   const { world } = run;
@@ -51,9 +65,10 @@ export function faultRun(seed: number, hooks: FaultRunHooks = {}): FaultRun {
   const injector = new Injector(world, checkers, random);
   hooks.onStart?.(world);
   // Each run has only some kinds of fault: with all at once nothing would move, and little would be tested.
-  const kinds = [injector.pick(FAULTS), ...FAULTS.filter(() => random() < 0.3)];
+  const kinds: Fault[] = [injector.pick(FAULTS), ...FAULTS.filter(() => random() < 0.3)];
   if (random() < 0.4) kinds.push('mishap', 'mishap');
-  const everyS = injector.between(2, 12);
+  if (world.roadside) kinds.push(...ROADSIDE_FAULTS.filter(() => random() < 0.4));
+  const everyS = injector.between(1.5, 8);
   if (random() < 0.4) injector.inject('weather');
   while (world.nowS < FAULTY_UNTIL_S && checkers.violations.length === 0) {
     injector.heal(false);

@@ -31,7 +31,15 @@ export const FAULTS = [
   'clockStep',
   'mishap',
 ] as const;
-export type Fault = (typeof FAULTS)[number];
+/** These need a junction with crossings. */
+export const ROADSIDE_FAULTS = [
+  'roadsideCrash',
+  'roadsideCut',
+  'roadsidePause',
+  'slowWalker',
+  'stepOut',
+] as const;
+export type Fault = (typeof FAULTS | typeof ROADSIDE_FAULTS)[number];
 
 /** Unix time, so that fault runs meet the same rounding as real ones. */
 const UNIX_TIME_S = 1.8e9;
@@ -108,7 +116,8 @@ export class Injector {
   /** Returns what it hit, or undefined if there was nothing to hit. */
   private apply(fault: Fault, forS: number): string | undefined {
     const { world } = this;
-    const { network } = world;
+    const { network, roadside } = world;
+    const crossing = this.pick(world.junction.crossings);
     const vehicle = this.pick(world.vehicles.filter(({ dead }) => !dead));
     const fleet = this.pick(world.fleets);
     const host =
@@ -194,6 +203,21 @@ export class Injector {
         holder?.agent.withdraw(holder.client.nowS);
         return holder?.vin;
       }
+      case 'roadsideCrash':
+        if (!roadside?.client) return undefined;
+        roadside.kill();
+        this.after(forS, () => roadside.start(this.clock(this.between(-1e4, 1e4))));
+        return 'of the unit';
+      case 'roadsideCut':
+        return roadside?.client && this.cut([roadside.client], forS);
+      case 'roadsidePause':
+        return roadside?.client && this.pause(roadside.client, 'of the unit', forS);
+      case 'slowWalker':
+        roadside?.add(crossing.id, { speedMps: this.between(0.5, 1), reversed: this.random() < 0.5 });
+        return crossing?.id;
+      case 'stepOut':
+        this.checkers.stepOut(crossing.id, this.random() < 0.5);
+        return crossing.id;
       case 'mishap': {
         // Most of the road is far from the zone, where little can go wrong, so plan holders are drawn more often.
         const anywhere = this.random() < 0.3;

@@ -5,13 +5,13 @@
  */
 import { BODIES } from '../../../protocol/body.js';
 import { TICK_S } from '../../../protocol/limits.js';
-import type { Message, State } from '../../../protocol/messages.js';
+import type { Detection, Message, State } from '../../../protocol/messages.js';
 import { overlap, type Rectangle } from '../../monitor/collisions.js';
 import { Actuator } from '../../vehicle/body/actuator.js';
 import type { Client } from '../network.js';
 import type { VirtualVehicle } from '../virtual-vehicle.js';
 import type { World } from '../world.js';
-import { News } from './news.js';
+import { News, type PlannedSpeed } from './news.js';
 
 /** The replay goes on for this long past the collision, since braking may only put it off. */
 const REPLAY_PAST_S = 4;
@@ -20,13 +20,15 @@ const STEPS_KEPT = 600;
 const KNOCK_ON_S = 20;
 
 /**
- * - `faultless`: no vehicle had failed.
+ * - `faultless`: no vehicle had failed, and nobody had stepped out against a signal.
  * - `unheard`: it would count as avoidable, but the network or a missing manager held the news up for too long.
  */
 export type Finding = 'faultless' | 'avoidable' | 'unheard' | 'unavoidable';
 
 export interface Verdict {
   readonly timeS: number;
+  readonly ids: readonly string[];
+  /** Two, or one if it hit a person. */
   readonly vehicles: readonly VirtualVehicle[];
   readonly finding: Finding;
   /** One vehicle had failed, and the news of it was not held up at all. */
@@ -34,10 +36,10 @@ export interface Verdict {
 }
 
 export class Inquest {
-  private readonly frames: { timeS: number; states: readonly State[] }[] = [];
+  private readonly frames: { timeS: number; states: readonly State[]; people: readonly Detection[] }[] = [];
   private news: News[] = [];
   private readonly heardAtS = new Map<string, number>();
-  private pending: { timeS: number; vehicles: VirtualVehicle[] }[] = [];
+  private pending: Omit<Verdict, 'finding' | 'plain'>[] = [];
 
   constructor(private readonly world: World) {}
 
@@ -45,10 +47,10 @@ export class Inquest {
     return this.pending.length > 0;
   }
 
-  /** Call as a vehicle fails. */
-  failing(vehicle: VirtualVehicle): void {
+  /** Call as a vehicle fails, or a person steps out against the signal. */
+  failing(id: string): void {
     const { world } = this;
-    this.news.push(new News(world, vehicle));
+    this.news.push(new News(world, id));
     if (this.news.length > 1) return;
     // Until now nobody was listening, so a vehicle counts as heard unless its link is down.
     for (const { vin, client } of world.vehicles)
@@ -56,55 +58,60 @@ export class Inquest {
     world.network.onDeliver = (message, to) => this.read(message, to);
   }
 
-  sent(message: Message, plannedMps: (state: State) => number | undefined): void {
+  sent(message: Message, plannedMps: PlannedSpeed): void {
     for (const news of this.news) news.sent(message, plannedMps);
   }
 
-  collided(vins: readonly string[]): void {
-    const vehicles = vins.map((vin) => this.world.vehicle(vin) as VirtualVehicle);
-    this.pending.push({ timeS: this.world.nowS, vehicles });
+  collided(ids: readonly string[]): void {
+    this.pending.push({
+      timeS: this.world.nowS,
+      ids,
+      vehicles: ids.flatMap((id) => this.world.vehicle(id) ?? []),
+    });
   }
 
   /** Call after each step. Returns the verdicts that are ready. */
   step(): Verdict[] {
-    const { nowS, frame } = this.world;
-    if (this.frames.push({ timeS: nowS, states: frame }) > 2 * STEPS_KEPT) this.frames.splice(0, STEPS_KEPT);
+    const { nowS, frame, people } = this.world;
+    if (this.frames.push({ timeS: nowS, states: frame, people }) > 2 * STEPS_KEPT)
+      this.frames.splice(0, STEPS_KEPT);
     for (const news of this.news) if (nowS - news.struckAtS < KNOCK_ON_S) news.step(this.heardAtS);
     if (!this.busy) return [];
     const ripe = this.pending.filter(({ timeS }) => this.news.length === 0 || nowS >= timeS + REPLAY_PAST_S);
     this.pending = this.pending.filter((each) => !ripe.includes(each));
-    return ripe.map(({ timeS, vehicles }) => ({ timeS, vehicles, ...this.judge(timeS, vehicles) }));
+    return ripe.map((collision) => ({ ...collision, ...this.judge(collision) }));
   }
 
   private read(message: Message, by: Client): void {
-    if (
-      message.type === 'state' &&
-      this.world.managers.some(({ client, manager }) => client === by && manager.role === 'active')
-    )
-      this.heardAtS.set(message.sender, this.world.network.nowS);
-    for (const news of this.news) news.read(message, by);
+    const { managers, network } = this.world;
+    const byManager = managers.some(({ client, manager }) => client === by && manager.role === 'active');
+    if (!byManager && message.type !== 'reject') return;
+    if (message.type === 'state') this.heardAtS.set(message.sender, network.nowS);
+    for (const news of this.news) news.read(message, by, byManager);
   }
 
-  private judge(timeS: number, pair: readonly VirtualVehicle[]): Pick<Verdict, 'finding' | 'plain'> {
+  private judge({ timeS, ids, vehicles }: Inquest['pending'][number]): Pick<Verdict, 'finding' | 'plain'> {
     const before = this.news.filter(({ struckAtS }) => struckAtS < timeS);
     const recent = before.filter(({ struckAtS }) => timeS - struckAtS < KNOCK_ON_S);
-    const news = before.findLast(({ vehicle, over }) => !over && pair.includes(vehicle)) ?? recent.at(-1);
+    const news = before.findLast(({ id, over }) => !over && ids.includes(id)) ?? recent.at(-1);
     if (!news) return { finding: 'faultless', plain: false };
-    const canAvoid = (dueS: (vehicle: VirtualVehicle) => number): boolean =>
-      pair.some((vehicle, i) => !vehicle.dead && this.staysClear(vehicle, pair[1 - i], dueS(vehicle)));
-    const plain =
-      recent.length <= 1 && pair.every((vehicle) => news.dueToS(vehicle) < news.dueS + TICK_S / 2);
-    if (canAvoid((vehicle) => news.dueToS(vehicle))) return { finding: 'avoidable', plain };
+    const canAvoid = (dueS: (vin: string) => number): boolean =>
+      vehicles.some(
+        (own) => !own.dead && this.staysClear(own, ids.find((id) => id !== own.vin) as string, dueS(own.vin)),
+      );
+    const prompt = vehicles.every(({ vin }) => news.dueToS(vin) < news.dueS + TICK_S / 2);
+    const plain = prompt && recent.length <= 1 && vehicles.length === 2;
+    if (canAvoid((vin) => news.dueToS(vin))) return { finding: 'avoidable', plain };
     return { finding: canAvoid(() => news.dueS) ? 'unheard' : 'unavoidable', plain };
   }
 
-  private staysClear(braker: VirtualVehicle, other: VirtualVehicle, fromS: number): boolean {
+  private staysClear(braker: VirtualVehicle, otherId: string, fromS: number): boolean {
     const { accelerationLagS, deadTimeS, jerkLimitMps3 } = braker.body.figures ?? BODIES.ideal;
     const pedal = new Actuator(accelerationLagS, deadTimeS, jerkLimitMps3);
     const { lengthM, widthM } = braker.course.vehicleClass;
     let last: State | undefined;
     let braking: { positionM: number; speedMps: number } | undefined;
-    for (const { timeS, states } of this.frames) {
+    for (const { timeS, states, people } of this.frames) {
       const own = states.find(({ sender }) => sender === braker.vin);
       let body: Rectangle | undefined = own;
       if (braking) {
@@ -122,7 +129,7 @@ export class Inquest {
         pedal.hold(last ? (own.speedMps - last.speedMps) / TICK_S : 0, TICK_S);
       }
       last = own;
-      const its = states.find(({ sender }) => sender === other.vin);
+      const its = states.find(({ sender }) => sender === otherId) ?? people.find(({ id }) => id === otherId);
       if (body && its && overlap(body, its)) return false;
     }
     return true;

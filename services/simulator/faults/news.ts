@@ -1,9 +1,9 @@
 /**
- * Follows the news of one vehicle's failure over the wire: when it first showed, and for how long the network or a
- * missing manager then kept it from those who needed it. It never asks what the manager made of the news, so a
- * call-back that was not sent excuses nothing.
+ * Follows the news of one failure over the wire: when it first showed, and for how long the network or a missing
+ * manager then kept it from those who needed it. It never asks what the manager made of the news, so a call-back that
+ * was not sent excuses nothing.
  */
-import { UNHEARD_AFTER_S } from '../../../protocol/limits.js';
+import { TICK_S, UNHEARD_AFTER_S } from '../../../protocol/limits.js';
 import type { Message, State } from '../../../protocol/messages.js';
 import type { Client } from '../network.js';
 import type { VirtualVehicle } from '../virtual-vehicle.js';
@@ -15,6 +15,9 @@ const SILENT_REACTION_S = 1.8;
 /** A State shows trouble if it says so, or if its speed is this far off its plan. */
 const OFF_PLAN_MPS = 0.5;
 
+/** The speed that the sender's plan has at the time of a State. */
+export type PlannedSpeed = (state: State) => number | undefined;
+
 /** From the first sending of a piece of news until any copy of it is read. */
 interface Leg {
   readonly sentS: number;
@@ -23,98 +26,94 @@ interface Leg {
 
 export class News {
   readonly struckAtS: number;
-  /** It has committed to a new plan since. */
+  /** The vehicle has committed to a new plan since. */
   over = false;
-  private shown: (Leg & { seq: number }) | undefined;
+  private readonly vehicle: VirtualVehicle | undefined;
+  private shown: Leg | undefined;
+  private readonly showing = new WeakSet<Message>();
   private readonly callBacks = new Map<string, Leg>();
-  private readonly answers = new Map<string, Leg>();
-  /** Steps in which no manager could act, and those in which one could not hear some other vehicle with a plan. */
-  private readonly leaderless: number[] = [];
-  private readonly doubtful: number[] = [];
+  /** The steps in which no manager could act on it. */
+  private readonly idleS: number[] = [];
+  private poorRadio = false;
   private readonly planId: number;
 
+  /** `id` is a vehicle's VIN, or the id of a person who steps out against the signal. */
   constructor(
     private readonly world: World,
-    readonly vehicle: VirtualVehicle,
+    readonly id: string,
   ) {
     this.struckAtS = world.nowS;
-    this.planId = vehicle.agent.state?.reservationId ?? 0;
+    this.vehicle = world.vehicle(id);
+    this.planId = this.vehicle?.agent.state?.reservationId ?? 0;
+    // A person is there to be seen from the next step, whether or not the roadside unit is working.
+    if (!this.vehicle) this.shown = { sentS: world.nowS + TICK_S, readS: Infinity };
   }
 
-  /** `plannedMps` is the speed that the sender's plan has at the time of a State. */
-  sent(message: Message, plannedMps: (state: State) => number | undefined): void {
-    const leg = { sentS: this.world.network.nowS, readS: Infinity };
-    if (message.type === 'state' && message.sender === this.vehicle.vin) {
+  sent(message: Message, plannedMps: PlannedSpeed): void {
+    const { nowS } = this.world.network;
+    if (message.type === 'state' && message.sender === this.id) {
       const offMps = Math.abs(message.speedMps - (plannedMps(message) ?? message.speedMps));
-      if (message.stopByM !== undefined || offMps > OFF_PLAN_MPS) this.shown ??= { ...leg, seq: message.seq };
+      if (message.stopByM !== undefined || offMps > OFF_PLAN_MPS)
+        this.shown ??= { sentS: nowS, readS: Infinity };
+      if (this.shown) this.showing.add(message);
       this.over ||= this.shown !== undefined && message.committed && message.reservationId > this.planId;
-    }
-    if (
+    } else if (message.type === 'report' && !this.vehicle) {
+      this.showing.add(message);
+    } else if (
       message.type === 'reject' &&
       message.reason === 'hazard' &&
-      !this.isRead(this.callBacks, message.recipient)
-    )
-      this.callBacks.set(message.recipient, this.callBacks.get(message.recipient) ?? leg);
-    if (
-      message.type === 'vehicleAcknowledge' &&
-      message.declinedId !== undefined &&
-      !this.answers.has(message.sender)
-    )
-      this.answers.set(message.sender, leg);
+      !this.callBacks.has(message.recipient)
+    ) {
+      this.callBacks.set(message.recipient, { sentS: nowS, readS: Infinity });
+    }
   }
 
-  read(message: Message, by: Client): void {
-    const { shown, world } = this;
-    const byManager = (): boolean =>
-      world.managers.some(({ client, manager }) => client === by && manager.role === 'active');
-    let leg: Leg | undefined;
-    if (message.type === 'state' && message.sender === this.vehicle.vin) {
-      if (shown && message.seq >= shown.seq && byManager()) leg = shown;
-    } else if (message.type === 'reject' && message.reason === 'hazard') {
-      if (world.vehicle(message.recipient)?.client === by) leg = this.callBacks.get(message.recipient);
-    } else if (message.type === 'vehicleAcknowledge' && message.declinedId !== undefined && byManager()) {
-      leg = this.answers.get(message.sender);
-    }
-    if (leg) leg.readS = Math.min(leg.readS, world.network.nowS);
+  /** `byManager`: the reader is a manager in office. */
+  read(message: Message, by: Client, byManager: boolean): void {
+    const callBack =
+      message.type === 'reject' &&
+      message.reason === 'hazard' &&
+      this.world.vehicle(message.recipient)?.client === by;
+    const leg = callBack
+      ? this.callBacks.get(message.recipient)
+      : byManager && this.showing.has(message)
+        ? this.shown
+        : undefined;
+    if (leg) leg.readS = Math.min(leg.readS, this.world.network.nowS);
   }
 
   /** `heardAtS`: when a manager in office last read each vehicle's State. */
   step(heardAtS: ReadonlyMap<string, number>): void {
-    const { world } = this;
-    const { nowS, activeManager: active } = world;
-    if (!active || active.client.paused) this.leaderless.push(nowS);
-    if (!this.vehicle.dead) return;
+    const { nowS, activeManager: active, vehicles, network } = this.world;
     const unheard = ({ vin, agent, dead, onRoad }: VirtualVehicle): boolean =>
       onRoad &&
       !dead &&
       agent.state?.reservationId !== 0 &&
       nowS - (heardAtS.get(vin) ?? -Infinity) > UNHEARD_AFTER_S / 2;
-    // A manager that does not know every plan cannot tell whom a call-back would endanger.
-    const recovering = (active?.manager.status(active.client.nowS)?.recoveringS ?? 0) > 0;
-    if (recovering || world.vehicles.some(unheard)) this.doubtful.push(nowS);
+    // A silence is acted on only by a manager that knows every plan, and hears all whom a call-back could endanger.
+    const inDoubt = (): boolean =>
+      (active?.manager.status(active.client.nowS)?.recoveringS ?? 0) > 0 || vehicles.some(unheard);
+    if (!active || active.client.paused || (this.vehicle?.dead && inDoubt())) this.idleS.push(nowS);
+    const { loss, latencyMs, jitterMs } = network.faults;
+    this.poorRadio ||= loss + latencyMs + jitterMs > 0;
   }
 
   /** When a vehicle should have begun to brake, had the news travelled at once. */
   get dueS(): number {
-    return this.vehicle.dead
+    return this.vehicle?.dead
       ? this.struckAtS + SILENT_REACTION_S
       : (this.shown?.sentS ?? Infinity) + REACTION_S;
   }
 
   /** That time, put off for as long as the news was held up on its way to a vehicle. */
-  dueToS({ vin }: VirtualVehicle): number {
-    if (vin === this.vehicle.vin) return this.dueS;
-    // For a silence, each call-back waits for the answers of those behind.
-    const legs = this.vehicle.dead
-      ? [...this.callBacks.values(), ...this.answers.values()]
-      : [this.shown, this.callBacks.get(vin)];
-    const { latencyMs, jitterMs } = this.world.network.faults;
-    const lastStateS = this.vehicle.dead ? (latencyMs + jitterMs) / 1000 : 0;
+  dueToS(vin: string): number {
+    if (vin === this.id) return this.dueS;
+    const legs = this.vehicle?.dead ? this.silenceLegs(vin) : [this.shown, this.callBacks.get(vin)];
     const spans = [
       ...legs.flatMap((leg) => (leg ? [[leg.sentS, leg.readS]] : [])),
-      ...[...this.leaderless, ...this.doubtful].map((atS) => [atS - 0.1, atS]),
+      ...this.idleS.map((atS) => [atS - TICK_S, atS]),
     ].sort(([a], [b]) => a - b);
-    let dueS = this.dueS + lastStateS;
+    let { dueS } = this;
     let countedS = this.struckAtS;
     for (const [fromS, toS] of spans) {
       if (fromS > dueS) break;
@@ -124,7 +123,13 @@ export class News {
     return dueS;
   }
 
-  private isRead(legs: ReadonlyMap<string, Leg>, vin: string): boolean {
-    return (legs.get(vin)?.readS ?? Infinity) < Infinity;
+  /** For a silence, each call-back waits for the answers of those behind. Over a poor radio that is all delay. */
+  private silenceLegs(vin: string): Leg[] {
+    const legs = [...this.callBacks.values()];
+    if (!this.poorRadio) return legs;
+    const { latencyMs, jitterMs } = this.world.network.faults;
+    const lastState = { sentS: this.struckAtS, readS: this.struckAtS + (latencyMs + jitterMs) / 1000 };
+    const chain = legs.map(({ sentS }) => ({ sentS, readS: this.callBacks.get(vin)?.readS ?? Infinity }));
+    return [lastState, ...chain];
   }
 }

@@ -128,7 +128,8 @@ export class Chassis {
     const resting = speedMps === 0 && accelerationMps2 === 0 && !holds;
     // Others count on it to brake no sooner than its envelope implies, even if its limit on jerk is only a guess.
     const soonestMps2 = pedal.value - (this.figures.jerkLimitMps3 ?? Infinity) * (this.responseS + TICK_S);
-    const commandMps2 = resting ? 0 : Math.max(soonestMps2, this.accelerationMps2 - biasMps2);
+    const opposedMps2 = holds ? Math.max(0, biasMps2) : biasMps2;
+    const commandMps2 = resting ? 0 : Math.max(soonestMps2, this.accelerationMps2 - opposedMps2);
     const steered = curvatureFor(
       course,
       observer,

@@ -49,7 +49,8 @@ export class Driver {
 
   /** The furthest that its nose may really be. */
   private get frontM(): number {
-    return this.chassis.leadM + this.chassis.course.grade.alongM / 2;
+    const { leadM, course, observer } = this.chassis;
+    return leadM + course.grade.alongM / 2 + observer.doubtM;
   }
 
   /** The speed at which it can enter the road now, or undefined if it must wait. */

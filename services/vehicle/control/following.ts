@@ -110,7 +110,11 @@ export class Following {
     const accelerationMps2 = overdue ? -rules.emergencyBrakingMps2 : heard.accelerationMps2;
     const movingS = accelerationMps2 < 0 ? Math.min(ageS, heard.speedMps / -accelerationMps2) : ageS;
     this.speedMps = Math.max(0, heard.speedMps + accelerationMps2 * movingS);
-    this.tailM = heard.positionM - heard.lengthM + ((heard.speedMps + this.speedMps) / 2) * movingS;
+    this.tailM =
+      heard.positionM -
+      (heard.doubtM ?? 0) -
+      heard.lengthM +
+      ((heard.speedMps + this.speedMps) / 2) * movingS;
     this.accelerationMps2 = movingS < ageS ? 0 : accelerationMps2;
     this.headwayS = Math.max(this.headwayS - RELAX_PER_TICK_S, this.leastHeadwayS(ageS));
   }

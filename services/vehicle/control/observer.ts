@@ -14,8 +14,8 @@ import { Locator } from './locator.js';
 const SIGMAS = 6;
 /** How far a reading may be from its prediction, beyond noise, and still be believed. */
 const JUMP = { alongM: 1, leftM: 0.6, skewRad: 0.35, speedMps: 1.5, firstM: 6 };
-/** Dead reckoning may be out by this share of the way that it has covered. */
-const DRIFT_SHARE = 0.15;
+/** Dead reckoning may be out by this share of the way that it covers. With no speed to go by, lag and load add to it. */
+const DRIFT_SHARE = 0.03;
 /** Localisation often runs slower than the beat, or skips. Longer than this is a fault. */
 const BLIND_TICKS = 3;
 /** A step in speed that no slope or load explains, and likewise a lasting acceleration. */
@@ -30,6 +30,8 @@ export class Observer {
   skewRad = 0;
   /** What the body adds to every command, such as by a slope. */
   biasMps2 = 0;
+  /** While it has no position to go by, how far its estimate may have drifted. */
+  doubtM = 0;
   /** What the last reading showed to be wrong. */
   fault: 'sensor' | 'slow' | 'runaway' | undefined;
   /** The last reading, if it was believed, and how far along the course it was. */
@@ -43,7 +45,6 @@ export class Observer {
   private steadyMps2 = 0;
   private started = false;
   private blindTicks = 0;
-  private blindM = 0;
   private frozen = false;
   private readonly last = { xM: NaN, yM: NaN, speedMps: NaN, positionM: NaN };
   private stepM = 0;
@@ -102,7 +103,7 @@ export class Observer {
     this.reading = believed ? reading : undefined;
     this.fault = undefined;
     if (!believed) {
-      this.blindM += this.stepM;
+      this.reckon(reading?.speedMps);
       if (++this.blindTicks > BLIND_TICKS) this.fault = 'sensor';
       return;
     }
@@ -116,7 +117,7 @@ export class Observer {
     last.positionM = measured.positionM;
     last.speedMps = reading.speedMps;
     this.started = true;
-    this.blindTicks = this.blindM = 0;
+    this.blindTicks = this.doubtM = 0;
   }
 
   /** The estimate in the junction's frame. */
@@ -133,6 +134,25 @@ export class Observer {
       headingRad,
       speedMps,
     };
+  }
+
+  /** A step without a position. The speed often has a sensor of its own, and may still be sound. */
+  private reckon(measuredMps: number): void {
+    const { figures, last } = this;
+    const surpriseMps = measuredMps - this.speedMps;
+    const live = measuredMps !== last.speedMps || Math.abs(surpriseMps) < 1e-3;
+    const sound = live && Math.abs(surpriseMps) < JUMP.speedMps / 2 + SIGMAS * figures.speedNoiseMps;
+    if (sound) this.correctSpeed((last.speedMps = measuredMps), false, false);
+    const unaided = sound ? 0 : 1.2 * figures.massError + (figures.accelerationLagS + figures.deadTimeS) / 5;
+    this.doubtM += this.stepM * (DRIFT_SHARE + unaided);
+  }
+
+  /**
+   * What was learnt as a fault set in is the fault, not the road. A pull backward is dropped, since to make up for one
+   * that is not there would drive the body on when it should stand.
+   */
+  unlearn(): void {
+    this.biasMps2 = this.steadyMps2 = Math.max(0, this.steadyMps2);
   }
 
   private predictAcross(): void {
@@ -161,7 +181,7 @@ export class Observer {
     measured.locate(reading, this.positionM);
     const alongM = measured.positionM - this.positionM;
     if (!this.started) return Math.hypot(alongM, measured.leftM) < JUMP.firstM;
-    const driftM = DRIFT_SHARE * this.blindM;
+    const driftM = this.doubtM;
     const gainMps = speedMps - this.speedMps;
     // A body may stop dead, against a kerb say. Its position then bears its speed out by the next reading.
     const lostM = gainMps * (this.blindTicks + 0.5) * TICK_S;
