@@ -14,7 +14,7 @@ export const SIGNAL_PLANS = {
   actuated: ['--tls.default-type', 'actuated', '--tls.layout', 'opposites'],
 };
 
-function write(folder: string, root: string, lines: readonly string[]): string {
+export function write(folder: string, root: string, lines: readonly string[]): string {
   const path = join(folder, `${root}.xml`);
   writeFileSync(path, `<${root}>\n${lines.join('\n')}\n</${root}>\n`);
   return path;

@@ -3,6 +3,7 @@ import { Crossing, type Span } from '../../protocol/geometry/crossing.js';
 import { Junction } from '../../protocol/geometry/junction.js';
 import { bearing, withoutRepeats, type Pose } from '../../protocol/geometry/path.js';
 import type { CrossingSpec, JunctionSpec, Lane } from '../../protocol/junction.js';
+import { clearanceS } from '../../protocol/signal-times.js';
 import { InputError } from '../runtime/errors.js';
 import { hint, quoted } from './files/wording.js';
 import { advance, relativeTo, tidy } from './layout/paths.js';
@@ -16,6 +17,10 @@ const INSIDE_LINE_M = 0.5;
 /** No vehicle comes nearer to a kerb than this, beyond its own error. */
 const KERB_CLEARANCE_M = 0.3;
 const WAITING_ROOM_M = PERSON_M + 0.1;
+
+const LONGEST_WAIT_S = 60;
+/** Between a clearance and the next walk, traffic has this long by default, and never less than the least. */
+const TRAFFIC_TURN = { usualS: 40, leastS: 15 };
 
 /** Where a lane meets the zone, facing away from it. */
 function mouthOf({ inbound, points }: Lane): Pose {
@@ -78,6 +83,16 @@ export function crossingsOf(scenario: Scenario, roads: JunctionSpec): CrossingSp
   if (crossings.length === 0) return [];
   const junction = new Junction(roads);
   return crossings.map((crossing) => toKerbs(crossing, junction));
+}
+
+/** Somebody who just misses a walk waits out its clearance, so a limit near that would leave traffic no time at all. */
+export function longestWaitS({ pedestrians }: Scenario, crossings: readonly CrossingSpec[]): number {
+  const clearS = Math.ceil(Math.max(...crossings.map((spec) => clearanceS(new Crossing(spec)))));
+  const limitS = pedestrians?.longestWaitS ?? Math.max(LONGEST_WAIT_S, clearS + TRAFFIC_TURN.usualS);
+  if (limitS >= clearS + TRAFFIC_TURN.leastS) return limitS;
+  throw new InputError(
+    `pedestrians.longestWaitS: must be at least ${clearS + TRAFFIC_TURN.leastS}, as a crossing takes ${clearS} s to clear`,
+  );
 }
 
 export function pedestriansPerH(

@@ -2,7 +2,7 @@
 import { figuresOf, type BodyDeclaration } from '../../protocol/body.js';
 import { junctionSchema, type JunctionSpec, type VehicleClass } from '../../protocol/junction.js';
 import { InputError } from '../runtime/errors.js';
-import { crossingsOf, pedestriansPerH } from './crossings.js';
+import { crossingsOf, longestWaitS, pedestriansPerH } from './crossings.js';
 import { ALWAYS_ADMITTED, DEFAULT_CLASSES, DEFAULT_RULES } from './defaults.js';
 import { intervalDemand, listedDemand, uniformDemand, type Demand, type DemandContext } from './demand.js';
 import { hint, quoted } from './files/wording.js';
@@ -13,8 +13,6 @@ import type { Setup } from './setup.js';
 import { resolvePlan } from './signal-plan.js';
 import { Trips } from './trips.js';
 import { validate } from './validate.js';
-
-const LONGEST_WAIT_S = 60;
 
 export interface Overrides {
   /** Scales random demand to this mean over the inbound lanes. */
@@ -86,7 +84,7 @@ function junctionOf(
 function withRoadside(scenario: Scenario, roads: JunctionSpec): JunctionSpec {
   const crossings = crossingsOf(scenario, roads);
   if (crossings.length === 0) return roads;
-  const roadside = { crossings, longestWaitS: scenario.pedestrians?.longestWaitS ?? LONGEST_WAIT_S };
+  const roadside = { crossings, longestWaitS: longestWaitS(scenario, crossings) };
   return validate(junctionSchema, { ...roads, roadside }, ([, ...path]) => ['junction', ...path]);
 }
 

@@ -98,7 +98,9 @@ const pedestriansSchema = z.strictObject({
     .record(label, peopleFlow)
     .optional()
     .describe('People an hour at the crossings that differ, by name.'),
-  longestWaitS: longestWaitSchema.optional().describe('Nobody waits longer for a walk. 60 by default.'),
+  longestWaitS: longestWaitSchema
+    .optional()
+    .describe('Nobody waits longer for a walk. 60 by default, and more for a long crossing.'),
 });
 
 const classSettingsSchema = vehicleClassSchema

@@ -50,7 +50,7 @@ export const LOOK_COLOURS: Record<Look, string> = {
 };
 export const PLATOON_COLOUR = '#bfa0ff';
 export const LAMP_COLOURS = { red: '#ff4d4f', yellow: '#ffc53d', green: '#35e08a', dark: '#566274' };
-export const PERSON_COLOUR = '#ffe14d';
+export const PERSON_COLOUR = '#8af3ff';
 export const ALARM_COLOUR = '#ff2d3d';
 
 export function font(sizePx: number, weight = 400): string {

@@ -49,6 +49,7 @@ export class WalkTiming {
     );
     const goesNow = ({ way, earliestS }: Call): boolean =>
       (earliestS <= this.begunAtS + JOIN_S && !this.served.has(way)) ||
+      this.term.held ||
       !waiting.some(({ course }) => way.area.stretchOf(course));
     const later = calls.filter((call) => !goesNow(call));
     const underWay = this.ways.some(({ stage }) => stage.name === 'open' || stage.name === 'closing');

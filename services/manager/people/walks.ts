@@ -3,7 +3,7 @@ import type { Crossing } from '../../../protocol/geometry/crossing.js';
 import type { Figure, Head, Walk } from '../../../protocol/messages.js';
 import { blindClearanceS, clearanceS, SHORTEST_YELLOW_S, WALK_S } from '../../../protocol/signal-times.js';
 import { Area } from '../ledger/claims.js';
-import { walkStartS, type Signal, type WalkCall } from '../policies/greens.js';
+import { startBeside, type Signal, type WalkCall } from '../policies/greens.js';
 import type { Term } from '../state/term.js';
 import { RightOfWay, type Lamp } from './right-of-way.js';
 import type { RoadsideLink } from './roadside-link.js';
@@ -141,6 +141,6 @@ export class Walks {
     });
     signal.call?.([...asked, ...begun], nowS);
     const greens = asked.length > 0 ? signal.greens(nowS) : [];
-    return asked.map((walk) => walkStartS(walk, greens));
+    return asked.map((walk) => Math.min(...greens.map((green) => startBeside(green, walk) ?? Infinity)));
   }
 }

@@ -7,13 +7,15 @@
  */
 import type { Junction } from '../../../protocol/geometry/junction.js';
 import type { Slotted } from '../planning/timetable.js';
-import { LATE_WALK_S, suits, type Green, type Signal, type WalkCall } from './greens.js';
+import { startBeside, suits, type Green, type Signal, type WalkCall } from './greens.js';
 import { Phases, type SignalPlan } from './phases.js';
 import type { Candidate, Policy, Proposal, Timetable, View } from './policy.js';
 
 const FORECAST_S = 90;
 /** A plan may come out this much later than its green's end, early in the yellow. */
 const SLIP_S = 1;
+/** A vehicle that leaves the pool with longer than this to go was not confirmed, but barred. */
+const CONFIRMED_WITHIN_S = 20;
 /** Rounds come at least every two seconds while any vehicle waits. */
 const IDLE_AFTER_S = 2.1;
 
@@ -130,7 +132,8 @@ export class Actuated implements Policy, Signal {
   private settle(waiting: readonly Candidate[], nowS: number): Phases {
     const vins = new Set(waiting.map(({ vin }) => vin));
     let phases = this.phases ?? new Phases(this.plan, nowS);
-    const confirmed = (turn: Turn): Entry[] => turn.entries.filter(({ vin }) => !vins.has(vin));
+    const confirmed = (turn: Turn): Entry[] =>
+      turn.entries.filter(({ vin, atS }) => !vins.has(vin) && atS < nowS + CONFIRMED_WITHIN_S);
     const last = this.forecast.findLastIndex(
       (turn, i) => i === 0 || confirmed(turn).length > 0 || this.forecast[i - 1].green.endS <= nowS,
     );
@@ -148,6 +151,10 @@ export class Actuated implements Policy, Signal {
     if (phases.startS <= nowS) this.settled = [];
     while (this.settled.length > 1 && this.settled[1].startS <= nowS) this.settled.shift();
     phases.hold(nowS);
+    for (const walk of this.walks) {
+      const beside = walk.begun && walk.earliestS >= phases.startS && suits(phases.phase, walk);
+      if (beside && !this.plan.fixed) phases.lend(walk.earliestS, walk.lastsS);
+    }
     return (this.phases = phases);
   }
 
@@ -161,7 +168,7 @@ export class Actuated implements Policy, Signal {
       for (let entry; (entry = queues.serve(green, this.settled[i - 1], green.endS, () => true));)
         propose([entry], green);
     });
-    const walks = new Set(this.plan.fixed ? [] : this.walks);
+    const walks = new Set(this.walks.filter(({ begun }) => !begun && !this.plan.fixed));
     for (this.forecast = []; ; phases.advance()) {
       const from = phases.copy();
       const entries = this.runGreen(phases, queues, walks);
@@ -190,14 +197,12 @@ export class Actuated implements Policy, Signal {
     };
     callFronts(false);
     for (const walk of walks)
-      if (!walk.begun && !suits(phase, walk)) phases.call((other) => suits(other, walk), walk.calledS);
+      if (!suits(phase, walk)) phases.call((other) => suits(other, walk), walk.calledS);
     for (const walk of walks) {
-      // A walk begins with its green, or later if nobody else is waiting.
-      const fromS = walk.begun ? walk.earliestS : Math.max(startS, walk.earliestS);
-      const fits =
-        suits(phase, walk) && (walk.begun || fromS <= Math.max(startS + LATE_WALK_S, phases.rivalS));
-      if (fits) phases.hold(fromS + walk.lastsS - phase.yellowS - phase.allRedS);
-      if (fits || walk.begun) walks.delete(walk);
+      const fromS = startBeside(phases.green, walk);
+      if (fromS === undefined) continue;
+      phases.lend(fromS, walk.lastsS);
+      walks.delete(walk);
     }
     const entries: Entry[] = [];
     const near = (front: Candidate): boolean => front.idealS - gapS <= phases.endS;

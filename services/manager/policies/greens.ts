@@ -37,21 +37,17 @@ export interface Signal {
   call?(walks: readonly WalkCall[], nowS: number): void;
 }
 
-/** A walk may begin this long after its green, even if it will outlast it. */
-export const LATE_WALK_S = 3;
+/** A walk may begin this long after its green. */
+const LATE_WALK_S = 3;
 
 export function suits({ green }: Phase, { barred }: WalkCall): boolean {
   return !green.some((id) => barred.has(id));
 }
 
-/** With the first green that it fits beside. Infinity if none does. */
-export function walkStartS(walk: WalkCall, greens: readonly Green[]): number {
-  for (const { phase, startS, endS } of greens) {
-    const fromS = Math.max(startS, walk.earliestS);
-    const fits = fromS + walk.lastsS <= endS + phase.yellowS + phase.allRedS + 0.5;
-    if (suits(phase, walk) && (fits || fromS <= startS + LATE_WALK_S)) return fromS;
-  }
-  return Infinity;
+/** A walk begins with its green, or later if nobody else is waiting. Undefined if it cannot go with this one. */
+export function startBeside({ phase, startS, endS }: Green, walk: WalkCall): number | undefined {
+  const fromS = Math.max(startS, walk.earliestS);
+  return suits(phase, walk) && (fromS <= startS + LATE_WALK_S || endS === Infinity) ? fromS : undefined;
 }
 
 /** `next` is the green after the one that began last. A movement that is in both stays green between them. */

@@ -18,6 +18,7 @@ export class Phases {
   private index = 0;
   private heldS = -Infinity;
   private extendedS = -Infinity;
+  private timedFromS = -Infinity;
   /** By phase: since when somebody has waited for it. */
   private calledS: number[] = [];
 
@@ -43,7 +44,7 @@ export class Phases {
 
   /** The latest that traffic can make this green end. */
   get maxOutS(): number {
-    return Math.max(Math.max(this.startS, this.rivalS) + this.phase.maxGreenS, this.heldS);
+    return Math.max(Math.max(this.startS, this.rivalS, this.timedFromS) + this.phase.maxGreenS, this.heldS);
   }
 
   /** When it ends if nothing more is detected. */
@@ -80,6 +81,13 @@ export class Phases {
     this.heldS = Math.max(this.heldS, untilS);
   }
 
+  /** For a walk: the green covers it, and its maximum counts from the walk's end, since turning traffic has had to wait. */
+  lend(fromS: number, forS: number): void {
+    const untilS = fromS + forS - this.phase.yellowS - this.phase.allRedS;
+    this.hold(untilS);
+    this.timedFromS = Math.max(this.timedFromS, untilS);
+  }
+
   /** Ends the green at `endS`, which must be finite. The next phase that is called begins after yellow and all-red. */
   advance(): void {
     const previous = (this.previous = this.green);
@@ -92,7 +100,7 @@ export class Phases {
       (id) => green.includes(id) && !previous.phase.permitted.includes(id),
     );
     this.startS = previous.endS + (overlaps && !losesPriority ? 0 : yellowS + allRedS);
-    this.heldS = this.extendedS = -Infinity;
+    this.heldS = this.extendedS = this.timedFromS = -Infinity;
     if (!this.plan.fixed) this.calledS[index] = Infinity;
   }
 
