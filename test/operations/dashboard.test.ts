@@ -4,7 +4,7 @@ import { Recorder } from '../../services/monitor/live/recording.js';
 import { Simulation } from '../../services/simulator/simulation.js';
 import { Processes, until } from '../support/processes.js';
 import { describeWith } from '../support/requires.js';
-import { CHROMIUM, launch, open, press, reads, spotOf } from './browser.js';
+import { CHROMIUM, launch, open, press, reads, spotOf } from '../dashboard/browser.js';
 
 const STOPPING_ORANGE = [0xff, 0x8a, 0x3d];
 
