@@ -13,13 +13,17 @@ export function isFaulty({ trouble, stopByM }: State): boolean {
   return stopByM !== undefined && trouble !== undefined && trouble !== 'hazard' && trouble !== 'predecessor';
 }
 
+export function leastLagS(state: State): number {
+  return isFaulty(state) ? 0 : LEAST_LAG_SHARE * (state.envelope ?? EXACT).lagS;
+}
+
 /**
  * The nearest that its nose could stop. That place only ever moves forward, so however old the State is, being
  * able to stop short of it is safe.
  */
 export function nearestStopM(state: State, rules: Rules): number {
   const { positionM, speedMps, envelope = EXACT, doubtM = 0 } = state;
-  const lagS = isFaulty(state) ? 0 : LEAST_LAG_SHARE * envelope.lagS;
+  const lagS = leastLagS(state);
   return (
     positionM -
     doubtM -

@@ -205,7 +205,7 @@ export class VehicleAgent implements Core {
     this.broadcast(nowS);
     if (!supervisor.broken) this.negotiator.tick(this.accelerationMps2, nowS);
     chassis.advance();
-    if (chassis.course !== course) this.permit.regradedAtS = nowS + uplink.clock.offsetS + TICK_S / 2;
+    if (chassis.course !== course) this.permit.regradedAtS = nowS + TICK_S / 2;
   }
 
   /** What its body will do over the coming step. */

@@ -71,8 +71,8 @@ export class Supervisor {
   private stop(fault: Trouble): void {
     this.fault = fault;
     this.calmSinceS = Infinity;
-    if (fault === 'slow' || fault === 'runaway') this.chassis.observer.unlearn();
-    this.permit.halt(fault, fault === 'slow' || fault === 'sensor' ? Infinity : -Infinity);
+    this.chassis.observer.unlearn();
+    this.permit.halt(fault, fault === 'slow' || fault === 'sensor' ? this.permit.gentlyByM() : -Infinity);
   }
 
   private recover(fault: Trouble | undefined, nowS: number): void {

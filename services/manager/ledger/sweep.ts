@@ -24,6 +24,8 @@ interface Body {
 export interface Sweep {
   readonly bodies: readonly Body[];
   readonly halfLengthM: number;
+  /** How far along its path the body may be from where its position puts it. */
+  readonly alongM?: number;
   /** Of its widest body. */
   readonly halfWidthM: number;
   /** The furthest that the body's centre moves between samples. */
@@ -43,7 +45,10 @@ export function sweep(course: Course, fromM: number, toM: number, stepM = STEP_M
   const { route, vehicleClass } = course;
   const { lengthM } = vehicleClass;
   // A simulator keeps wide vehicles out of narrow lanes, such as a cycle lane.
-  const widthM = Math.min(vehicleClass.widthM, route.guided ? route.from.widthM - 3 * SIDE_CLEARANCE_M : Infinity);
+  const widthM = Math.min(
+    vehicleClass.widthM,
+    route.guided ? route.from.widthM - 3 * SIDE_CLEARANCE_M : Infinity,
+  );
   let previous = course.bodyAt(fromM);
   for (let atM = fromM; atM <= toM; atM += stepM) {
     const pose = course.bodyAt(atM);
@@ -63,7 +68,8 @@ export function sweep(course: Course, fromM: number, toM: number, stepM = STEP_M
   return {
     bodies,
     strideM,
-    halfLengthM: lengthM / 2 + END_CLEARANCE_M + course.grade.alongM,
+    halfLengthM: lengthM / 2 + END_CLEARANCE_M,
+    alongM: course.grade.alongM,
     halfWidthM: widthM / 2 + SIDE_CLEARANCE_M + course.acrossM,
   };
 }
@@ -113,7 +119,9 @@ function touches(a: Body, of: Sweep, b: Body, other: Sweep): boolean {
 export function contacts(of: Sweep, other: Sweep, untilM = Infinity): Contact[] {
   const reachM = Math.hypot(of.halfLengthM, of.halfWidthM) + Math.hypot(other.halfLengthM, other.halfWidthM);
   const found: Contact[] = [];
-  for (let i = 0; i < of.bodies.length && of.bodies[i].atM <= untilM;) {
+  // An error along the path moves a body round a bend. To lengthen the body instead would swing its nose out.
+  const [ownM, itsM] = [of.alongM ?? 0, other.alongM ?? 0];
+  for (let i = 0; i < of.bodies.length && of.bodies[i].atM - ownM <= untilM;) {
     const a = of.bodies[i];
     let fromM = Infinity;
     let toM = -Infinity;
@@ -129,8 +137,11 @@ export function contacts(of: Sweep, other: Sweep, untilM = Infinity): Contact[] 
       leastSpareM = Math.min(leastSpareM, spareM);
       j += Math.max(1, Math.floor(spareM / 2 / other.strideM));
     }
-    if (toM >= fromM) found.push({ atM: a.atM, fromM, toM });
+    if (toM >= fromM) found.push({ atM: a.atM - ownM, fromM: fromM - 2 * ownM - itsM, toM: toM + itsM });
     i += Math.max(1, Math.floor(leastSpareM / 2 / of.strideM));
   }
+  const last = found.at(-1);
+  for (let pastM = STEP_M; last && pastM <= 2 * ownM && last.atM + pastM <= untilM; pastM += STEP_M)
+    found.push({ ...last, atM: last.atM + pastM });
   return found;
 }

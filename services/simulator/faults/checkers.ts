@@ -24,7 +24,7 @@ export interface Violation {
 
 /** Rounding in the physics. */
 const SLACK = 0.02;
-/** A body with lag, noise or a load cannot hold a limit exactly. It may pass one by this share. */
+/** A body with lag, noise, a load or a slope cannot hold a limit exactly. It may pass one by this share. */
 const REAL_BODY_SHARES = { speed: 0.04, acceleration: 0.4, braking: 0.3, cornering: 0.3 };
 
 /** A plan as bodies on the ground, one for each step of true time. */
@@ -74,6 +74,7 @@ export class Checkers {
   /** On every collision, whether or not it is a violation. */
   readonly verdicts: Verdict[] = [];
   private readonly inquest: Inquest;
+  private readonly struck = new Set<VirtualVehicle>();
 
   constructor(private readonly world: World) {
     const { network, measures } = world;
@@ -99,6 +100,7 @@ export class Checkers {
 
   /** Makes a vehicle fail, so that the checkers know of it. */
   strike(vehicle: VirtualVehicle, mishap: Mishap): void {
+    this.struck.add(vehicle);
     this.inquest.failing(vehicle.vin);
     strike(this.world, vehicle, mishap);
   }
@@ -159,9 +161,9 @@ export class Checkers {
     const limitMps = Math.max(route.from.speedLimitMps, route.movement.speedLimitMps, route.to.speedLimitMps);
     const check = (name: keyof typeof REAL_BODY_SHARES, value: number, limit: number): void => {
       if (value - limit <= SLACK) return;
-      const { body, real } = this.world.vehicle(state.sender) ?? {};
-      if (body?.tampering || ((real || vehicleClass.body) && value <= limit * (1 + REAL_BODY_SHARES[name])))
-        return;
+      const vehicle = this.world.vehicle(state.sender) as VirtualVehicle;
+      const disturbed = vehicle.real || vehicleClass.body || route.from.slopePercent || route.to.slopePercent;
+      if (this.struck.has(vehicle) || (disturbed && value <= limit * (1 + REAL_BODY_SHARES[name]))) return;
       this.report('limits', `${state.sender} is ${(value - limit).toFixed(2)} over the ${name} limit`);
     };
     check('speed', state.speedMps, limitMps);

@@ -111,10 +111,12 @@ export class Calibration {
       speeds,
     );
     const meanMps = speeds.reduce((sum, each) => sum + each) / speeds.length;
+    const speedAt = (tick: number): number => commands[tick]?.speedMps ?? meanMps;
     const wheel = fitLag(
-      commands.map(({ curvature, speedMps = meanMps }) => curvature * speedMps),
+      commands.map(({ curvature }) => curvature),
       ticks,
       samples.map(({ headingRad }) => headingRad),
+      commands.map((_, tick) => (speedAt(tick) + speedAt(tick + 1)) / 2),
     );
     const found = this.figuresFrom(pedal, wheel);
     const perfect = Object.values(found).every((figure) => !figure);

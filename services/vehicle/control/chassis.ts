@@ -13,11 +13,15 @@ import type { Trouble } from '../../../protocol/messages.js';
 import type { Body, BodyState } from '../body/body.js';
 import type { VehicleEvent } from '../events.js';
 import { Calibration, CAUTIOUS } from './calibration.js';
+import { LAST_MPS2 } from './comfort.js';
 import { Observer } from './observer.js';
 import { curvatureFor } from './steering.js';
 
 /** At rest, a body that may creep is held by this much braking. */
 const HOLD_MPS2 = 0.3;
+/** A body that should stand, and has gone this far nonetheless, is on a slope that it has not learnt. */
+const CREEP = { belowMps: 0.6, distanceM: 0.15, afterS: 1, pullMps2: 0.3 };
+const GRAVITY_MPS2 = 9.81;
 /** After braking harder than this, a lag that is a little off is a large surprise, for about this many lags. */
 const HARSH_MPS2 = 3.3;
 const HARSH_LAGS = 4;
@@ -57,6 +61,9 @@ export class Chassis {
   private figures: BodyFigures;
   private calibration: Calibration | undefined;
   private harshForS = 0;
+  private troubled = false;
+  /** For how long it has been braking at a crawl, and where it was once that should have stopped it. */
+  private crawl = { forS: 0, fromM: 0 };
   private pending = { commandMps2: 0, curvature: 0 };
 
   constructor(private readonly options: ChassisOptions) {
@@ -98,6 +105,7 @@ export class Chassis {
   /** `troubled`: the body is known to be at fault, so nothing is learnt from it. */
   sense(troubled: boolean): void {
     const { observer, responseS: lagS } = this;
+    this.troubled = troubled;
     observer.observe(this.options.body.read(), !troubled && !this.calibration && this.harshForS <= 0);
     const { positionM, speedMps, pedal, biasMps2 } = observer;
     this.leadM = positionM;
@@ -121,14 +129,19 @@ export class Chassis {
 
   drive(accelerationMps2: number): void {
     const { observer, course, calibration } = this;
+    if (this.envelope) this.checkCreep(accelerationMps2);
     const { biasMps2, pedal, speedMps } = observer;
     const holds =
       this.leadMps === 0 && accelerationMps2 <= 0 && (this.envelope !== undefined || biasMps2 > 0.01);
-    this.accelerationMps2 = holds ? Math.min(accelerationMps2, -HOLD_MPS2) : accelerationMps2;
+    // A body at fault may not be standing when it seems to be, so it is held hard.
+    const holdMps2 = this.troubled ? course.limits.brakingMps2 : speedMps > 0 ? LAST_MPS2 : HOLD_MPS2;
+    this.accelerationMps2 = holds ? Math.min(accelerationMps2, -holdMps2) : accelerationMps2;
     const resting = speedMps === 0 && accelerationMps2 === 0 && !holds;
     // Others count on it to brake no sooner than its envelope implies, even if its limit on jerk is only a guess.
     const soonestMps2 = pedal.value - (this.figures.jerkLimitMps3 ?? Infinity) * (this.responseS + TICK_S);
-    const opposedMps2 = holds ? Math.max(0, biasMps2) : biasMps2;
+    const opposedMps2 = holds
+      ? Math.max(0, biasMps2, -GRAVITY_MPS2 * course.slopeAt(observer.positionM))
+      : biasMps2;
     const commandMps2 = resting ? 0 : Math.max(soonestMps2, this.accelerationMps2 - opposedMps2);
     const steered = curvatureFor(
       course,
@@ -172,6 +185,17 @@ export class Chassis {
   announce(): void {
     const { figures: body, envelope = GRADES[0] } = this;
     this.options.report({ type: this.unfit ? 'keptOut' : 'widened', envelope, body });
+  }
+
+  /** Near a standstill the speed is lost in its noise, and only the position can show that the body still rolls. */
+  private checkCreep(accelerationMps2: number): void {
+    const { crawl, observer } = this;
+    crawl.forS = accelerationMps2 <= 0 && this.leadMps < CREEP.belowMps ? crawl.forS + TICK_S : 0;
+    if (crawl.forS < CREEP.afterS + 2 * this.responseS) crawl.fromM = observer.positionM;
+    else if (observer.positionM - crawl.fromM > CREEP.distanceM + 1.5 * this.figures.positionNoiseM) {
+      observer.biasMps2 = Math.min(1, Math.max(0, observer.biasMps2) + CREEP.pullMps2);
+      crawl.forS = CREEP.afterS;
+    }
   }
 
   private measure(calibration: Calibration, commandMps2: number, curvature: number): void {

@@ -2,15 +2,15 @@
 import type { Course } from '../../../protocol/geometry/course.js';
 import { TICK_S } from '../../../protocol/limits.js';
 
-const JERK_MPS3 = 3.6;
+const JERK_MPS3 = 4.2;
 /** Braking is let off this gently as the speed runs out, down to what holds the vehicle at rest. */
-const LETTING_OFF_MPS3 = 2;
-const LAST_MPS2 = 0.3;
+const LETTING_OFF_MPS3 = 1.3;
+export const LAST_MPS2 = 0.15;
 /** Slower than this, and with little reason to move, it stops rather than creeps. */
 const CREEP_MPS = 0.2;
 const SETTING_OFF_MPS2 = 0.25;
 /** The share of the reserve that corrections may use. The rest is for a body that does more than it is told. */
-const CORRECTING_SHARE = 0.55;
+const CORRECTING_SHARE = 0.9;
 
 export function eased(course: Course, wantedMps2: number, lastMps2: number, speedMps: number): number {
   if (course.grade.index === 0) return wantedMps2;

@@ -66,7 +66,9 @@ export class Driver {
     const matchedMps = Math.min(freeMps, following.speedMps);
     const speedMps = Math.min(
       freeMps,
-      following.spacingErrorM(course.route.startM, 0) / (following.headwayAt(matchedMps) + responseS),
+      matchedMps +
+        following.spacingErrorM(course.route.startM + responseS * matchedMps, matchedMps) /
+          (following.headwayAt(matchedMps) + responseS),
       within(following.plannedLimitM(brakingMps2), brakingMps2, responseS + this.stepS),
       within(following.safeLimitM(), rules.emergencyBrakingMps2, responseS + slackS + TICK_S),
     );

@@ -4,7 +4,7 @@ import { failuresOf, type Failure } from '../../../protocol/fail-safe.js';
 import type { Rules } from '../../../protocol/junction.js';
 import { TICK_S } from '../../../protocol/limits.js';
 import type { State } from '../../../protocol/messages.js';
-import { nearestStopM } from '../../../protocol/stopping.js';
+import { leastLagS, nearestStopM } from '../../../protocol/stopping.js';
 import { Pid } from './pid.js';
 
 const GAINS = { proportional: 2.4, integral: 0.02, derivative: 5 };
@@ -68,6 +68,8 @@ export class Following {
   private readonly failures: readonly Failure[];
   /** The two vehicles' errors along the lane, which plans add to the gap. */
   private errorsM = 0;
+  /** The least time that the predecessor needs to begin braking. */
+  private rollsOnS = 0;
   /** Holds until a new predecessor has been heard. */
   private inheritedM = -Infinity;
 
@@ -93,6 +95,9 @@ export class Following {
     this.errorsM =
       this.own.course.grade.alongM +
       (state.envelope ? (gradeOf(state.envelope) ?? state.envelope) : EXACT).alongM;
+    const known = this.rollsOnS > 0;
+    this.rollsOnS = leastLagS(state);
+    if (!known && this.rollsOnS > 0) this.headwayS = this.leastHeadwayS(TICK_S);
     this.heardAtS = nowS;
   }
 
@@ -120,10 +125,13 @@ export class Following {
   }
 
   /** The lead point is already a lag ahead, and that counts toward the headway that plans ask for. */
+  private get plannedHeadwayS(): number {
+    return this.rules.headwayS + EXTRA_HEADWAY_S + this.own.course.grade.headwayS - this.own.responseS;
+  }
+
   private leastHeadwayS(ageS: number): number {
-    const { course, responseS, slackS } = this.own;
-    const plannedS = this.rules.headwayS + EXTRA_HEADWAY_S + Math.max(0, course.grade.headwayS - responseS);
-    return Math.max(plannedS, Math.min(LONGEST_HEADWAY_S, ageS + REACTION_S) + slackS);
+    const slackS = Math.max(0, this.own.slackS - this.rollsOnS);
+    return Math.max(this.plannedHeadwayS, Math.min(LONGEST_HEADWAY_S, ageS + REACTION_S) + slackS);
   }
 
   /** The headway at a speed. Fail-safe plans need more than the rule's, most of all at low speed. */
@@ -131,8 +139,8 @@ export class Following {
     const { course, responseS } = this.own;
     let headwayS = this.headwayS;
     for (const { brakingMps2, noticedS } of this.failures) {
-      const rollsOnS = (speedMps / 2) * (1 / brakingMps2 - 1 / this.rules.emergencyBrakingMps2);
-      headwayS = Math.max(headwayS, noticedS + course.grade.lagS - responseS - rollsOnS + EXTRA_HEADWAY_S);
+      const gainedS = (speedMps / 2) * (1 / brakingMps2 - 1 / this.rules.emergencyBrakingMps2);
+      headwayS = Math.max(headwayS, noticedS + course.grade.lagS - responseS - gainedS + EXTRA_HEADWAY_S);
     }
     return headwayS;
   }
@@ -140,7 +148,15 @@ export class Following {
   /** The gap less the one that it aims for. */
   spacingErrorM(positionM: number, speedMps: number): number {
     const gapM = this.rules.standstillGapM + EXTRA_GAP_M + this.errorsM;
-    return this.tailM - positionM - gapM - this.headwayAt(speedMps) * speedMps;
+    // A headway that is longer than plans ask for, for the sake of lag, already holds the room for errors.
+    const spareM = Math.min(1.5 * this.errorsM, (this.headwayS - this.plannedHeadwayS) * speedMps);
+    return (
+      this.tailM -
+      positionM -
+      gapM +
+      (this.failures.length > 0 ? 0 : spareM) -
+      this.headwayAt(speedMps) * speedMps
+    );
   }
 
   /** PID on the spacing error, with the predecessor's and the leader's accelerations fed forward. The first follower's `place` is 1. */
@@ -182,6 +198,7 @@ export class Following {
     const easingM = (headwayS ** 2 * brakingMps2) / 2;
     return (
       this.tailM +
+      2 * this.speedMps * this.rollsOnS +
       this.speedMps ** 2 / (2 * brakingMps2) -
       standstillGapM -
       this.errorsM -

@@ -27,11 +27,15 @@ function centred(values: readonly number[]): number[] {
   return values.map((each) => each - mean);
 }
 
-/** `commands` has one for every tick. `values[i]` was read at `ticks[i]`, before that tick's command. */
+/**
+ * `commands` has one for every tick. `values[i]` was read at `ticks[i]`, before that tick's command.
+ * `weights` multiply the rate after its lag.
+ */
 export function fitLag(
   commands: readonly number[],
   ticks: readonly number[],
   values: readonly number[],
+  weights: readonly number[] = commands.map(() => 1),
 ): LagFit {
   const times = centred(ticks.map((tick) => tick * TICK_S));
   const trendOf = (series: readonly number[]): number => dot(series, times) / dot(times, times);
@@ -46,8 +50,9 @@ export function fitLag(
       // It is taken to have been steady before. What is left of the error in that is fitted as drift.
       actuator.hold(commands[0], TICK_S);
       const sums = [0];
-      for (const command of commands)
-        sums.push(sums[sums.length - 1] + actuator.follow(command, TICK_S) * TICK_S);
+      commands.forEach((command, i) =>
+        sums.push(sums[i] + actuator.follow(command, TICK_S) * weights[i] * TICK_S),
+      );
       const expected = ticks.map((tick) => sums[tick]);
       const shape = detrended(expected);
       const gain = Math.max(0.5, Math.min(2, dot(shape, seen) / (dot(shape, shape) || 1)));

@@ -22,6 +22,7 @@ const BLIND_TICKS = 3;
 const SURPRISE_MPS = 0.15;
 const SURPRISE_MPS2 = 1.7;
 const MOVING_MPS = 0.3;
+const JITTERS = 12;
 
 export class Observer {
   positionM: number;
@@ -46,6 +47,8 @@ export class Observer {
   private started = false;
   private blindTicks = 0;
   private frozen = false;
+  /** Steps in which the position showed noise. One that has is frozen if it ever repeats, even at rest. */
+  private jitters = 0;
   private readonly last = { xM: NaN, yM: NaN, speedMps: NaN, positionM: NaN };
   private stepM = 0;
   private curvature = 0;
@@ -104,6 +107,8 @@ export class Observer {
     this.fault = undefined;
     if (!believed) {
       this.reckon(reading?.speedMps);
+      // Some receivers hold their last fix at a standstill, which does no harm.
+      if (this.frozen && this.speedMps === 0 && this.blindTicks === 0) return;
       if (++this.blindTicks > BLIND_TICKS) this.fault = 'sensor';
       return;
     }
@@ -173,12 +178,12 @@ export class Observer {
     const repeated = xM === last.xM && yM === last.yM;
     last.xM = xM;
     last.yM = yM;
-    // A noisy reading that stands still when the body should set off may hide any amount of creeping.
-    const shouldMove = speedMps > MOVING_MPS + noiseMps || (noiseM > 0 && this.speedMps > MOVING_MPS / 3);
-    this.frozen = repeated && (this.frozen || shouldMove);
+    this.frozen = repeated && (this.frozen || speedMps > MOVING_MPS + noiseMps || this.jitters >= JITTERS);
     if (this.frozen) return false;
 
+    const lastLeftM = measured.leftM + this.stepM * measured.skewRad;
     measured.locate(reading, this.positionM);
+    if (noiseM > 0 && Math.abs(measured.leftM - lastLeftM) > figures.positionNoiseM / 2) this.jitters++;
     const alongM = measured.positionM - this.positionM;
     if (!this.started) return Math.hypot(alongM, measured.leftM) < JUMP.firstM;
     const driftM = this.doubtM;

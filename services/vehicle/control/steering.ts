@@ -8,6 +8,9 @@ const SETTLING_M = 4;
 /** Curvature below this is rounding, not a reason to steer. */
 const STRAIGHT_PER_M = 1e-7;
 
+/** A real body that comes into a bend a little fast corners this much harder than planned, rather than leave its path. */
+const HOLDING_SHARE = 1.2;
+
 /** The path's own curvature over the coming step, plus feedback, within the lateral limit. */
 export function curvatureFor(course: Course, observer: Observer, accelerationMps2: number): number {
   const { route, limits } = course;
@@ -28,6 +31,6 @@ export function curvatureFor(course: Course, observer: Observer, accelerationMps
   const settlingM = Math.max(SETTLING_M, 3 * stepM + 1.5 * lagM);
   const curvature = ahead - (2 * skewRad) / settlingM - leftM / settlingM ** 2;
   if (Math.abs(curvature) < STRAIGHT_PER_M) return 0;
-  const most = limits.lateralMps2 / (stepM / TICK_S) ** 2;
+  const most = (limits.lateralMps2 * (course.grade.index > 0 ? HOLDING_SHARE : 1)) / (stepM / TICK_S) ** 2;
   return Math.max(-most, Math.min(most, curvature));
 }

@@ -15,7 +15,7 @@ const EXACT_GAINS: Gains = { proportional: 3, integral: 0.5, derivative: 3.5 };
 /** A lasting error is the observer's to remove, and noise and lag call for a lighter hand. */
 const SMOOTH_GAINS: Gains = { proportional: 1, integral: 0, derivative: 1.9 };
 /** A real body drives the mean of its plan over this long. */
-const ROUNDING_S = 1.2;
+const ROUNDING_S = 1.5;
 const AT_REST_M = 0.25;
 
 export class Tracking {

@@ -25,7 +25,7 @@ export class Permit {
   declinedId = 0;
   /** Why it last had to stop, until it commits to a plan again. */
   trouble: Trouble | undefined;
-  /** When its envelope last changed, on the manager's clock. */
+  /** When its envelope last changed, on its own clock. */
   regradedAtS = -Infinity;
   /** A plan whose Confirm has been heard, to be taken up at the next step. */
   private inbox: Plan | undefined;
@@ -84,6 +84,16 @@ export class Permit {
     if (stage.name === 'stopping' && (forTraffic || trouble === this.trouble)) return;
     this.trouble = trouble;
     this.report({ type: 'trouble', cause: trouble, positionM: driver.chassis.observer.positionM });
+  }
+
+  /** Where a gentle stop must end. Rolling on into the zone, late, would meet traffic that a hard stop keeps out of. */
+  gentlyByM(): number {
+    const { driver } = this;
+    const { emergencyBrakingMps2 } = this.junction.rules;
+    const inZone =
+      !driver.canStopBy(driver.waitLineM, emergencyBrakingMps2) &&
+      driver.canStopBy(driver.course.clearM, emergencyBrakingMps2);
+    return inZone ? -Infinity : Infinity;
   }
 
   /** The manager takes a plan back, or warns of something in the way. */
@@ -156,7 +166,7 @@ export class Permit {
   private takeUp(plan: Plan, offsetS: number, clockErrorS: number): void {
     const tracking = new Tracking(plan, this.driver.chassis, this.junction.leastSeparationS);
     // A plan that was made from a State with another envelope does not leave the room that it needs now.
-    const late = this.stage.name === 'stopping' || plan.knots[0].timeS < this.regradedAtS;
+    const late = this.stage.name === 'stopping' || plan.knots[0].timeS - offsetS < this.regradedAtS;
     if (late || clockErrorS > plan.clockToleranceS) {
       this.report({
         type: 'declined',
@@ -181,6 +191,8 @@ export class Permit {
     }
     this.stage = { name: 'committed', tracking, offsetS };
     this.trouble = undefined;
+    // What it last heard from the outbound lane may be of a vehicle that has long gone.
+    this.lookout.forgetExitAhead();
     this.report({ type: 'committed', reservationId });
   }
 
