@@ -162,3 +162,32 @@ it('uses a logarithmic axis only for means far apart, and keeps it above zero', 
   expect(wide).toMatchObject({ type: 'log', ticks: [1, 10, 100, 1000] });
   expect(wide.domain[0]).toBeGreaterThan(0);
 });
+
+it("prints the actuated plan and people's waits, and compares against the better signal", () => {
+  const policies = ['horizon', 'signal', 'actuated'].map((name) => ({ name }));
+  const study = {
+    kind: 'compare',
+    policies,
+    flows: [500],
+    platoonSizes: [5],
+    overrides: { pedestrians: 60 },
+  } as const;
+  const results = madeUp(study, ({ policy: { name }, seed }) => {
+    const people = { pedestrians: 10, pedestrianWaitMeanS: name.length, pedestrianWaitMaxS: 20 + seed };
+    return { summary: { ...summaryOf(name, { horizon: 2, signal: 50, actuated: 10 }[name]!), ...people } };
+  });
+  const { rows, texts } = read(reportHtml(results));
+  expect(rows('The plan of actuated (s)')[0].slice(1, 4)).toEqual([
+    'north straight, right; south straight, right',
+    'north left; south left',
+    '5.0',
+  ]);
+  expect(rows('Compared with the best signal tried (actuated)')[0].slice(0, 2)).toEqual([
+    'horizon',
+    '5.00 ± 0.00',
+  ]);
+  expect(rows('People on foot')[0]).toEqual(['horizon', '30', '7.00 ± 0.00', '23.0']);
+  expect(texts('.answer').join()).toContain(
+    'People wait a mean of 7.00 s under horizon, and 8.00 s under actuated.',
+  );
+});
