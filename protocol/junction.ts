@@ -78,10 +78,26 @@ export const crossingSchema = z
 
 export const longestWaitSchema = z.number().min(30).max(300);
 
+export const driversSchema = z
+  .strictObject({
+    sight: z
+      .array(z.strictObject({ laneId: label, rangeM: z.number().min(0).max(2000) }))
+      .max(MAX_LANES)
+      .describe('By inbound lane, how far from the line a driver is sure to have been seen. 0 if left out.'),
+    latencyS: z.number().min(0).max(2).describe('The age of a detection when it is reported.'),
+    noiseM: z.number().min(0).max(1).describe('One standard deviation of a position, and of a speed in m/s.'),
+    phases: z
+      .array(z.strictObject({ green: z.array(label).max(MAX_MOVEMENTS), permitted: z.array(label).max(MAX_MOVEMENTS) }))
+      .max(MAX_LANES)
+      .describe('The movements that may be green together, and those of them that give way.'),
+  })
+  .describe('For a junction with human drivers: what its roadside unit sees, and their signals.');
+
 /** Only a junction that has this expects a roadside unit. */
 const roadsideSchema = z.strictObject({
   crossings: z.array(crossingSchema).max(MAX_CROSSINGS),
   longestWaitS: longestWaitSchema,
+  drivers: driversSchema.optional(),
 });
 
 const junctionFields = z.strictObject({
@@ -100,6 +116,7 @@ export type Movement = z.infer<typeof movementSchema>;
 export type VehicleClass = z.infer<typeof vehicleClassSchema>;
 export type Rules = z.infer<typeof rulesSchema>;
 export type CrossingSpec = z.infer<typeof crossingSchema>;
+export type DriversSpec = z.infer<typeof driversSchema>;
 export type JunctionSpec = z.infer<typeof junctionFields>;
 
 function lengthOf(points: readonly Point[]): number {
@@ -127,6 +144,14 @@ export const junctionSchema = junctionFields.superRefine((junction, context) => 
     if (all.findIndex((other) => other.id === id) < i)
       fault(['roadside', 'crossings', i], `"${id}" is used twice`);
   });
+
+  const phases = junction.roadside?.drivers?.phases;
+  for (const { id, fromLane } of phases ? junction.movements : []) {
+    const own = junction.movements.filter((movement) => movement.fromLane === fromLane);
+    const serving = phases?.filter(({ green }) => own.some((movement) => green.includes(movement.id)));
+    if (serving?.length !== 1 || !serving[0].green.includes(id))
+      fault(['roadside', 'drivers', 'phases'], `one phase must have all the movements of lane "${fromLane}"`);
+  }
 
   const { brakingMps2, emergencyBrakingMps2 } = junction.rules;
   if (emergencyBrakingMps2 < brakingMps2 + 1) {

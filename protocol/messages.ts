@@ -59,6 +59,9 @@ const detection = z.object({
   speedMps: speed,
   lengthM: z.number().min(0.1).max(40),
   widthM: z.number().min(0.1).max(10),
+  laneId: label.optional(),
+  positionM: position.optional(),
+  equipped: z.boolean().optional(),
 });
 const status = z.object({
   policy: label,

@@ -8,6 +8,8 @@ import type { Trajectory } from './trajectory.js';
 
 /** A waiting vehicle holds back no further than this, however long it needs to regain speed. */
 const MAX_RUN_UP_M = 80;
+/** On a real road, one that holds far back blocks side streets and the drivers behind it. */
+const GUIDED_RUN_UP_M = 10;
 /** An engine has about this share of its class's acceleration to spare. A hill that takes more slows the plans. */
 const SPARE_PULL = 0.2;
 const GRAVITY_MPS2 = 9.81;
@@ -34,6 +36,9 @@ export class Course {
   readonly runUpM: number;
   /** The position at which its tail leaves the zone. */
   readonly clearM: number;
+  /** Where its trip is measured to, and the least that that takes. A guided vehicle is handed back once clear. */
+  readonly tripEndM: number;
+  readonly fastestS: number;
   /** The most that a corner of the body is off its path. */
   readonly acrossM: number;
 
@@ -71,8 +76,10 @@ export class Course {
     const regainM = speedMps ** 2 / (2 * this.planLimits.accelerationMps2);
     // How far ahead plans may reach is set by the declared bodies. A worse one waits nearer, to cross in that time.
     const nearer = Math.min(1, grade.acceleration / declaredGrade(vehicleClass).acceleration) ** 2;
-    this.runUpM = Math.max(0, Math.min(regainM, MAX_RUN_UP_M, roomM / 2)) * nearer;
+    this.runUpM = Math.max(0, Math.min(regainM, route.guided ? GUIDED_RUN_UP_M : MAX_RUN_UP_M, roomM / 2)) * nearer;
     this.clearM = route.zoneM + lengthM;
+    this.tripEndM = route.guided ? this.clearM : route.endM;
+    this.fastestS = route.guided ? this.fastest.timeAt(this.clearM) : this.fastest.last.timeS;
     this.acrossM = grade.acrossM * Math.max(1, Math.sqrt(noseM / CAR_NOSE_M));
   }
 

@@ -1,14 +1,17 @@
 import { basename } from 'node:path';
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
+import { InputError } from '../runtime/errors.js';
 import { printable } from '../runtime/printable.js';
-import { addNetworkOptions, networkFromOptions, type NetworkOptions } from './network-options.js';
-import { addDemandOptions, numberFrom, type DemandOptions } from './scenario-options.js';
-import { addStudyOptions, listOf, seedsFrom, studyOverrides, type StudyOptions } from './study-options.js';
+import { addNetworkOptions, networkFromOptions } from './network-options.js';
+import { addDemandOptions, numberFrom } from './scenario-options.js';
+import { addStudyOptions, listOf, seedsFrom, studyOverrides } from './study-options.js';
+import type { ShareFlags } from './sumo-compare.js';
+import { addSensorOptions, sumoJunctionOption } from './sumo.js';
 
 const SWEEP = [0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 2.5, 3];
 
-interface CompareFlags extends DemandOptions, StudyOptions, NetworkOptions {
-  readonly growth: number;
+interface CompareFlags extends Omit<ShareFlags, 'automated'> {
+  readonly automated?: number[];
   readonly sweep?: boolean;
   readonly sweepFactors?: number[];
 }
@@ -17,7 +20,14 @@ function warn(message: string): void {
   process.stderr.write(`paim: warning: ${printable(message)}\n`);
 }
 
-async function run(path: string | undefined, flags: CompareFlags): Promise<void> {
+async function run(path: string | undefined, flags: CompareFlags, command: Command): Promise<void> {
+  const { automated, junction, sensorRange, sensorLatency, sensorNoise } = flags;
+  if (automated) {
+    const named = command.getOptionValueSource('policies') === 'default' ? undefined : flags.policies;
+    return (await import('./sumo-compare.js')).compareShares(path, { ...flags, automated }, named);
+  }
+  if ((junction ?? sensorRange ?? sensorLatency ?? sensorNoise) !== undefined)
+    throw new InputError('--junction and the sensor flags are for runs in SUMO; add --automated');
   const { readArrivals } = await import('../scenario/arrivals.js');
   const { loadScenario } = await import('../scenario/file.js');
   const { resolveSetup } = await import('../scenario/resolve.js');
@@ -62,11 +72,15 @@ export function registerCompare(program: Command): void {
   const command = program
     .command('compare')
     .description("run the policies on a scenario's traffic, and write a report")
-    .argument('[scenario]', 'scenario file (default: the reference junction)');
+    .argument('[scenario]', 'scenario file, or with --automated a .sumocfg (default: the reference junction)');
   const factor = numberFrom(0.1, 10);
   addDemandOptions(command)
     .option('--growth <factor>', 'multiply the demand, as in 1.2 for a fifth more', factor, 1)
     .option('--sweep', 'also raise the growth step by step, until each policy saturates')
     .option('--sweep-factors <list>', `the steps of that sweep (default: ${SWEEP.join()})`, listOf(factor));
+  const shares = new Option('--automated <list>', 'run in SUMO among human drivers, at these percentages of automated vehicles')
+    .argParser(listOf(numberFrom(0, 100)))
+    .conflicts(['sweep', 'sweepFactors', 'body', 'failSafe']);
+  addSensorOptions(command.addOption(shares).addOption(sumoJunctionOption()));
   addStudyOptions(addNetworkOptions(command)).action(run);
 }

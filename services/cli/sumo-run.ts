@@ -1,6 +1,7 @@
 /** What `paim sumo` does with its flags. */
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { TICK_S } from '../../protocol/limits.js';
 import { DEFAULT_JUNCTION_ID } from '../../protocol/topics.js';
 import { loadPolicy } from '../manager/live/load-policy.js';
 import { DEFAULT_POLICY } from '../manager/policies/names.js';
@@ -9,6 +10,7 @@ import { printable } from '../runtime/printable.js';
 import { shutdownSignal } from '../runtime/shutdown.js';
 import { saveScenario } from '../scenario/file.js';
 import { excerpt } from '../scenario/files/wording.js';
+import { DEFAULT_SENSOR, type Sensor } from '../sumo/detectors.js';
 import { prepare, withFolder, type Prepared, type Source } from '../sumo/live/prepare.js';
 import { findProgram } from '../sumo/live/programs.js';
 import { GRIDLOCK_S, runSumo, type Outcome, type RunOptions } from '../sumo/live/run.js';
@@ -18,9 +20,16 @@ import { accessFromOptions, type BrokerOptions } from './broker-options.js';
 import { networkFromOptions, type NetworkOptions } from './network-options.js';
 import { scenarioFromOptions, type DemandOptions } from './scenario-options.js';
 
-export interface SumoFlags extends DemandOptions, NetworkOptions, Partial<Omit<BrokerOptions, 'junction'>> {
+export interface SensorFlags {
+  readonly sensorRange?: number;
+  readonly sensorLatency?: number;
+  readonly sensorNoise?: number;
+}
+
+export interface SumoFlags extends SensorFlags, DemandOptions, NetworkOptions, Partial<Omit<BrokerOptions, 'junction'>> {
   readonly junction?: string[];
   readonly automated: number;
+  readonly ownSignals?: boolean;
   readonly gui?: boolean;
   readonly write?: string;
   readonly json?: boolean;
@@ -32,11 +41,17 @@ export function warn(message: string): void {
 
 export async function sourceOf(path: string | undefined, flags: DemandOptions): Promise<Source> {
   if (path === undefined || !/\.(sumocfg|cfg|xml|gz)$/i.test(path)) return scenarioFromOptions(path, flags);
-  const misplaced = (['flow', 'duration', 'arrivals'] as const).find((flag) => flags[flag] !== undefined);
+  const misplaced = (['flow', 'arrivals', 'pedestrians'] as const).find((flag) => flags[flag] !== undefined);
   if (misplaced)
-    throw new InputError(`--${misplaced} is for a PAIM scenario; for a SUMO model, use its own options, as in -- --end 600 --scale 1.2`);
-  const { exclusive, platoonSize, seed } = flags;
-  return { configPath: path, overrides: { exclusive, platoonSize, seed } };
+    throw new InputError(`--${misplaced} is for a PAIM scenario; for a SUMO model, use its own options, as in -- --scale 1.2`);
+  const { exclusive, platoonSize, seed, duration: durationS } = flags;
+  return { configPath: path, overrides: { exclusive, platoonSize, seed, durationS } };
+}
+
+export function sensorOf({ sensorRange, sensorLatency, sensorNoise }: SensorFlags): Sensor {
+  const { rangeM, latencyS, noiseM } = DEFAULT_SENSOR;
+  const steps = Math.round((sensorLatency ?? 1000 * latencyS) / (1000 * TICK_S));
+  return { rangeM: sensorRange ?? rangeM, latencyS: steps / Math.round(1 / TICK_S), noiseM: sensorNoise ?? noiseM };
 }
 
 function makeFolder(folder: string): void {
@@ -71,8 +86,8 @@ async function inRealTime(shared: Shared, flags: SumoFlags, url: string): Promis
   }
 }
 
-export async function runCommand(path: string, sumoArgs: readonly string[], flags: SumoFlags): Promise<void> {
-  const { automated, gui, broker } = flags;
+export async function runCommand(path: string | undefined, sumoArgs: readonly string[], flags: SumoFlags): Promise<void> {
+  const { automated, ownSignals, gui, broker } = flags;
   const faults = networkFromOptions(flags);
   if (broker !== undefined && (flags.policy ?? flags.exclusive ?? Object.values(faults).find(Boolean)))
     throw new InputError('with --broker, the policy and the network are the real ones; give --policy or --exclusive to `paim manager`');
@@ -85,20 +100,22 @@ export async function runCommand(path: string, sumoArgs: readonly string[], flag
   const signal = shutdownSignal();
 
   await withFolder(async (folder) => {
-    const options = { junctionIds: flags.junction, sumoArgs, folder, keptFolder: flags.write, drivers: automated < 1, warn };
+    const options = { junctionIds: flags.junction, sumoArgs, folder, keptFolder: flags.write, drivers: automated < 1 && !ownSignals,
+      sensor: sensorOf(flags),
+ warn };
     const prepared = await prepare(source, options);
     if (flags.write !== undefined) return write(prepared, flags.write);
     const onOutput = (line: string): void => void process.stderr.write(`sumo: ${printable(line)}\n`);
-    const shared = { ...prepared, automated, gui, signal, onOutput };
-    const managers = broker === undefined ? new VirtualManagers(prepared.model.junctions, { ...prepared, ...choice, faults }) : undefined;
+    const shared = { ...prepared, automated, ownSignals, gui, signal, onOutput };
+    const managers = broker === undefined ? new VirtualManagers(ownSignals ? [] : prepared.model.junctions, { ...prepared, ...choice, faults }) : undefined;
     const outcome = await (managers ? runSumo({ ...shared, managers }) : inRealTime(shared, flags, broker as string));
 
     const { cutShort, firstCollision, ...figures } = outcome;
     const junctions = prepared.model.junctions.map(({ site }) => site.id);
-    const summary = { policy: managers && choice.policy, junctions, automatedShare: automated, ...figures };
+    const summary = { policy: ownSignals ? 'sumo' : managers && choice.policy, junctions, automatedShare: automated, ...figures };
     process.stdout.write(flags.json ? `${JSON.stringify(summary)}\n` : summaryText(summary));
     const left = `${outcome.offered - outcome.completed} vehicles were still on the road`;
-    if (firstCollision) throw new RunError(printable(firstCollision));
+    if (firstCollision && !ownSignals) throw new RunError(printable(firstCollision));
     if (managers?.policyFault) throw new RunError(managers.policyFault);
     if (cutShort === 'gridlock') throw new RunError(`gridlock: no vehicle moved for ${GRIDLOCK_S} s, and ${left}`);
     if (cutShort) throw new RunError(`stopped while ${left}`);

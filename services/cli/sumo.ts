@@ -3,7 +3,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { DEFAULT_POLICY, POLICY_NAMES } from '../manager/policies/names.js';
 import { addBrokerOptions } from './broker-options.js';
 import { addNetworkOptions } from './network-options.js';
-import { addDemandOptions, numberFrom } from './scenario-options.js';
+import { addDemandOptions, numberFrom, pedestriansOption } from './scenario-options.js';
 import type { SumoFlags } from './sumo-run.js';
 
 export function sumoJunctionOption(): Option {
@@ -15,17 +15,26 @@ export function sumoJunctionOption(): Option {
   });
 }
 
+export function addSensorOptions(command: Command): Command {
+  return command
+    .option('--sensor-range <m>', 'how far from the line drivers are detected (default: 150)', numberFrom(20, 245))
+    .option('--sensor-latency <ms>', 'the age of a detection, in steps of 100 (default: 200)', numberFrom(0, 1000))
+    .option('--sensor-noise <m>', 'the standard deviation of its position (default: 0.1)', numberFrom(0, 0.5));
+}
+
 export function registerSumo(program: Command): void {
   const command = program
     .command('sumo')
     .description("run a SUMO model with PAIM in charge of its junctions, among SUMO's drivers")
-    .usage('[options] <config> [-- SUMO_ARGS]')
-    .argument('<config>', 'a .sumocfg, or a PAIM scenario')
+    .usage('[options] [config] [-- SUMO_ARGS]')
+    .argument('[config]', 'a .sumocfg, or a PAIM scenario (default: the reference junction)')
     .argument('[sumo-args...]', 'after --, options that go to SUMO unchanged')
     .addOption(sumoJunctionOption())
     .option('--automated <share>', 'the share of vehicles that are automated, from 0 to 1', numberFrom(0, 1), 1)
     .option('--policy <name>', `${POLICY_NAMES.join(', ')}, or a .js file (default: ${DEFAULT_POLICY})`)
     .option('--exclusive', 'never let conflicting movements share the conflict zone')
+    .addOption(new Option('--own-signals', "leave the junctions to SUMO's signals, to compare with").conflicts(['broker', 'policy']))
+    .addOption(pedestriansOption("for a scenario: people an hour at each crossing"))
     .option('--gui', 'watch it in sumo-gui')
     .option('--write <folder>', "write each junction's scenario, and a scenario's SUMO files, and run nothing")
     .option('--json', 'print the summary as JSON')
@@ -33,7 +42,8 @@ export function registerSumo(program: Command): void {
   // The broker and the junction mean something else here, and have no default.
   const access = addBrokerOptions(command.createCommand()).options;
   for (const option of access) if (!['broker', 'junction'].includes(option.name())) command.addOption(option);
-  addNetworkOptions(addDemandOptions(command)).action(async (path: string, sumoArgs: string[], flags: SumoFlags) => {
+  addNetworkOptions(addSensorOptions(addDemandOptions(command))).action(async (first: string | undefined, rest: string[], flags: SumoFlags) => {
+ const [path, sumoArgs] = first?.startsWith('-') ? [undefined, [first, ...rest]] : [first, rest];
     await (await import('./sumo-run.js')).runCommand(path, sumoArgs, flags);
   });
 }

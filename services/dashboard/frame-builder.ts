@@ -50,6 +50,12 @@ function vehicleOf(state: State, look: Look): Vehicle {
   };
 }
 
+function driverOf(detection: Detection): Vehicle {
+  const { id, equipped, speedMps, lengthM, widthM } = detection;
+  const look = equipped ? 'queuing' : 'driver';
+  return { ...personOf(detection), vin: `seen/${id}`, look, speedMps: rounded(speedMps), lengthM, widthM };
+}
+
 function personOf({ id, xM, yM, headingRad }: Detection): Person {
   return { name: id, x: rounded(xM), y: rounded(yM), heading: rounded(headingRad) };
 }
@@ -110,6 +116,7 @@ export class FrameBuilder {
     const vehicles = [
       ...unheard.map((state) => vehicleOf(state, 'unheard')),
       ...placed.filter(({ sender }) => !silent.has(sender)).map((state) => vehicleOf(state, lookOf(state))),
+      ...frame.drivers.map(driverOf),
     ];
     for (const trip of trips) this.tally.trip(this.monitor.elapsedOf(trip.wantedAtS), elapsedS, trip);
     for (const { vins } of collisions) {

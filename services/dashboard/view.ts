@@ -16,6 +16,9 @@ export type Look =
   | 'stopping'
   | 'unheard'
   | 'broken'
+  /** Seen by the roadside unit: a human driver, and an automated vehicle that has no agent and obeys the signals. */
+  | 'driver'
+  | 'queuing'
   | 'plain';
 
 export interface Vehicle {

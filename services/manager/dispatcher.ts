@@ -24,7 +24,7 @@ export class Dispatcher {
     this.rosters = new Rosters(term);
     this.lanes = new Lanes(term, this.rosters);
     this.people = term.junction.spec.roadside && new People(term, policies);
-    this.hazards = new Hazards(term, this.people?.sightings);
+    this.hazards = new Hazards(term, this.people);
     this.scheduler = new Scheduler(term, policies, this.rosters, this.hazards);
     this.negotiation = new Negotiation(term, this.lanes, this.scheduler);
   }

@@ -12,6 +12,8 @@ export interface KerbsideFrame {
   /** Undefined while no unit is heard. */
   readonly report: Report | undefined;
   readonly people: readonly Detection[];
+  /** Vehicles that no agent drives. */
+  readonly drivers: readonly Detection[];
 }
 
 export class Kerbside {
@@ -35,14 +37,15 @@ export class Kerbside {
       timeS - this.offsetS - (report?.sentAtS ?? Infinity);
     while (ageOf(reports.at(1)) > -TICK_S / 2) reports.shift();
     const ageS = ageOf(reports.at(0));
-    if (!(ageS > -TICK_S / 2 && ageS < UNHEARD_AFTER_S)) return { report: undefined, people: [] };
-    const people = reports[0].detections
-      .filter(({ kind }) => kind === 'person')
-      .map((person) => ({
-        ...person,
-        xM: person.xM + person.speedMps * ageS * Math.cos(person.headingRad),
-        yM: person.yM + person.speedMps * ageS * Math.sin(person.headingRad),
-      }));
-    return { report: reports[0], people };
+    if (!(ageS > -TICK_S / 2 && ageS < UNHEARD_AFTER_S)) return { report: undefined, people: [], drivers: [] };
+    const seen = (kind: Detection['kind']): Detection[] =>
+      reports[0].detections
+        .filter((body) => body.kind === kind)
+        .map((body) => ({
+          ...body,
+          xM: body.xM + body.speedMps * ageS * Math.cos(body.headingRad),
+          yM: body.yM + body.speedMps * ageS * Math.sin(body.headingRad),
+        }));
+    return { report: reports[0], people: seen('person'), drivers: seen('vehicle') };
   }
 }

@@ -174,7 +174,7 @@ export class Measures {
     const journey = this.journeys.get(state.sender) ?? this.begin(timeS, state);
     if (!journey) return;
     const { speedMps } = state;
-    const pastEndM = state.positionM - journey.course.route.endM;
+    const pastEndM = state.positionM - journey.course.tripEndM;
     const pastEndS = pastEndM > 0 ? pastEndM / Math.max(speedMps, 0.1) : 0;
     const stepS = timeS - journey.timeS;
     if (stepS > 0) {
@@ -210,7 +210,7 @@ export class Measures {
     const vin = state.sender;
     const wantedAtS = this.wantedAtOf(state);
     const outsideS = Math.max(0, enteredAtS - wantedAtS);
-    const delayS = endedAtS - wantedAtS - course.fastest.last.timeS;
+    const delayS = endedAtS - wantedAtS - course.fastestS;
     const delayFromEntryS = delayS - outsideS;
     const fuelMl = drivenMl + outsideS * IDLE_ML_PER_S;
     this.journeys.delete(vin);

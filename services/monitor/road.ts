@@ -105,7 +105,7 @@ export class Road {
     const sighting = track.at(timeS);
     if (sighting.kind === 'early') return undefined;
     const { state } = sighting;
-    const finished = state.positionM >= track.course.route.endM;
+    const finished = state.positionM >= track.course.tripEndM;
     switch (sighting.kind) {
       case 'outside':
         snapshot.outside.push(state);

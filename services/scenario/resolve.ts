@@ -80,11 +80,12 @@ function junctionOf(
   });
 }
 
-/** Crossings are what give a junction a roadside unit. */
+/** Crossings or drivers are what give a junction a roadside unit. */
 function withRoadside(scenario: Scenario, roads: JunctionSpec): JunctionSpec {
   const crossings = crossingsOf(scenario, roads);
-  if (crossings.length === 0) return roads;
-  const roadside = { crossings, longestWaitS: longestWaitS(scenario, crossings) };
+  const drivers = scenario.junction && 'drivers' in scenario.junction ? scenario.junction.drivers : undefined;
+  if (crossings.length === 0 && !drivers) return roads;
+  const roadside = { crossings, longestWaitS: longestWaitS(scenario, crossings), ...(drivers && { drivers }) };
   return validate(junctionSchema, { ...roads, roadside }, ([, ...path]) => ['junction', ...path]);
 }
 

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { bodyDeclarationSchema } from '../../protocol/body.js';
 import {
   crossingSchema,
+  driversSchema,
   laneSchema,
   longestWaitSchema,
   movementSchema,
@@ -84,6 +85,7 @@ const listedDemandSchema = z.strictObject({
 });
 
 const explicitJunctionSchema = z.strictObject({
+  drivers: driversSchema.optional(),
   leftHandTraffic: z.boolean().optional(),
   lanes: z.array(laneSchema).min(2).max(MAX_LANES),
   movements: z.array(movementSchema).min(1).max(MAX_MOVEMENTS),

@@ -1,8 +1,12 @@
-/** PAIM's side of a run in SUMO: after each of SUMO's steps, it lets every junction's agents take theirs. */
+/** PAIM's side of a run in SUMO: after each of SUMO's steps, every junction's agents and roadside unit take theirs. */
 import type { Junction } from '../../protocol/geometry/junction.js';
 import type { Topics } from '../../protocol/topics.js';
 import type { Network } from '../import/sumo/network.js';
+import { RoadsideUnit } from '../roadside/roadside.js';
+import { seededRandom } from '../runtime/random.js';
+import { Detectors, type Sensor } from './detectors.js';
 import { Handover } from './handover.js';
+import { Kerbside } from './kerbside.js';
 import { Lights } from './lights.js';
 import type { Radio } from './radio.js';
 import type { Site } from './road/site.js';
@@ -10,6 +14,9 @@ import { Roads } from './roads.js';
 import { Survey } from './survey.js';
 import type { Traci } from './traci.js';
 import { Traffic, type TrafficOptions } from './traffic.js';
+import { Walkers } from './walkers.js';
+
+const UNIT_ID = 'sumo-roadside';
 
 export interface Managed {
   readonly site: Site;
@@ -22,45 +29,79 @@ export interface BridgeOptions extends TrafficOptions {
   readonly radio: Radio;
   readonly network: Network;
   readonly managed: readonly Managed[];
+  /** Leaves every junction to SUMO's own signals, to compare with. Vehicles are automated all the same. */
+  readonly ownSignals?: boolean;
+  readonly sensor: Sensor;
   readonly platoonSize: number;
   readonly boot: number;
 }
 
+interface Post {
+  readonly handover: Handover;
+  readonly detectors: Detectors;
+  readonly kerbside: Kerbside;
+  readonly unit: RoadsideUnit;
+}
+
 export class Bridge {
   readonly traffic: Traffic;
+  readonly walkers: Walkers;
   private readonly survey = new Survey();
   private readonly lights: Lights;
-  private readonly handovers: Handover[];
+  private readonly posts: Post[];
 
   /** Queues its first commands, which must be answered before the first tick. */
-  constructor(options: BridgeOptions) {
-    const { traci, network, managed } = options;
+  constructor(private readonly options: BridgeOptions) {
+    const { traci, network, ownSignals } = options;
+    const managed = ownSignals ? [] : options.managed;
+    const sites = options.managed.map(({ site }) => site);
     this.traffic = new Traffic(traci, options);
     this.traffic.start();
+    this.walkers = new Walkers(traci, new Set(sites.flatMap(({ crosswalks }) => crosswalks.map(({ edge }) => edge.id))));
     this.lights = new Lights(traci, network, managed.map(({ site }) => site.node));
-    this.handovers = managed.map((one) => {
-      const roads = new Roads(this.survey, one.site, one.junction);
-      return new Handover({ ...options, ...one, roads, isWavedOn: () => false });
-    });
+    this.posts = managed.map((one) => this.postAt(one));
   }
 
   /** Crossings that an agent drove. */
   get crossings(): number {
-    return this.handovers.reduce((sum, { crossed }) => sum + crossed, 0);
+    return this.posts.reduce((sum, { handover }) => sum + handover.crossed, 0);
   }
 
   get idle(): boolean {
-    return this.handovers.every(({ idle }) => idle);
+    return this.posts.every(({ handover }) => handover.idle);
   }
 
   tick(nowS: number): void {
     this.survey.update(this.traffic.vehicles.values());
-    for (const handover of this.handovers) handover.tick(nowS);
+    const walkers = this.walkers.tick(nowS);
+    for (const { handover, detectors, kerbside, unit } of this.posts) {
+      handover.tick(nowS);
+      kerbside.vehicles = detectors.sense(({ heldBy, driven }) => driven && heldBy === handover);
+      kerbside.walkers = walkers;
+      unit.tick(nowS);
+    }
     this.lights.flush();
   }
 
   /** Takes every agent off the road. Keep ticking until it is `idle`. */
   recall(nowS: number): void {
-    for (const handover of this.handovers) handover.recall(nowS);
+    for (const { handover } of this.posts) handover.recall(nowS);
+  }
+
+  private postAt(managed: Managed): Post {
+    const { radio, sensor, seed, boot } = this.options;
+    const { site, junction, topics } = managed;
+    const roads = new Roads(this.survey, site, junction);
+    const kerbside = new Kerbside(site, this.lights);
+    const port = radio.connect(UNIT_ID);
+    const unit = new RoadsideUnit({ id: UNIT_ID, boot, topics, junction, port, hardware: kerbside });
+    port.core = unit;
+    unit.start();
+    return {
+      handover: new Handover({ ...this.options, ...managed, roads, isGreen: (id) => kerbside.isGreen(id) }),
+      detectors: new Detectors(roads, site, junction, sensor, seededRandom(seed, `detectors/${site.id}`)),
+      kerbside,
+      unit,
+    };
   }
 }

@@ -3,7 +3,8 @@
  *
  * One rule keeps the manager's picture of a lane true: the agents in a lane are its front vehicles, with nobody
  * between them. Whoever is behind a vehicle that has no agent stays SUMO's, and so obeys the signal. When a vehicle
- * merges or changes lanes in front of agents, they are handed back, and taken over again in the new order.
+ * merges or changes lanes in front of agents, they are handed back, and taken over again in the new order. An agent
+ * that nears a green light with no plan hands its vehicle back too.
  */
 import { BODIES } from '../../protocol/body.js';
 import { fleetVin } from '../../protocol/fleet-vin.js';
@@ -25,6 +26,7 @@ const FLEET_ID = 'sumo';
 const ROSTER_EVERY_S = 0.5;
 /** SUMO stops its vehicles this far short of a red light. */
 const STOP_LINE_GAP_M = 1;
+const WAVED_ON_M = 8;
 
 interface Trip extends Intention {
   readonly vin: string;
@@ -45,8 +47,7 @@ export interface HandoverOptions {
   readonly platoonSize: number;
   /** Differs from that of any earlier bridge on the same broker. */
   readonly boot: number;
-  /** Whether the signal is about to let a vehicle through, so that it is better left to SUMO. */
-  isWavedOn(sighting: Sighting, intention: Intention): boolean;
+  isGreen(movementId: string): boolean;
 }
 
 export class Handover {
@@ -76,8 +77,10 @@ export class Handover {
     for (const trip of this.trips) if (!trip.over) this.follow(trip, nowS);
     for (const [laneId, queue] of this.queues) this.keepOrder(laneId, queue, nowS);
     let finished = false;
-    for (const { agent, connection } of this.trips) {
+    for (const { agent, body, connection } of this.trips) {
       agent.tick(nowS);
+      const { state } = agent;
+      if (state) body.intend(state.committed || (state.stopByM ?? state.positionM) > 0);
       if (!agent.finished) continue;
       finished = true;
       connection.close();
@@ -95,8 +98,9 @@ export class Handover {
   private follow(trip: Trip, nowS: number): void {
     const { body, course } = trip;
     if (!body.locate()) return this.end(trip, nowS);
-    if (!body.driven && (body.positionM > 0 || this.options.isWavedOn({ ...trip, positionM: body.positionM }, trip)))
-      return this.end(trip, nowS);
+    const planned = body.driven && trip.agent.state?.committed;
+    if (!planned && body.positionM <= 0 && this.isWavedOn(trip.vehicle, body.positionM, trip)) return this.end(trip, nowS);
+    if (!body.driven && body.positionM > 0) return this.end(trip, nowS);
     // Its farewell must show it clear of the junction, so the agent has to have seen that for itself.
     if (trip.agent.chassis.observer.positionM < course.clearM || body.positionM < course.clearM) return;
     this.crossed++;
@@ -115,6 +119,12 @@ export class Handover {
     if (queue.length === inOrder && inOrder < seen.length && placed) this.consider(laneId, seen[inOrder], queue, nowS);
   }
 
+  /** Whether a vehicle with no plan would soon have to brake at a green light. It then obeys that instead. */
+  private isWavedOn({ speedMps }: Vehicle, positionM: number, { way, course }: Intention): boolean {
+    const brakingM = speedMps ** 2 / (2 * course.planLimits.brakingMps2) + course.runUpM;
+    return -positionM < brakingM + WAVED_ON_M && this.options.isGreen(way.movement.id);
+  }
+
   private canHandBack({ body, vehicle }: Trip): boolean {
     const stoppingM = vehicle.speedMps * TICK_S + vehicle.speedMps ** 2 / (2 * bodyOf(vehicle).brakingMps2);
     return !body.driven || vehicle.speedMps === 0 || body.positionM + stoppingM < -STOP_LINE_GAP_M;
@@ -124,7 +134,7 @@ export class Handover {
     const { vehicle, positionM } = sighting;
     if (!vehicle.automated || vehicle.heldBy || positionM < this.options.roads.startM(laneId)) return;
     const intention = this.intentions.of(vehicle, laneId, positionM, nowS);
-    if (intention && !this.options.isWavedOn(sighting, intention)) queue.push(this.launch(sighting, intention, nowS));
+    if (intention && !this.isWavedOn(vehicle, positionM, intention)) queue.push(this.launch(sighting, intention, nowS));
   }
 
   private launch({ vehicle, positionM }: Sighting, { way, course }: Intention, nowS: number): Trip {

@@ -1,6 +1,6 @@
 /** SUMO's traffic lights at the managed junctions. One of them may span several, so they are set in one place. */
 import type { Network, Node } from '../import/sumo/network.js';
-import { headOf, type Head } from './road/site.js';
+import { headOf, type Head } from './road/head.js';
 import { DOMAIN, VARIABLE, type Traci } from './traci.js';
 
 /** As SUMO writes them: red, yellow, a green that yields, and one that need not. */

@@ -22,6 +22,9 @@ export interface Figures extends Delays {
   /** Every other pair: SUMO's drivers among themselves, and anything elsewhere. */
   readonly otherCollisions: number;
   readonly pedestrians: number;
+  /** At managed crossings, from coming to a halt at the kerb to stepping off it. */
+  readonly pedestrianWaitMeanS: number;
+  readonly pedestrianWaitMaxS: number;
 }
 
 export interface Summary extends Figures {
@@ -45,7 +48,7 @@ export function summaryText(summary: Summary): string {
     ['delay', delay(summary)],
     ['  automated', mixed && delay(automated)],
     ['  drivers', mixed && delay(drivers)],
-    ['pedestrians', pedestrians > 0 && String(pedestrians)],
+    ['pedestrians', pedestrians > 0 && `${pedestrians}, mean wait ${summary.pedestrianWaitMeanS.toFixed(1)} s, longest ${summary.pedestrianWaitMaxS.toFixed(1)} s`],
   ];
   return rows.map(([label, value]) => (value ? `${label.padEnd(18)}${printable(value)}\n` : '')).join('');
 }

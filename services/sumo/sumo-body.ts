@@ -5,9 +5,12 @@ import type { Body, BodyState, DriveCommand } from '../vehicle/body/body.js';
 import { DOMAIN, VARIABLE, type Traci } from './traci.js';
 import type { Vehicle } from './traffic.js';
 
-/** In the first, SUMO checks nothing: no gap, right of way, red light or limit. The second are its defaults. */
-const OBEYS = { speedMode: 32, laneChangeMode: 0 };
-const DRIVES = { speedMode: 31, laneChangeMode: 1621 };
+/**
+ * Under an agent, SUMO enforces no gap, right of way, red light or limit. But it tells other drivers what it expects
+ * a vehicle to do, and they would give way for ever to one that stands at a red light and seems about to run it.
+ */
+const SPEED_MODE = { crossing: 32, waiting: 48, driver: 31 };
+const LANE_CHANGE_MODE = { agent: 0, driver: 1621 };
 
 export class SumoBody implements Body {
   /** Whether the agent has the vehicle, rather than SUMO's driver. */
@@ -15,6 +18,7 @@ export class SumoBody implements Body {
   positionM = NaN;
   private speedMps = 0;
   private orderedMps = NaN;
+  private crossing = false;
 
   /** `offsetsM` turns a position on each lane of its way into one on its course. */
   constructor(
@@ -36,8 +40,16 @@ export class SumoBody implements Body {
   }
 
   enter(): void {
-    this.driven = true;
-    this.setModes(OBEYS);
+    this.driven = this.vehicle.driven = true;
+    this.setMode(VARIABLE.speedMode, SPEED_MODE.waiting);
+    this.setMode(VARIABLE.laneChangeMode, LANE_CHANGE_MODE.agent);
+  }
+
+  /** Whether the agent means to cross the line. */
+  intend(crossing: boolean): void {
+    if (!this.driven || crossing === this.crossing) return;
+    this.crossing = crossing;
+    this.setMode(VARIABLE.speedMode, crossing ? SPEED_MODE.crossing : SPEED_MODE.waiting);
   }
 
   read(): Required<BodyState> {
@@ -53,9 +65,10 @@ export class SumoBody implements Body {
 
   handBack(): void {
     if (!this.driven) return;
-    this.driven = false;
+    this.driven = this.vehicle.driven = false;
     if (this.vehicle.laneId === '') return;
-    this.setModes(DRIVES);
+    this.setMode(VARIABLE.speedMode, SPEED_MODE.driver);
+    this.setMode(VARIABLE.laneChangeMode, LANE_CHANGE_MODE.driver);
     this.order(-1);
   }
 
@@ -66,8 +79,7 @@ export class SumoBody implements Body {
     this.traci.set(DOMAIN.vehicle, VARIABLE.speed, this.vehicle.id, speedMps);
   }
 
-  private setModes({ speedMode, laneChangeMode }: typeof OBEYS): void {
-    this.traci.set(DOMAIN.vehicle, VARIABLE.speedMode, this.vehicle.id, { int: speedMode });
-    this.traci.set(DOMAIN.vehicle, VARIABLE.laneChangeMode, this.vehicle.id, { int: laneChangeMode });
+  private setMode(variable: number, mode: number): void {
+    this.traci.set(DOMAIN.vehicle, variable, this.vehicle.id, { int: mode });
   }
 }

@@ -14,6 +14,7 @@ export interface VehicleType {
   readonly accelerationMps2: number;
   readonly brakingMps2: number;
   readonly maxSpeedMps: number;
+  readonly gapM: number;
   readonly vClass: string;
 }
 
@@ -27,8 +28,9 @@ export interface Vehicle {
   lanePositionM: number;
   speedMps: number;
   accelerationMps2: number;
-  /** The junction whose agent has it. */
+  /** The junction whose agent has it or is about to, and whether that agent drives it yet. */
   heldBy: object | undefined;
+  driven: boolean;
 }
 
 export interface TrafficOptions {
@@ -129,6 +131,7 @@ export class Traffic {
       speedMps: 0,
       accelerationMps2: 0,
       heldBy: undefined,
+      driven: false,
     };
     this.traci.get(DOMAIN.vehicle, VARIABLE.type, id, ([typeId]) =>
       this.withType(typeId as string, () => this.equip(vehicle, typeId as string)),
@@ -141,13 +144,13 @@ export class Traffic {
     if (known) return Array.isArray(known) ? void known.push(then) : then();
     const waiters = [then];
     this.types.set(typeId, waiters);
-    const { length, width, accel, decel, maxSpeed, vClass } = VARIABLE;
+    const { length, width, accel, decel, maxSpeed, minGap, vClass } = VARIABLE;
     const figures: number[] = [];
-    for (const variable of [length, width, accel, decel, maxSpeed])
+    for (const variable of [length, width, accel, decel, maxSpeed, minGap])
       this.traci.get(DOMAIN.type, variable, typeId, ([figure]) => figures.push(figure as number));
     this.traci.get(DOMAIN.type, vClass, typeId, ([name]) => {
-      const [lengthM, widthM, accelerationMps2, brakingMps2, maxSpeedMps] = figures;
-      this.types.set(typeId, { lengthM, widthM, accelerationMps2, brakingMps2, maxSpeedMps, vClass: name as string });
+      const [lengthM, widthM, accelerationMps2, brakingMps2, maxSpeedMps, gapM] = figures;
+      this.types.set(typeId, { lengthM, widthM, accelerationMps2, brakingMps2, maxSpeedMps, gapM, vClass: name as string });
       for (const waiter of waiters) waiter();
     });
   }
@@ -165,6 +168,7 @@ export class Traffic {
       this.copied.add(typeId);
       traci.set(DOMAIN.type, VARIABLE.copy, typeId, copyId);
       traci.set(DOMAIN.type, VARIABLE.tau, copyId, DEFAULT_RULES.headwayS);
+      traci.set(DOMAIN.type, VARIABLE.minGap, copyId, Math.min(type.gapM, DEFAULT_RULES.standstillGapM));
       traci.set(DOMAIN.type, VARIABLE.imperfection, copyId, 0);
     }
     traci.set(DOMAIN.vehicle, VARIABLE.type, vehicle.id, copyId);

@@ -74,7 +74,7 @@ function showText(moment: Moment | undefined): void {
     session.mode === 'live' ? `Live · ${clockText(moment?.timeS ?? 0)}` : `Replay · ${session.fileName}`,
   );
   showBanners(source, moment, crash, showCrash);
-  showLegend(theme.palette, hasStates, moment?.lights);
+  showLegend(theme.palette, hasStates, moment?.lights, junction?.spec.roadside?.drivers !== undefined);
   charts.update(moment?.timeS ?? 0, theme.palette);
   if (!replay) controls.update(moment?.board);
   if (!junction || !moment) return;

@@ -46,6 +46,8 @@ export const LOOK_COLOURS: Record<Look, string> = {
   stopping: '#ff8a3d',
   unheard: '#ff9ad5',
   broken: '#ff6b6b',
+  driver: '#d9a679',
+  queuing: '#d5e36b',
   plain: '#f4f6fa',
 };
 export const PLATOON_COLOUR = '#bfa0ff';

@@ -68,6 +68,8 @@ export interface Claim extends Times {
   readonly area: Area;
   /** Somebody may yet set out, so `untilS` is only a forecast, and no plan is granted behind it. */
   readonly open: boolean;
+  /** Set for the ground of a human driver, who keeps to this stretch of a course. */
+  readonly driven?: Obstacle;
 }
 
 export function meets({ area, fromS, untilS, open }: Claim, plan: Motion & { padS: number }): boolean {

@@ -18,7 +18,7 @@ export interface Reservation extends Motion {
 }
 
 export type Verdict =
-  'granted' | 'held' | 'undrivable' | 'closed' | 'tooFar' | 'obstacle' | 'lane' | 'conflict' | 'claimed';
+  'granted' | 'held' | 'undrivable' | 'closed' | 'tooFar' | 'obstacle' | 'lane' | 'conflict' | 'claimed' | 'noRoom';
 
 /** A vehicle that was following on its own may start a plan this far inside the planned gap. */
 const FORGIVEN_M = 1;
@@ -29,6 +29,8 @@ export class Ledger {
   unknownUntilS = -Infinity;
   /** Ground that is taken at all times. */
   obstacles: readonly Obstacle[] = [];
+  /** By outbound lane, how much of it is free before a queue. A lane that is left out has no queue. */
+  roomM: ReadonlyMap<string, number> = new Map();
   private readonly held = new Map<string, Reservation>();
   private readonly claimed = new Map<string, Claim>();
 
@@ -56,6 +58,7 @@ export class Ledger {
       return 'closed';
     if (trajectory.timeAt(course.clearM) > nowS + this.lookahead.clearS) return 'tooFar';
     if (this.blocker(vin, course, trajectory.first.positionM)) return 'obstacle';
+    if (this.roomM.size > 0 && !this.hasRoom(course, trajectory.speedAtPosition(course.clearM))) return 'noRoom';
 
     const zoneRule = exclusive || this.exclusive;
     let verdict: Verdict = 'granted';
@@ -78,6 +81,16 @@ export class Ledger {
     if (verdict === 'granted' && !isDrivable(plan)) return 'undrivable';
     if (verdict === 'granted') this.held.set(vin, plan);
     return verdict;
+  }
+
+  /** Whether a vehicle that leaves the zone at a speed can stop beyond it, behind all that are planned before it. */
+  hasRoom({ route, vehicleClass }: Motion['course'], speedMps: number): boolean {
+    let roomM = this.roomM.get(route.to.id);
+    if (roomM === undefined) return true;
+    const { standstillGapM, brakingMps2, emergencyBrakingMps2 } = this.separation.conflicts.junction.rules;
+    for (const { course } of this.held.values())
+      if (course.route.to === route.to) roomM -= course.vehicleClass.lengthM + standstillGapM;
+    return roomM >= vehicleClass.lengthM + standstillGapM + speedMps ** 2 / (brakingMps2 + emergencyBrakingMps2);
   }
 
   claims(): IterableIterator<Claim> {

@@ -3,12 +3,15 @@ import type { Head } from '../../../protocol/messages.js';
 import { headsOf } from '../policies/greens.js';
 import type { RunningPolicy } from '../policies/running-policy.js';
 import type { Term } from '../state/term.js';
+import type { Onlooker } from '../traffic/hazards.js';
+import { Drivers } from './drivers/drivers.js';
 import { RoadsideLink, type Report } from './roadside-link.js';
 import { Sightings } from './sightings.js';
 import { Walks } from './walks.js';
 
-export class People {
-  readonly sightings: Sightings;
+export class People implements Onlooker {
+  private readonly drivers: Drivers | undefined;
+  private readonly sightings: Sightings;
   private readonly link: RoadsideLink;
   private readonly walks: Walks;
 
@@ -19,6 +22,14 @@ export class People {
     this.link = new RoadsideLink(term);
     this.walks = new Walks(term, this.link);
     this.sightings = new Sightings(term, this.walks.crosswalks);
+    const drivers = term.junction.spec.roadside?.drivers;
+    this.drivers = drivers && new Drivers(term, this.link, drivers);
+  }
+
+  survey(nowS: number): ReturnType<Onlooker['survey']> {
+    const seen = this.sightings.survey(nowS);
+    const hazards = this.drivers?.hazards ?? [];
+    return hazards.length === 0 ? seen : { ...seen, hazards: [...seen.hazards, ...hazards] };
   }
 
   /**
@@ -27,6 +38,7 @@ export class People {
    */
   inherit(nowS: number): void {
     for (const { way } of this.walks.crosswalks) way.inherit(nowS);
+    this.drivers?.inherit(nowS);
   }
 
   /** Returns whether somebody has newly stepped onto the road. */
@@ -38,11 +50,14 @@ export class People {
 
   /** After the survey of hazards, and before any grant. */
   tick(leased: boolean, roadKnown: boolean, nowS: number): void {
-    this.walks.tick(this.policies.signal, leased && roadKnown, nowS);
+    this.drivers?.tick(leased && roadKnown, nowS);
+    // Drivers have signals of their own, so people cannot cross beside the greens of a policy.
+    this.walks.tick(this.drivers ? undefined : this.policies.signal, () => this.drivers?.waiting() ?? [], leased && roadKnown, nowS);
     if (leased) this.link.send(this.heads(nowS), this.walks.orders(), nowS);
   }
 
   heads(nowS: number): Head[] {
+    if (this.drivers) return this.drivers.heads();
     return this.walks.yielding(headsOf(this.policies.signal, this.term.junction, nowS), nowS);
   }
 }

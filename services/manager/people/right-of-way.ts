@@ -114,6 +114,7 @@ export class RightOfWay {
   isEmpty(): boolean {
     const { term, area } = this;
     if (term.ledger.obstacles.some((obstacle) => area.isTouchedBy(obstacle))) return false;
+    for (const { driven } of term.ledger.claims()) if (driven && area.isTouchedBy(driven)) return false;
     for (const track of term.vehicles.all()) {
       const stretch = area.stretchOf(track.course);
       if (!stretch) continue;

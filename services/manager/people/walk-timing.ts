@@ -2,6 +2,7 @@
  * When people get their walk under a policy that is no signal. A walk stops nearly every lane, whichever crossing it
  * is on, so those who come within a short time of each other cross together, and traffic has a turn in between.
  */
+import type { Course } from '../../../protocol/geometry/course.js';
 import type { Term } from '../state/term.js';
 import type { RightOfWay } from './right-of-way.js';
 
@@ -22,6 +23,12 @@ export interface Call {
   readonly latestS: number;
 }
 
+/** A vehicle that has yet to be let through, and when it would have reached the line on an empty road. */
+export interface Waiting {
+  readonly course: Course;
+  readonly idealS: number;
+}
+
 export class WalkTiming {
   private begunAtS = -Infinity;
   private readonly served = new Set<RightOfWay>();
@@ -40,13 +47,14 @@ export class WalkTiming {
   }
 
   /** A start for each call. */
-  startsS(calls: readonly Call[], nowS: number): number[] {
+  startsS(calls: readonly Call[], drivers: readonly Waiting[], nowS: number): number[] {
     const { ledger, vehicles } = this.term;
     const { radioRangeM } = this.term.junction.rules;
-    const waiting = [...vehicles.all()].filter(
+    const agents = [...vehicles.all()].filter(
       ({ vin, cleared, state }) =>
         !cleared && !ledger.get(vin) && (state?.positionM ?? -Infinity) > -radioRangeM,
     );
+    const waiting = [...agents, ...drivers];
     const goesNow = ({ way, earliestS }: Call): boolean =>
       (earliestS <= this.begunAtS + JOIN_S && !this.served.has(way)) ||
       this.term.held ||

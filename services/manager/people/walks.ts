@@ -7,7 +7,7 @@ import { startBeside, type Signal, type WalkCall } from '../policies/greens.js';
 import type { Term } from '../state/term.js';
 import { RightOfWay, type Lamp } from './right-of-way.js';
 import type { RoadsideLink } from './roadside-link.js';
-import { WalkTiming, type Call } from './walk-timing.js';
+import { WalkTiming, type Call, type Waiting } from './walk-timing.js';
 
 /** A walk is booked this long before the limit on waiting, since a late vehicle or a lost message may put it off. */
 const SPARE_S = 3;
@@ -58,7 +58,7 @@ export class Walks {
   }
 
   /** `mayOpen`: the manager holds its lease, and knows of every vehicle on the road. */
-  tick(signal: Signal | undefined, mayOpen: boolean, nowS: number): void {
+  tick(signal: Signal | undefined, drivers: () => Waiting[], mayOpen: boolean, nowS: number): void {
     const sound = mayOpen && this.link.isFresh(nowS);
     for (const crosswalk of this.crosswalks) this.follow(crosswalk, sound, nowS);
     const calls = new Map<Crosswalk, Call>();
@@ -76,7 +76,7 @@ export class Walks {
     const startsS = signal
       ? this.inStepWith(signal, calls, nowS)
       : calls.size > 0
-        ? this.timing.startsS([...calls.values()], nowS)
+        ? this.timing.startsS([...calls.values()], drivers(), nowS)
         : [];
     [...calls.values()].forEach(({ way, earliestS, latestS }, i) => {
       way.book(Math.max(earliestS, Math.min(startsS[i], latestS)), WALK_S, nowS);

@@ -87,6 +87,7 @@ export function barOf(term: Term, track: Track, nowS: number): Reason | undefine
   const fits = !envelope || (gradeOf(envelope) && term.conflicts.fits(track.course));
   if (!fits && positionM <= term.conflicts.waitLineM(track.course.route.from.id)) return 'envelope';
   if (track.state.clockErrorS > MAX_CLOCK_ERROR_S) return 'clock';
+  if (!term.ledger.hasRoom(track.course, 0)) return 'blocked';
   return term.ledger.blocker(track.vin, track.course, track.state.positionM) && 'blocked';
 }
 

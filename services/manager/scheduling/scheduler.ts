@@ -141,7 +141,7 @@ export class Scheduler {
       };
       const plan = grant(term, entrant, window, passages.exclusive, nowS);
       if (typeof plan === 'string') {
-        if (plan === 'lane' || plan === 'claimed' || together) return;
+        if (plan === 'lane' || plan === 'claimed' || plan === 'noRoom' || together) return;
         track.squeezedSinceS ??= nowS;
         if (nowS - track.squeezedSinceS > SQUEEZED_OUT_S) squeezed.push(entrant);
         return;

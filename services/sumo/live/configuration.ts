@@ -35,7 +35,7 @@ export interface Configuration {
 }
 
 /** SUMO itself merges the file and the arguments, so its short names and relative paths need no second reader. */
-export async function configure(path: string, userArgs: readonly string[], folder: string): Promise<Configuration> {
+export async function configure(path: string, userArgs: readonly string[], folder: string, durationS?: number): Promise<Configuration> {
   const root = await rootOf(path);
   if (!/configuration$/i.test(root.name)) root.fail('is not a SUMO configuration; name a .sumocfg, which lists the network and routes');
   const merged = join(folder, 'merged.sumocfg');
@@ -60,6 +60,7 @@ export async function configure(path: string, userArgs: readonly string[], folde
   };
   const [tripinfoPath, collisionsPath] = [output('tripinfo-output'), output('collision-output')];
   const inputs = await findInputs(merged, []);
+  if (durationS !== undefined) added.push('--end', String((inputs.beginS ?? 0) + durationS));
   const argsFor = (netPath: string): string[] => [
     ...['-c', path, ...userArgs, ...added],
     ...(netPath === inputs.netPath ? [] : ['--net-file', netPath]),

@@ -1,6 +1,7 @@
 /** Reads a SUMO model, and makes a map and a scenario for each junction that PAIM will manage in it. */
 import { join } from 'node:path';
 import { Junction } from '../../../protocol/geometry/junction.js';
+import type { DriversSpec } from '../../../protocol/junction.js';
 import { Topics } from '../../../protocol/topics.js';
 import { merged } from '../../import/sumo/clusters.js';
 import type { Element } from '../../import/sumo/element.js';
@@ -11,11 +12,13 @@ import { defaultType, groupTypes, readType, refusalOf, type VehicleType } from '
 import { readXml, rootOf } from '../../import/sumo/xml.js';
 import { InputError } from '../../runtime/errors.js';
 import { DEFAULT_RULES } from '../../scenario/defaults.js';
-import { listed } from '../../scenario/files/wording.js';
+import { listed, quoted } from '../../scenario/files/wording.js';
 import { resolveSetup } from '../../scenario/resolve.js';
 import type { Scenario } from '../../scenario/schema.js';
 import type { TurnFlow } from '../../scenario/setup.js';
 import type { Managed } from '../bridge.js';
+import type { Sensor } from '../detectors.js';
+import { driverPhases } from '../road/driver-phases.js';
 import { groupsOf, nodesNamed, topicIds, unsignalled } from '../road/choose-sites.js';
 import { siteOf, vehicleConnections, type Site } from '../road/site.js';
 import { NO_VALIDATION } from './configuration.js';
@@ -29,6 +32,7 @@ export interface ModelJunction extends Managed {
 
 export interface Model {
   readonly network: Network;
+  readonly sensor: Sensor;
   readonly junctions: readonly ModelJunction[];
 }
 
@@ -36,6 +40,9 @@ export interface ModelOptions {
   readonly junctionIds?: readonly string[];
   /** What a PAIM scenario says beyond its roads and vehicles. */
   readonly settings?: Pick<Scenario, 'rules' | 'policy' | 'exclusive' | 'platoonSize'>;
+  readonly sensor: Sensor;
+  /** Whether any vehicle may have a driver. */
+  readonly drivers: boolean;
   readonly folder: string;
   warn(message: string): void;
 }
@@ -62,6 +69,12 @@ async function fleetOf({ routePaths, additionalPaths }: Inputs): Promise<Pick<Sc
   return { classes: groupTypes(counts, new Tally()).settings, rules: { brakingMps2 } };
 }
 
+/** A vehicle may join a road, or begin its trip, where the last edge begins. */
+function sightAt({ ways }: Site, { rangeM }: Sensor): DriversSpec['sight'] {
+  const lengthsM = new Map(ways.map(({ movement, from }) => [movement.fromLane, from.lengthM]));
+  return [...lengthsM].map(([laneId, lengthM]) => ({ laneId, rangeM: Math.min(rangeM, lengthM) }));
+}
+
 /** Drivers need a signal to obey, so a junction that has none gets one, in a copy of the network. */
 async function withSignals(network: Network, nodes: readonly Node[], { folder, warn }: ModelOptions): Promise<Network> {
   const ids = nodes.map(({ id }) => id);
@@ -72,7 +85,7 @@ async function withSignals(network: Network, nodes: readonly Node[], { folder, w
 }
 
 export async function readModel(inputs: Inputs, options: ModelOptions): Promise<Model> {
-  const { junctionIds, settings, warn } = options;
+  const { junctionIds, settings, sensor, warn } = options;
   /** A junction that nobody asked for by name may keep its own signals. */
   const attempt = <Result>(group: readonly Node[][], action: () => Result[]): Result[] => {
     try {
@@ -93,12 +106,12 @@ export async function readModel(inputs: Inputs, options: ModelOptions): Promise<
   }
 
   const { classes, rules } = await fleetOf(inputs);
-  const scenarioOf = ({ id, lanes, ways, node }: Site): Scenario => ({
+  const scenarioOf = ({ id, lanes, ways, crosswalks, node }: Site, drivers?: DriversSpec): Scenario => ({
     version: 1,
     name: id.slice(0, 200),
     description: `For \`paim sumo\`. The origin is at ${node.x},${node.y} in the network.`,
     ...settings,
-    junction: { leftHandTraffic: network.leftHand, lanes, movements: ways.map(({ movement }) => movement) },
+    junction: { leftHandTraffic: network.leftHand, lanes, movements: ways.map(({ movement }) => movement), crossings: drivers && crosswalks.map(({ spec }) => spec), drivers },
     rules: { ...rules, ...settings?.rules },
     classes,
   });
@@ -108,12 +121,17 @@ export async function readModel(inputs: Inputs, options: ModelOptions): Promise<
     attempt(group, () =>
       group.map((nodes) => {
         const site = siteOf(network, merged(network, nodes), taken);
-        const scenario = scenarioOf(site);
+        const loose = site.ways.find(({ head }) => !head);
+        if (loose && options.drivers)
+          throw new InputError(`no light holds drivers on their way from ${quoted(loose.from.id)} to ${quoted(loose.to.id)}`);
+        const phases = driverPhases(network, site, new Junction(resolveSetup(scenarioOf(site)).junction));
+        const { latencyS, noiseM } = sensor;
+        const scenario = scenarioOf(site, { sight: sightAt(site, sensor), latencyS, noiseM, phases });
         const { junction, flows } = resolveSetup(scenario);
         return { site, scenario, junction: new Junction(junction), flows };
       }),
     ),
   );
   const ids = topicIds(found.map(({ site }) => site.id));
-  return { network, junctions: found.map((one, i) => ({ ...one, topics: new Topics(ids[i]) })) };
+  return { network, sensor, junctions: found.map((one, i) => ({ ...one, topics: new Topics(ids[i]) })) };
 }

@@ -5,23 +5,17 @@ import { join } from 'node:path';
 import { resolveSetup, type Overrides } from '../../scenario/resolve.js';
 import type { Scenario } from '../../scenario/schema.js';
 import { configure, type Configuration } from './configuration.js';
-import { readModel, type Model } from './model.js';
+import { readModel, type Model, type ModelOptions } from './model.js';
 import { writeModel } from './scenario-files.js';
 
 export type Source =
-  | { readonly configPath: string; readonly overrides: Pick<Overrides, 'policy' | 'exclusive' | 'platoonSize' | 'seed'> }
+  | { readonly configPath: string; readonly overrides: Pick<Overrides, 'policy' | 'exclusive' | 'platoonSize' | 'seed' | 'durationS'> }
   | { readonly scenario: Scenario; readonly overrides: Overrides };
 
-export interface PrepareOptions {
-  readonly junctionIds?: readonly string[];
+export interface PrepareOptions extends Omit<ModelOptions, 'settings'> {
   readonly sumoArgs: readonly string[];
-  /** For files that last only as long as the run. */
-  readonly folder: string;
-  /** Where a scenario's SUMO files go, if they are to be kept. */
+  /** Where a scenario's SUMO files go, if they are to outlast the run. */
   readonly keptFolder?: string;
-  /** Whether any vehicle may have a driver. */
-  readonly drivers: boolean;
-  warn(message: string): void;
 }
 
 export interface Prepared {
@@ -52,9 +46,10 @@ export async function prepare(source: Source, options: PrepareOptions): Promise<
   const setup = resolveSetup(scenario, source.overrides);
   const { seed, platoonSize, exclusive, junction } = setup;
   if (junction.classes.some(({ body }) => body)) warn('SUMO moves every vehicle as an ideal body, so "body" is not used');
+  if (scenario.signalPlan) warn('in SUMO, drivers get the phases of the network, so "signalPlan" is not used');
   const configPath = 'scenario' in source ? await writeModel(setup, keptFolder) : source.configPath;
   const seeded = source.overrides.seed !== undefined && !sumoArgs.some((arg) => /^--(seed|srand|random)(=|$)/.test(arg));
-  const configuration = await configure(configPath, seeded ? [...sumoArgs, '--seed', String(seed % 2 ** 31)] : sumoArgs, folder);
+  const configuration = await configure(configPath, seeded ? [...sumoArgs, '--seed', String(seed % 2 ** 31)] : sumoArgs, folder, 'scenario' in source ? undefined : source.overrides.durationS);
   const rules = 'scenario' in source ? junction.rules : undefined;
   const settings = { rules, policy: scenario.policy, exclusive, platoonSize };
   const model = await readModel(configuration.inputs, { ...options, settings });

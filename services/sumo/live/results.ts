@@ -8,7 +8,7 @@ import type { Delays, Figures } from '../summary.js';
 import { AUTOMATED_PREFIX } from '../traffic.js';
 import type { Configuration } from './configuration.js';
 
-export interface Results extends Omit<Figures, 'offered' | 'agentCrossings'> {
+export interface Results extends Omit<Figures, 'offered' | 'agentCrossings' | `pedestrianWait${string}`> {
   readonly firstCollision?: string;
 }
 

@@ -30,7 +30,6 @@ export interface RunOptions {
   readonly automated: number;
   readonly seed: number;
   readonly platoonSize: number;
-  /** Leaves every junction to SUMO's own signals, to compare with. */
   readonly ownSignals?: boolean;
   readonly gui?: boolean;
   readonly signal?: AbortSignal;
@@ -47,8 +46,9 @@ export async function runSumo(options: RunOptions): Promise<Outcome> {
   const { configuration, model, managers, signal, gui } = options;
   const traci = new Traci();
   const sumo = new SumoProcess(traci, options.onOutput);
-  const managed = options.ownSignals ? [] : model.junctions;
-  const bridge = new Bridge({ ...options, traci, radio: managers, network: model.network, managed, boot: managers.boot });
+  const bridge = new Bridge({ ...options, traci, radio: managers, ...model,
+ managed: model.junctions,
+ boot: managers.boot });
   const { traffic } = bridge;
   const isGridlocked = async (): Promise<boolean> => {
     for (const id of traffic.vehicles.keys())
@@ -79,8 +79,9 @@ export async function runSumo(options: RunOptions): Promise<Outcome> {
     await sumo.stop();
     await sayFarewell(bridge, managers);
   }
+  const { waits } = bridge.walkers;
   const results = await readResults(configuration, model.junctions.map(({ site }) => site));
-  return { offered: traffic.departed, ...results, agentCrossings: bridge.crossings, cutShort };
+  return { offered: traffic.departed, ...results, agentCrossings: bridge.crossings, pedestrianWaitMeanS: waits.sumS / (waits.count || 1), pedestrianWaitMaxS: waits.maxS, cutShort };
 }
 
 function guiArgs(given: readonly string[]): string[] {

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { writeText } from '../../scenario/files/text.js';
 import type { Setup } from '../../scenario/setup.js';
-import { configurationXml, networkXml, routesXml } from '../scenario-xml.js';
+import { configurationXml, networkXml, peopleXml, routesXml } from '../scenario-xml.js';
 import { NO_VALIDATION } from './configuration.js';
 import { runProgram } from './programs.js';
 
@@ -23,6 +23,7 @@ export async function writeModel(setup: Setup, folder: string): Promise<string> 
     ...['--junctions.limit-turn-speed', String(rules.lateralMps2)],
     ...['--tls.default-type', 'actuated', '--tls.allred.time', String(ALL_RED_S), ...NO_VALIDATION],
   ]);
-  write('junction.rou.xml', routesXml(setup));
-  return write('junction.sumocfg', configurationXml('junction.net.xml', 'junction.rou.xml'));
+  const demand = { 'junction.rou.xml': routesXml(setup), ...(setup.pedestriansPerH && { 'people.rou.xml': peopleXml(setup) }) };
+  for (const [name, text] of Object.entries(demand)) write(name, text);
+  return write('junction.sumocfg', configurationXml('junction.net.xml', Object.keys(demand)));
 }

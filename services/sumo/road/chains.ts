@@ -9,6 +9,7 @@ import {
   type Network,
   type Node,
 } from '../../import/sumo/network.js';
+import { crossingsAt } from './crossings.js';
 
 /** A vehicle that turns off is in the way until its tail is this far into its turn. */
 const PARTED_M = 5;
@@ -135,7 +136,8 @@ export function upstream(network: Network, last: NetLane, reachM: number, taken:
   while (lengthM < reachM) {
     const into = roadConnections(network.nodes.get(first.edge.from ?? '')).filter(({ to }) => to === first);
     const link = straightest(into.filter((each) => isFree(each) && !taken.has(each.from)));
-    if (!link) break;
+    // An agent would not stop for somebody on a crossing that no manager knows of.
+    if (!link || crossingsAt(network, network.nodes.get(first.edge.from ?? '') as Node).length > 0) break;
     const added = [link.from, ...internalLanes(link)];
     if (added.some(({ speedMps }) => speedMps < last.speedMps - 0.01)) break;
     if (link.from.speedMps > last.speedMps + 0.01 && lengthM > enoughM) break;

@@ -15,6 +15,8 @@ import { DEFAULT_RULES } from '../../scenario/defaults.js';
 import { quoted } from '../../scenario/files/wording.js';
 import { advance } from '../../scenario/layout/paths.js';
 import { downstream, isRoad, lengthOf, shapeOf, upstream, type Chain } from './chains.js';
+import { crosswalksOf, type Crosswalk } from './crossings.js';
+import { headOf, type Head } from './head.js';
 
 /** Vehicles are taken over from this long before the line, at the limit, and within radio range. */
 const APPROACH_S = 15;
@@ -25,12 +27,6 @@ const FASTEST_MPS = 36;
 /** What is left of the road to the next signal once a vehicle has been handed back. */
 const HANDED_BACK_M = 7;
 const TURNS: Record<string, Turn> = { s: 'straight', l: 'left', r: 'right', t: 'uturn' };
-
-/** One light of a traffic signal. */
-export interface Head {
-  readonly signalId: string;
-  readonly index: number;
-}
 
 /** A movement as SUMO has it. */
 export interface Way {
@@ -48,13 +44,9 @@ export interface Site {
   readonly node: Node;
   readonly lanes: Lane[];
   readonly ways: readonly Way[];
+  readonly crosswalks: readonly Crosswalk[];
   /** By the id of the map's lane. */
   readonly chains: ReadonlyMap<string, Chain>;
-}
-
-export function headOf({ element }: Connection): Head | undefined {
-  const [signalId, index] = [element.text('tl'), Number(element.text('linkIndex'))];
-  return signalId !== undefined && Number.isInteger(index) && index >= 0 ? { signalId, index } : undefined;
 }
 
 function toMillimetre({ x, y }: Point): Point {
@@ -164,7 +156,7 @@ export function siteOf(network: Network, node: Node, taken: Set<NetLane>): Site 
     };
     return { movement, from: connection.from, to: connection.to, inside, head: headOf(connection) };
   });
-  return { id: node.id, node, lanes: [...entries.values(), ...exits.values()], ways, chains };
+  return { id: node.id, node, lanes: [...entries.values(), ...exits.values()], ways, crosswalks: crosswalksOf(network, node), chains };
 }
 
 interface Drawn {

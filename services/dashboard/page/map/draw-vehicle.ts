@@ -16,6 +16,8 @@ const SIGNS: Partial<Record<Look, Path2D>> = {
   leaving: new Path2D('M-.6 0H.6'),
   stopping: new Path2D('M0 -.85V.2M0 .85V.87'),
   unheard: new Path2D('M-.55 -.5C-.5 -1.15 .6 -1.15 .55 -.5C.5 -.1 0 -.15 0 .25M0 .9V.92'),
+  driver: new Path2D('M.8 0A.8 .8 0 1 1 .8 -.01M-.8 0H.8M0 0V.8'),
+  queuing: new Path2D('M-.7 .8L0 -.8L.7 .8M-.4 .3H.4'),
   broken: new Path2D('M-.75 -.75L.75 .75M-.75 .75L.75 -.75'),
 };
 

@@ -50,8 +50,9 @@ function swatch(entry: Entry, road: string): HTMLCanvasElement {
   return canvas;
 }
 
-export function showLegend({ road }: Palette, hasStates: boolean, lights: Lights | undefined): void {
+export function showLegend({ road }: Palette, hasStates: boolean, lights: Lights | undefined, hasDrivers: boolean): void {
   const entries = [...ENTRIES];
+  if (hasDrivers) entries.push('driver', 'queuing');
   if (lights?.figures.length) entries.push('person');
   if (lights?.aspects.some(Boolean)) entries.push('give way');
   const legend = byId('legend');

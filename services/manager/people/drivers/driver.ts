@@ -1,0 +1,52 @@
+/** A vehicle that goes by the signals alone, and how soon it can be anywhere. Nobody knows which way it will turn. */
+import type { Course } from '../../../../protocol/geometry/course.js';
+import type { Lane, Point } from '../../../../protocol/junction.js';
+
+/** What the boldest driver is taken to do: exceed the limit by this share, and accelerate like this. */
+const SPEEDING = 1.25;
+const BOLD_MPS2 = 3;
+/** What a usual one does. Only forecasts rest on this. */
+const USUAL_MPS2 = 2;
+
+export interface Driver {
+  /** `agent`: it speaks the protocol but has no plan, and will follow the signal if that turns green first. */
+  readonly kind: 'human' | 'equipped' | 'agent';
+  readonly lane: Lane;
+  /** Of its nose, past the stop line, at `seenAtS`. */
+  readonly positionM: number;
+  readonly speedMps: number;
+  readonly seenAtS: number;
+  readonly lengthM: number;
+  readonly nose?: Point;
+  /** Known only for an agent. */
+  readonly course?: Course;
+}
+
+function travelS(distanceM: number, speedMps: number, accelerationMps2: number, topMps: number): number {
+  if (distanceM <= 0) return 0;
+  const fromMps = Math.min(speedMps, topMps);
+  const runUpM = Math.min(distanceM, (topMps ** 2 - fromMps ** 2) / (2 * accelerationMps2));
+  const reachedMps = Math.sqrt(fromMps ** 2 + 2 * accelerationMps2 * runUpM);
+  return (reachedMps - fromMps) / accelerationMps2 + (distanceM - runUpM) / topMps;
+}
+
+export function topSpeedMps({ speedLimitMps }: Lane): number {
+  return SPEEDING * speedLimitMps;
+}
+
+/** The soonest that its nose can be at a position. `errorM` is how far off a position, or a speed in m/s, may be. */
+export function soonestS({ lane, positionM, speedMps, seenAtS }: Driver, atM: number, errorM: number): number {
+  const fastestMps = speedMps + errorM;
+  return seenAtS + travelS(atM - positionM - errorM, fastestMps, BOLD_MPS2, Math.max(fastestMps, topSpeedMps(lane)));
+}
+
+/** When it would reach the line with nothing in its way. */
+export function arrivalS({ lane, positionM, speedMps, seenAtS }: Driver): number {
+  return seenAtS + travelS(-positionM, speedMps, USUAL_MPS2, Math.max(speedMps, lane.speedLimitMps));
+}
+
+/** How long it usually takes from the line, or from where it is in the zone, to a position. */
+export function usualS({ positionM, speedMps }: Driver, atM: number, limitMps: number): number {
+  const atLineMps = Math.sqrt(speedMps ** 2 + 2 * USUAL_MPS2 * Math.max(0, -positionM));
+  return travelS(atM - Math.max(0, positionM), atLineMps, USUAL_MPS2, limitMps);
+}
