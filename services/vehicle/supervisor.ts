@@ -19,7 +19,8 @@ export class Supervisor {
   private calmSinceS = Infinity;
   private pauseS = FIRST_PAUSE_S;
   private failuresUnderWay = 0;
-  private widens = false;
+  /** The fault for which it will ask for a wider envelope. */
+  private widensFor: Trouble | undefined;
   /** How far off its path it may be while it steers back. */
   private forgivenM = 0;
 
@@ -53,7 +54,7 @@ export class Supervisor {
     fault ??= this.trackingFault(nowS, acrossM);
     if (!fault) return;
     const underWay = fault !== 'sensor' && this.permit.committed && observer.speedMps > UNDER_WAY_MPS;
-    this.widens = underWay && ++this.failuresUnderWay > 1;
+    this.widensFor = underWay && ++this.failuresUnderWay > 1 ? fault : undefined;
     this.stop(fault);
   }
 
@@ -85,7 +86,7 @@ export class Supervisor {
     this.fault = undefined;
     this.pauseS = Math.min(LONGEST_PAUSE_S, 2 * this.pauseS);
     this.forgivenM = chassis.acrossM + 0.3;
-    if (this.widens) chassis.widen();
+    if (this.widensFor) chassis.widen(this.widensFor === 'astray');
     this.report({ type: 'recovered' });
   }
 }

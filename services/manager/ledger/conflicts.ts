@@ -160,7 +160,7 @@ export class Conflicts {
         other.route.from !== course.route.from &&
         contacts(this.sweepOf(other), this.sweepOf(course), this.waitLineM(other.route.from.id) - STEP_M)
           .length > 0;
-      this.fitting.set(course, (fits = course.grade.index <= declared.grade.index || !courses.some(touches)));
+      this.fitting.set(course, (fits = course === declared || !courses.some(touches)));
     }
     return fits;
   }

@@ -1,10 +1,9 @@
 /** One seeded run: traffic under a random mix of faults, then a healed phase in which the road must empty. */
 import { BODY_NAMES } from '../../../protocol/body.js';
 import { TICK_S } from '../../../protocol/limits.js';
-import type { State } from '../../../protocol/messages.js';
 import { POLICY_NAMES } from '../../manager/policies/names.js';
 import { seededRandom } from '../../runtime/random.js';
-import { Simulation } from '../simulation.js';
+import { Simulation, type Taps } from '../simulation.js';
 import type { World } from '../world.js';
 import { Checkers, type Violation } from './checkers.js';
 import { drain } from './drain.js';
@@ -35,7 +34,7 @@ export interface FaultRun {
 }
 
 export interface FaultRunHooks {
-  onFrame?(timeS: number, states: readonly State[]): void;
+  readonly onFrame?: Taps['onFrame'];
   /** Called before the first step. */
   onStart?(world: World): void;
 }

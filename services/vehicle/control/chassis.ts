@@ -166,18 +166,20 @@ export class Chassis {
   /** For a body that has had no room to be measured: it goes as it declared, or as the most cautious guess. */
   stopMeasuring(): void {
     this.calibration = undefined;
-    if (!this.options.figures) this.widen();
+    if (this.options.figures) return;
+    this.declare(GRADES[GRADES.length - 1]);
+    this.announce();
   }
 
   /** For a body that has failed to keep its envelope. */
-  widen(): void {
-    const next = GRADES[this.course.grade.index + 1];
-    const lagS = this.envelope?.lagS ?? 0;
-    this.declare({
-      lagS,
-      alongM: next?.alongM ?? 2 * this.course.grade.alongM,
-      acrossM: (next ?? this.course.grade).acrossM,
-    });
+  widen(across = false): void {
+    const { lagS, alongM, acrossM } = this.course.grade;
+    // The least step past its grade, which is then rounded up to the next that covers it.
+    const wider = across
+      ? { lagS, alongM, acrossM: acrossM + 0.01 }
+      : { lagS, alongM: alongM + 0.01, acrossM };
+    const { alongM: nextAlongM, acrossM: nextAcrossM } = gradeOf(wider) ?? wider;
+    this.declare({ lagS: this.envelope?.lagS ?? 0, alongM: nextAlongM, acrossM: nextAcrossM });
     this.announce();
   }
 
