@@ -18,6 +18,8 @@ export type ManagerEvent =
   | { type: 'resend'; vin: string }
   | { type: 'released'; vin: string; why: 'declined' | 'left' | 'gone' | 'cleared' }
   | { type: 'refused'; vin: string; cause: RefusalCause; detail: string }
+  /** The roadside unit has begun to answer, or has not for some time. */
+  | { type: 'roadside'; heard: boolean }
   | { type: 'policy'; policy: string }
   | { type: 'policyFault'; policy: string; detail: string }
   | { type: 'command'; action: string; ok: boolean; detail: string };

@@ -2,12 +2,18 @@
 import { Crossing, type Span } from '../../protocol/geometry/crossing.js';
 import { Junction } from '../../protocol/geometry/junction.js';
 import { bearing, withoutRepeats, type Pose } from '../../protocol/geometry/path.js';
-import type { CrossingSpec, JunctionSpec, Lane } from '../../protocol/junction.js';
+import {
+  longestWaitSchema,
+  type CrossingSpec,
+  type JunctionSpec,
+  type Lane,
+} from '../../protocol/junction.js';
 import { clearanceS } from '../../protocol/signal-times.js';
 import { InputError } from '../runtime/errors.js';
 import { hint, quoted } from './files/wording.js';
 import { advance, relativeTo, tidy } from './layout/paths.js';
 import { inCaseOf } from './letter-case.js';
+import { sum } from './poisson.js';
 import type { Scenario } from './schema.js';
 import { PERSON_M } from './walkers.js';
 
@@ -86,9 +92,19 @@ export function crossingsOf(scenario: Scenario, roads: JunctionSpec): CrossingSp
 }
 
 /** Somebody who just misses a walk waits out its clearance, so a limit near that would leave traffic no time at all. */
-export function longestWaitS({ pedestrians }: Scenario, crossings: readonly CrossingSpec[]): number {
+export function longestWaitS(
+  { pedestrians, signalPlan }: Scenario,
+  crossings: readonly CrossingSpec[],
+): number {
   const clearS = Math.ceil(Math.max(...crossings.map((spec) => clearanceS(new Crossing(spec)))));
-  const limitS = pedestrians?.longestWaitS ?? Math.max(LONGEST_WAIT_S, clearS + TRAFFIC_TURN.usualS);
+  // Under a limit shorter than a plan's own cycle, walks would keep cutting into its greens.
+  const cycleS = sum(
+    (signalPlan?.phases ?? []).map(
+      ({ greenS = 0, maxGreenS = greenS, yellowS = 4, allRedS = 2 }) => maxGreenS + yellowS + allRedS,
+    ),
+  );
+  const usualS = Math.max(LONGEST_WAIT_S, clearS + TRAFFIC_TURN.usualS, Math.ceil(cycleS));
+  const limitS = pedestrians?.longestWaitS ?? Math.min(usualS, longestWaitSchema.maxValue as number);
   if (limitS >= clearS + TRAFFIC_TURN.leastS) return limitS;
   throw new InputError(
     `pedestrians.longestWaitS: must be at least ${clearS + TRAFFIC_TURN.leastS}, as a crossing takes ${clearS} s to clear`,

@@ -58,6 +58,12 @@ describe('people in a count', () => {
     );
   });
 
+  it("are read with the file's own marks, and with a warning where they cannot be", async () => {
+    const scenario = await counted(['INTID;NBT;SBT;EBL;SB Peds;EB Peds;NB Peds', '1;5;5;5;1.200;2,5;some']);
+    expect(scenario.pedestrians).toEqual({ crossings: { north: 1200, west: 2.5 } });
+    expect(scenario.assumptions!.join()).toMatch(/not plain numbers as 0, the first at line 2/);
+  });
+
   it('add no crossing where there are none', async () => {
     expect(
       resolveSetup(await counted(['INTID,NBT,SBT,EBL,NB Peds', '1,5,5,5,0'])).junction.roadside,

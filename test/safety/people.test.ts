@@ -197,6 +197,8 @@ describe('during a walk', () => {
       street.roadside.kill();
       expect(person.stage).toBe('crossing');
       street.finish();
+      const news = street.events.flatMap((event) => (event.type === 'roadside' ? event.heard : []));
+      expect(news).toEqual([true, false]);
     },
   );
 

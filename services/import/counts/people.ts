@@ -1,11 +1,12 @@
 /** Reads the people who were counted on each arm's crossing. */
-import { parseNumber } from '../../scenario/files/numbers.js';
-import { keyOf, wordsOf } from '../../scenario/files/table.js';
+import { parseNumber, type DecimalMark } from '../../scenario/files/numbers.js';
+import { keyOf, placeOf, wordsOf } from '../../scenario/files/table.js';
 import { armOf, parseBareDirection, parseDirection, parseTurns, type Sense } from '../../scenario/words.js';
+import { InputError } from '../../runtime/errors.js';
 import type { Notes } from '../notes.js';
 import type { Block } from './blocks.js';
 import { parseApproach } from './columns.js';
-import type { ReadingOptions } from './readings.js';
+import { markFor, type ReadingOptions } from './readings.js';
 import { guessUserKind } from './road-users.js';
 import { memoised, type TimedRow } from './timeline.js';
 
@@ -20,6 +21,17 @@ const OTHERS = /total|bike|cycl|scooter/;
 function namesPeople(text: string): boolean {
   const words = wordsOf(text);
   return words.some((word) => ON_FOOT.test(word) || ON_CROSSING.test(word)) && !OTHERS.test(keyOf(text));
+}
+
+/** A cell that cannot be read is no reason to refuse the vehicles beside it. */
+function countIn(text: string, mark: DecimalMark | undefined): number | undefined {
+  try {
+    const people = parseNumber(text, mark);
+    return people !== undefined && people >= 0 ? people : undefined;
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
 }
 
 /** The arm of each column that holds people: the one that it names, or else that of the turns just before it. */
@@ -63,6 +75,8 @@ export function readPeople(
   const hasOwnBlock = rows.some(({ block }) => isOnFoot(block));
   const isPeople = memoised(namesPeople);
   const known = new Map<Block, ReturnType<typeof columnsOf>>();
+  const marks = new Map<Block, ReturnType<typeof markFor>>();
+  let unread: string | undefined;
   const byBlock = new Map<Block, Map<string, number>>();
   for (const { block, row, startS, durationS } of rows) {
     const { fields, headings, userClass = '' } = block;
@@ -74,6 +88,10 @@ export function readPeople(
     const text = (index: number | undefined): string => row.cells[index ?? -1] ?? '';
     if (!known.has(block)) known.set(block, columnsOf(block, options.directions));
     const cells = new Map(known.get(block));
+    const markOf =
+      marks.get(block) ??
+      markFor(block, [...block.columns, ...[...cells.keys()].map((index) => ({ index }))]);
+    marks.set(block, markOf);
     const [turn, rowClass] = [text(fields.turn), text(fields.userClass)];
     const isWholeRow =
       block.isLong && (rowClass === '' ? isPeople(turn) : isPeople(rowClass) && !parseTurns(turn));
@@ -82,8 +100,9 @@ export function readPeople(
     const sums = byBlock.get(block) ?? new Map<string, number>();
     byBlock.set(block, sums);
     for (const [index, columnArm] of cells) {
-      const people = parseNumber(text(index), '.') ?? 0;
-      if (!(people > 0)) continue;
+      const people = countIn(text(index), markOf(text(index)));
+      if (people === undefined && text(index) !== '') unread ??= placeOf(block.table, row);
+      if (!people) continue;
       const approach =
         columnArm === undefined && parseDirection(text(fields.approach))
           ? parseApproach(text(fields.approach), headings[fields.approach ?? -1])
@@ -97,6 +116,7 @@ export function readPeople(
         sums.set(key, (sums.get(key) ?? 0) + (isRate ? (people * durationS) / 3600 : people));
     }
   }
+  if (unread) notes.warn(`Took counts of people that are not plain numbers as 0, the first at ${unread}.`);
   // A table of totals repeats the people of the tables that it sums up.
   const count = new Map<number, Map<number, number>>();
   for (const [key, people] of [...byBlock.values()].flatMap((sums) => [...sums])) {

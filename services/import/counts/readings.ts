@@ -41,7 +41,10 @@ const NO_VALUE = /^(?:|\*+|[-\u2013\u2014]+|\.|x|n\/?a|#n\/a|nan|null|none|nil)$
 const TURN_BY_ANGLE = ['t', 'bearright', 'r', 'r2', 'u', 'l2', 'l', 'bearleft'];
 
 /** Counts are mostly whole, so 1,234 has a thousands mark unless the file's convention says it cannot. */
-function markFor({ table, rows, columns }: Block): (text: string) => DecimalMark | undefined {
+export function markFor(
+  { table, rows }: Block,
+  columns: readonly { index: number }[],
+): (text: string) => DecimalMark | undefined {
   const shown = sharedDecimalMark(
     rows.flatMap(({ cells }) => columns.map(({ index }) => cells[index] ?? '')),
   );
@@ -129,7 +132,7 @@ function blockReader(block: Block, options: ReadingOptions, notes: Notes): (sour
   const sense = options.directions;
   const unit = block.headings.findIndex((heading) => /^units?$/i.test(heading));
   const { fields, columns, rows } = block;
-  const markOf = markFor(block);
+  const markOf = markFor(block, columns);
   const movementOf = movementReader(block, sense);
   const [bareKey, kindOf] = [memoised(keyOf), memoised(guessUserKind)];
   const width = Math.max(

@@ -17,6 +17,10 @@ export function eventLogger(log: Logger): (event: ManagerEvent) => void {
         return log.info({ epoch: event.epoch }, ROLE_TEXT[event.role]);
       case 'recovering':
         return log.info(`no record of earlier reservations; granting in ${Math.ceil(event.forS)} s`);
+      case 'roadside':
+        return event.heard
+          ? log.info('the roadside unit answers')
+          : log.warn('the roadside unit does not answer, so nobody gets a walk');
       case 'policy':
         return log.info(fields, 'running a policy');
       case 'policyFault':

@@ -6,6 +6,9 @@ import type { Head, MessageOf, Walk } from '../../../protocol/messages.js';
 import { SIGNALS_LIFE_S } from '../../../protocol/signal-times.js';
 import type { Term } from '../state/term.js';
 
+/** Long enough for a unit that was started with the manager to come up. */
+const MISSED_AFTER_S = 10;
+
 export type Report = MessageOf<'report'>;
 
 export class RoadsideLink {
@@ -14,6 +17,8 @@ export class RoadsideLink {
   receivedAtS = -Infinity;
   /** That Report was made after this time, and after the unit took in all that it was told until then. */
   madeAfterS = -Infinity;
+  private freshAtS: number | undefined;
+  private reported: boolean | undefined;
 
   constructor(private readonly term: Term) {}
 
@@ -37,10 +42,19 @@ export class RoadsideLink {
   /** Only under the lease. */
   send(heads: Head[], walks: Walk[], nowS: number): void {
     const { report } = this;
+    this.watch(nowS);
     if (!report || nowS - this.receivedAtS >= SIGNALS_LIFE_S) return;
     this.term.outbox.signal(
       { type: 'signals', heads, walks, unitBoot: report.boot, sentAtS: report.sentAtS },
       nowS,
     );
+  }
+
+  private watch(nowS: number): void {
+    const heard = this.isFresh(nowS);
+    if (heard || this.freshAtS === undefined) this.freshAtS = nowS;
+    if (heard === this.reported || (!heard && nowS - this.freshAtS < MISSED_AFTER_S)) return;
+    this.reported = heard;
+    this.term.report({ type: 'roadside', heard });
   }
 }

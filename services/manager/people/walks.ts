@@ -3,7 +3,7 @@ import type { Crossing } from '../../../protocol/geometry/crossing.js';
 import type { Figure, Head, Walk } from '../../../protocol/messages.js';
 import { blindClearanceS, clearanceS, SHORTEST_YELLOW_S, WALK_S } from '../../../protocol/signal-times.js';
 import { Area } from '../ledger/claims.js';
-import { startBeside, type Signal, type WalkCall } from '../policies/greens.js';
+import { leastGreenS, startBeside, type Signal, type WalkCall } from '../policies/greens.js';
 import type { Term } from '../state/term.js';
 import { RightOfWay, type Lamp } from './right-of-way.js';
 import type { RoadsideLink } from './roadside-link.js';
@@ -130,6 +130,7 @@ export class Walks {
   private inStepWith(signal: Signal, calls: ReadonlyMap<Crosswalk, Call>, nowS: number): number[] {
     const walkOf = ({ way, barred }: Crosswalk, calledS: number, earliestS: number): WalkCall => ({
       ...{ barred, calledS, earliestS },
+      leastGreenS: leastGreenS(signal, barred),
       lastsS: WALK_S + way.clearance.seenS + way.area.marginS,
     });
     const asked = [...calls].map(([crosswalk, { pressedAtS, earliestS }]) =>

@@ -95,6 +95,10 @@ export class Actuated implements Policy, Signal {
     private readonly junction: Junction,
   ) {}
 
+  get cycle(): SignalPlan['phases'] {
+    return this.plan.phases;
+  }
+
   schedule(view: View): Proposal[] {
     this.scheduledAtS = view.nowS;
     return this.run(new Queues(view.lanes, view.timetable(), this.junction), view.lanes.flat(), view.nowS);
@@ -153,7 +157,7 @@ export class Actuated implements Policy, Signal {
     phases.hold(nowS);
     for (const walk of this.walks) {
       const beside = walk.begun && walk.earliestS >= phases.startS && suits(phases.phase, walk);
-      if (beside && !this.plan.fixed) phases.lend(walk.earliestS, walk.lastsS);
+      if (beside) phases.lend(walk.earliestS, walk.lastsS);
     }
     return (this.phases = phases);
   }
@@ -168,7 +172,7 @@ export class Actuated implements Policy, Signal {
       for (let entry; (entry = queues.serve(green, this.settled[i - 1], green.endS, () => true));)
         propose([entry], green);
     });
-    const walks = new Set(this.walks.filter(({ begun }) => !begun && !this.plan.fixed));
+    const walks = new Set(this.walks.filter(({ begun }) => !begun));
     for (this.forecast = []; ; phases.advance()) {
       const from = phases.copy();
       const entries = this.runGreen(phases, queues, walks);
@@ -187,7 +191,7 @@ export class Actuated implements Policy, Signal {
 
   private runGreen(phases: Phases, queues: Queues, walks: Set<WalkCall>): Entry[] {
     const { gapS } = this.plan;
-    const { phase, startS, previous } = phases;
+    const { phase, previous } = phases;
     const callFronts = (evenIfGreen: boolean): void => {
       for (const front of queues.fronts) {
         const id = queues.movementOf(front);

@@ -23,6 +23,8 @@ export interface Green {
 export interface WalkCall {
   /** The movements that must be red during it. */
   readonly barred: ReadonlySet<string>;
+  /** A shorter green, such as one for turns alone, would leave the walk in the way of the next. */
+  readonly leastGreenS?: number;
   readonly calledS: number;
   readonly earliestS: number;
   /** With its clearance. */
@@ -31,6 +33,7 @@ export interface WalkCall {
 }
 
 export interface Signal {
+  readonly cycle?: readonly Phase[];
   /** In order, from the last one to have begun. Those to come are a forecast. */
   greens(nowS: number): readonly Green[];
   /** Each tick, for a signal that gives people the greens that they need. */
@@ -39,9 +42,20 @@ export interface Signal {
 
 /** A walk may begin this long after its green. */
 const LATE_WALK_S = 3;
+const NEARLY_LONGEST = 0.75;
 
-export function suits({ green }: Phase, { barred }: WalkCall): boolean {
-  return !green.some((id) => barred.has(id));
+export function suits(
+  { green, maxGreenS }: Phase,
+  { barred, leastGreenS = 0 }: Pick<WalkCall, 'barred' | 'leastGreenS'>,
+): boolean {
+  return maxGreenS >= leastGreenS && !green.some((id) => barred.has(id));
+}
+
+/** People go with the longest greens that run beside their crossing, or with a phase of their own. */
+export function leastGreenS({ cycle = [] }: Signal, barred: WalkCall['barred']): number {
+  const beside = cycle.filter((phase) => suits(phase, { barred }));
+  if (beside.some(({ green }) => green.length === 0)) return 0;
+  return NEARLY_LONGEST * Math.max(0, ...beside.map(({ maxGreenS }) => maxGreenS));
 }
 
 /** A walk begins with its green, or later if nobody else is waiting. Undefined if it cannot go with this one. */

@@ -60,6 +60,7 @@ export function signal(context: PolicyContext, junction: Junction): Policy & Sig
   let originS: number | undefined;
   return {
     exclusive: true,
+    cycle: shown,
     call(walks, nowS) {
       if (walks.length > 0) originS ??= nowS;
     },
