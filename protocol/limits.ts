@@ -4,6 +4,7 @@ export const PROTOCOL_VERSION = 1;
 
 /** The beat of States, heartbeats and physics. */
 export const TICK_S = 0.1;
+export const GRAVITY_MPS2 = 9.81;
 
 /** The largest payload on a topic that a vehicle writes. */
 export const MAX_VEHICLE_PACKET_BYTES = 8 * 1024;

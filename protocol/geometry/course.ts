@@ -1,6 +1,7 @@
 /** One class of vehicle on one route: where its body is, and how fast it may go. */
 import { envelopeOf, gradeOf, GRADES, type Grade } from '../envelope.js';
 import type { Rules, VehicleClass } from '../junction.js';
+import { GRAVITY_MPS2 } from '../limits.js';
 import { fastestTrip, type DrivingLimits } from './fastest.js';
 import { bearing, distance, type Pose } from './path.js';
 import type { Route } from './route.js';
@@ -12,7 +13,6 @@ const MAX_RUN_UP_M = 80;
 const GUIDED_RUN_UP_M = 10;
 /** An engine has about this share of its class's acceleration to spare. A hill that takes more slows the plans. */
 const SPARE_PULL = 0.2;
-const GRAVITY_MPS2 = 9.81;
 /** An envelope's error across is a car's. A longer nose swings further for the same error in heading. */
 const CAR_NOSE_M = 3.6;
 /** Steering errors arise in a bend and die away over this distance. Elsewhere they are half as large at most. */
@@ -76,7 +76,8 @@ export class Course {
     const regainM = speedMps ** 2 / (2 * this.planLimits.accelerationMps2);
     // How far ahead plans may reach is set by the declared bodies. A worse one waits nearer, to cross in that time.
     const nearer = Math.min(1, grade.acceleration / declaredGrade(vehicleClass).acceleration) ** 2;
-    this.runUpM = Math.max(0, Math.min(regainM, route.guided ? GUIDED_RUN_UP_M : MAX_RUN_UP_M, roomM / 2)) * nearer;
+    this.runUpM =
+      Math.max(0, Math.min(regainM, route.guided ? GUIDED_RUN_UP_M : MAX_RUN_UP_M, roomM / 2)) * nearer;
     this.clearM = route.zoneM + lengthM;
     this.tripEndM = route.guided ? this.clearM : route.endM;
     this.fastestS = route.guided ? this.fastest.timeAt(this.clearM) : this.fastest.last.timeS;

@@ -72,7 +72,7 @@ export class Supervisor {
   private stop(fault: Trouble): void {
     this.fault = fault;
     this.calmSinceS = Infinity;
-    this.chassis.observer.unlearn();
+    if (fault === 'slow' || fault === 'runaway') this.chassis.observer.unlearn();
     this.permit.halt(fault, fault === 'slow' || fault === 'sensor' ? this.permit.gentlyByM() : -Infinity);
   }
 

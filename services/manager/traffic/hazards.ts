@@ -105,7 +105,7 @@ export class Hazards {
     const lineM = term.conflicts.waitLineM(course.route.from.id);
     if (!state) {
       // It was past the zone when an earlier manager last heard it, and has not said that it left.
-      if (track.cleared) this.obstacles.push({ vin, course, fromM: course.clearM, toM: Infinity });
+      if (track.cleared) this.obstacles.push(hazardOf(term, track, Infinity, false));
       return;
     }
     if (promiseM === undefined && !this.letsDown(track)) return;

@@ -82,11 +82,12 @@ export function pathOf({ plan, state, stateAtS, course }: Track): Trajectory | u
 /** Going by the order on its two lanes, since its last State may be older than theirs. */
 function followersOf({ vehicles }: Term, track: Track, path: Trajectory | undefined): Set<string> {
   const { route } = track.course;
-  const exitedAtS = track.exitedAtS ?? path?.timeAt(route.zoneM) ?? Infinity;
+  // One that this manager has never heard may be ahead of anybody on its way out.
+  const exitedAtS = track.state ? (track.exitedAtS ?? path?.timeAt(route.zoneM) ?? Infinity) : -Infinity;
   const followers = new Set<string>();
   for (const other of vehicles.all()) {
     const { from, to } = other.course.route;
-    const later = other.stateAtS > track.stateAtS;
+    const later = !track.state || other.stateAtS > track.stateAtS;
     if (
       later &&
       (from === route.from
@@ -108,7 +109,17 @@ export function hazardOf(term: Term, track: Track, toM: number, certain: boolean
       term.ledger.get(vin)?.trajectory.first.positionM ??
       (track.cleared ? course.clearM : course.route.startM);
     const mostM = (timeS: number): number => path?.positionAt(timeS) ?? toM;
-    return { vin, course, fromM, toM, certain, restM: fromM, leastM: () => fromM, mostM };
+    return {
+      vin,
+      course,
+      followers: followersOf(term, track, path),
+      fromM,
+      toM,
+      certain,
+      restM: fromM,
+      leastM: () => fromM,
+      mostM,
+    };
   }
   const { positionM, speedMps, accelerationMps2 } = state;
   const brakingMps2 = rules.emergencyBrakingMps2;
@@ -125,7 +136,7 @@ export function hazardOf(term: Term, track: Track, toM: number, certain: boolean
     if (runaway) return positionM + forS * (speedMps + (Math.max(1, accelerationMps2) * forS) / 2);
     return Math.max(positionM, Math.min(toM, path?.positionAt(timeS) ?? toM));
   };
-  const followers = speedMps > 0 ? followersOf(term, track, path) : undefined;
+  const followers = speedMps > 0 || toM === Infinity ? followersOf(term, track, path) : undefined;
   return {
     vin,
     course,

@@ -11,8 +11,8 @@ import { FAULTS, Injector, ROADSIDE_FAULTS, type Fault } from './injector.js';
 import type { Finding } from './inquest.js';
 import { FAULT_SCENARIOS } from './junctions.js';
 
-const DEMAND_S = 50;
-const FAULTY_UNTIL_S = 55;
+const DEMAND_S = 35;
+const FAULTY_UNTIL_S = 45;
 /** Rough shares of the junction's capacity. Demand follows them, or a run would be mostly a standing queue. */
 const CAPACITY: Readonly<Record<string, number>> = {
   signal: 0.6,

@@ -12,8 +12,9 @@ import type { World } from '../world.js';
 /** How long others have to start braking: after a State that shows trouble, and after a last State. */
 const REACTION_S = 0.3;
 const SILENT_REACTION_S = 1.8;
-/** A State shows trouble if it says so, or if its speed is this far off its plan. */
+/** A State shows trouble if it says so, or if its speed is this far off its plan, beyond what its lag explains. */
 const OFF_PLAN_MPS = 0.5;
+const OFF_PER_LAG_MPS2 = 1;
 
 /** The speed that the sender's plan has at the time of a State. */
 export type PlannedSpeed = (state: State) => number | undefined;
@@ -53,7 +54,10 @@ export class News {
     const { nowS } = this.world.network;
     if (message.type === 'state' && message.sender === this.id) {
       const offMps = Math.abs(message.speedMps - (plannedMps(message) ?? message.speedMps));
-      if (message.stopByM !== undefined || offMps > OFF_PLAN_MPS)
+      if (
+        message.stopByM !== undefined ||
+        offMps > OFF_PLAN_MPS + OFF_PER_LAG_MPS2 * (message.envelope?.lagS ?? 0)
+      )
         this.shown ??= { sentS: nowS, readS: Infinity };
       if (this.shown) this.showing.add(message);
       this.over ||= this.shown !== undefined && message.committed && message.reservationId > this.planId;

@@ -1,7 +1,7 @@
 /** The paper's longitudinal model (its section III-A): engine, gears, brake, rolling friction, drag and slope. */
 import type { VehicleClass } from '../../../protocol/junction.js';
+import { GRAVITY_MPS2 } from '../../../protocol/limits.js';
 
-const GRAVITY_MPS2 = 9.81;
 /** α_n: gear ratio over wheel radius. */
 export const GEAR_RATIOS_PER_M = [40, 25, 16, 12, 10] as const;
 const PEAK_TORQUE_NM = 190;

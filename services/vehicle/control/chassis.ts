@@ -8,7 +8,7 @@
 import { responseS, type BodyFigures } from '../../../protocol/body.js';
 import { envelopeOf, gradeOf, GRADES, stoppingSlackS, type Envelope } from '../../../protocol/envelope.js';
 import type { Course } from '../../../protocol/geometry/course.js';
-import { TICK_S } from '../../../protocol/limits.js';
+import { GRAVITY_MPS2, TICK_S } from '../../../protocol/limits.js';
 import type { Trouble } from '../../../protocol/messages.js';
 import type { Body, BodyState } from '../body/body.js';
 import type { VehicleEvent } from '../events.js';
@@ -21,7 +21,6 @@ import { curvatureFor } from './steering.js';
 const HOLD_MPS2 = 0.3;
 /** A body that should stand, and has gone this far nonetheless, is on a slope that it has not learnt. */
 const CREEP = { belowMps: 0.6, distanceM: 0.15, afterS: 1, pullMps2: 0.3 };
-const GRAVITY_MPS2 = 9.81;
 /** After braking harder than this, a lag that is a little off is a large surprise, for about this many lags. */
 const HARSH_MPS2 = 3.3;
 const HARSH_LAGS = 4;

@@ -5,7 +5,7 @@
  */
 import type { BodyFigures } from '../../../protocol/body.js';
 import type { Course } from '../../../protocol/geometry/course.js';
-import { TICK_S } from '../../../protocol/limits.js';
+import { GRAVITY_MPS2, TICK_S } from '../../../protocol/limits.js';
 import { Actuator } from '../body/actuator.js';
 import type { BodyState } from '../body/body.js';
 import { Locator } from './locator.js';
@@ -23,6 +23,9 @@ const SURPRISE_MPS = 0.15;
 const SURPRISE_MPS2 = 1.7;
 const MOVING_MPS = 0.3;
 const JITTERS = 12;
+const RETURN_M = 2;
+/** Setting off, a lag that is longer than declared looks like a hill. Only this much of it is believed. */
+const SETTING_OFF = { belowMps: 1.5, pullMps2: 0.3 };
 
 export class Observer {
   positionM: number;
@@ -47,6 +50,8 @@ export class Observer {
   private started = false;
   private blindTicks = 0;
   private frozen = false;
+  /** It is blind for want of readings, rather than because they jumped. */
+  private blackout = false;
   /** Steps in which the position showed noise. One that has is frozen if it ever repeats, even at rest. */
   private jitters = 0;
   private readonly last = { xM: NaN, yM: NaN, speedMps: NaN, positionM: NaN };
@@ -123,6 +128,7 @@ export class Observer {
     last.speedMps = reading.speedMps;
     this.started = true;
     this.blindTicks = this.doubtM = 0;
+    this.blackout = false;
   }
 
   /** The estimate in the junction's frame. */
@@ -172,13 +178,16 @@ export class Observer {
     const { measured, last, figures } = this;
     // A body of the user's may return anything at all.
     const { xM, yM, headingRad, speedMps } = (reading ?? {}) as BodyState;
-    if (!Number.isFinite(xM + yM + headingRad + speedMps) || speedMps < -1 || speedMps > 70) return false;
+    const absent = !Number.isFinite(xM + yM + headingRad + speedMps) || speedMps < -1 || speedMps > 70;
+    this.blackout ||= absent;
+    if (absent) return false;
     const noiseM = SIGMAS * figures.positionNoiseM;
     const noiseMps = SIGMAS * figures.speedNoiseMps;
     const repeated = xM === last.xM && yM === last.yM;
     last.xM = xM;
     last.yM = yM;
     this.frozen = repeated && (this.frozen || speedMps > MOVING_MPS + noiseMps || this.jitters >= JITTERS);
+    this.blackout ||= this.frozen;
     if (this.frozen) return false;
 
     const lastLeftM = measured.leftM + this.stepM * measured.skewRad;
@@ -186,7 +195,8 @@ export class Observer {
     if (noiseM > 0 && Math.abs(measured.leftM - lastLeftM) > figures.positionNoiseM / 2) this.jitters++;
     const alongM = measured.positionM - this.positionM;
     if (!this.started) return Math.hypot(alongM, measured.leftM) < JUMP.firstM;
-    const driftM = this.doubtM;
+    // Readings that come back have contradicted nothing, and know better than a long reckoning does.
+    const driftM = this.blackout && this.blindTicks > BLIND_TICKS ? RETURN_M + 3 * this.doubtM : this.doubtM;
     const gainMps = speedMps - this.speedMps;
     // A body may stop dead, against a kerb say. Its position then bears its speed out by the next reading.
     const lostM = gainMps * (this.blindTicks + 0.5) * TICK_S;
@@ -218,7 +228,12 @@ export class Observer {
     const gain = anew || sudden ? 1 : modelHolds ? gains.speed : Math.max(gains.speed, 0.7);
     this.speedMps = Math.max(0, this.speedMps + gain * surpriseMps);
     if (!modelHolds || anew) return;
-    this.biasMps2 += gains.bias * surpriseMps;
+    const settingOff =
+      this.speedMps < SETTING_OFF.belowMps && figures.accelerationLagS + figures.deadTimeS > 0;
+    const leastMps2 = settingOff
+      ? Math.min(this.biasMps2, -SETTING_OFF.pullMps2 - GRAVITY_MPS2 * this.course.slopeAt(this.positionM))
+      : -Infinity;
+    this.biasMps2 = Math.max(leastMps2, this.biasMps2 + gains.bias * surpriseMps);
     if (sudden || Math.abs(this.biasMps2) > SURPRISE_MPS2 + 4 * figures.massError) {
       this.fault = (sudden ? surpriseMps : this.biasMps2) < 0 ? 'slow' : 'runaway';
       this.biasMps2 = this.steadyMps2;
