@@ -75,8 +75,13 @@ export class Callbacks {
       (!state || state.phase === 'outside' || (promiseM !== undefined && state.speedMps === 0))
     )
       return undefined;
-    const positionM =
+    const heardM =
       state?.positionM ?? term.ledger.get(track.vin)?.trajectory.first.positionM ?? course.route.startM;
+    // A silent vehicle has either kept to its plan, or is a hazard itself and past telling.
+    const positionM =
+      planId !== 0 && track.plan && isSilent(term, track, nowS)
+        ? Math.max(heardM, track.plan.positionAt(nowS))
+        : heardM;
     const afterS =
       Math.max(0, nowS - track.stateAtS) +
       ACTING_S +

@@ -19,6 +19,14 @@ export function threatTo(term: Term, mover: Mover, known: Hazard, prospective: b
   if (mover.approaching || conflicts.isBehind(hazard, course, positionM)) return undefined;
 
   const [own, other] = [course.route, hazard.course.route];
+  // The order of a lane holds however old a State is.
+  const ticket = term.vehicles.get(hazard.vin)?.ticket ?? 0;
+  if (
+    own.from === other.from &&
+    ticket > track.ticket &&
+    (own === other || hazard.fromM < 0 || positionM < 0)
+  )
+    return undefined;
   const inLine = own.from === other.from || own.to === other.to;
   // On a shared road it is enough to stop behind where the hazard comes to rest.
   const behindM = (): number | undefined =>
