@@ -5,6 +5,7 @@ import type { Route } from '../../protocol/geometry/route.js';
 import { TICK_S } from '../../protocol/limits.js';
 import type { Detection } from '../../protocol/messages.js';
 import { gaussian, type Random } from '../runtime/random.js';
+import type { Chain } from './road/chains.js';
 import type { Site } from './road/site.js';
 import type { Roads } from './roads.js';
 import { bodyOf, type Stretch } from './survey.js';
@@ -25,6 +26,8 @@ interface Beat {
   readonly stretch: Stretch;
   readonly route: Route;
   readonly part: 'approach' | 'zone' | 'exit';
+  /** On an approach, where each of its edges ends. */
+  readonly endsM?: ReadonlyMap<string | undefined, number>;
 }
 
 interface Echo {
@@ -43,7 +46,7 @@ export class Detectors {
 
   constructor(
     roads: Roads,
-    { ways, lanes }: Site,
+    { ways, lanes, chains }: Site,
     { routes }: Junction,
     private readonly sensor: Sensor,
     private readonly random: Random,
@@ -54,7 +57,10 @@ export class Detectors {
     });
     const onLanes = lanes.map(({ id, inbound }): Beat => {
       const route = routes.find(({ from, to }) => from.id === id || to.id === id) as Route;
-      return { stretch: roads.lane(id), route, part: inbound ? 'approach' : 'exit' };
+      if (!inbound) return { stretch: roads.lane(id), route, part: 'exit' };
+      const { lanes: road, marks } = chains.get(id) as Chain;
+      const endsM = new Map(road.map(({ edge, lengthM }, i) => [edge.id, marks[i].offsetM + lengthM + 0.01]));
+      return { stretch: roads.lane(id), route, part: 'approach', endsM };
     });
     this.beats = [...inZone, ...onLanes];
   }
@@ -70,8 +76,10 @@ export class Detectors {
   private look(): Echo[] {
     const { rangeM } = this.sensor;
     const echoes: Echo[] = [];
-    for (const { stretch, route: usual, part } of this.beats) {
+    for (const { stretch, route: usual, part, endsM } of this.beats) {
       for (const { vehicle, positionM: atM } of stretch.seen) {
+        // One whose trip ends short of the junction vanishes at full speed, and would seem about to run the light.
+        if (atM <= (endsM?.get(vehicle.lastEdgeId) ?? -Infinity)) continue;
         if (part === 'zone' && echoes.some((echo) => echo.vehicle === vehicle)) continue;
         if (part === 'zone') this.crossedBy.set(vehicle, usual);
         const crossed = part === 'exit' ? this.crossedBy.get(vehicle) : undefined;

@@ -27,6 +27,10 @@ const ROSTER_EVERY_S = 0.5;
 /** SUMO stops its vehicles this far short of a red light. */
 const STOP_LINE_GAP_M = 1;
 const WAVED_ON_M = 8;
+/** An agent that has stood first in its lane for this long leaves the junction to SUMO's driver and the signals. */
+const PATIENCE_S = 90;
+/** Inside the junction it does so sooner if a driver is there too, since each would wait for the other. */
+const FACE_OFF_S = 5;
 
 interface Trip extends Intention {
   readonly vin: string;
@@ -34,6 +38,8 @@ interface Trip extends Intention {
   readonly body: SumoBody;
   readonly agent: VehicleAgent;
   readonly connection: Connection;
+  /** When it last moved, or had another ahead of it. */
+  hopefulAtS: number;
   over: boolean;
 }
 
@@ -56,6 +62,7 @@ export class Handover {
   private trips: Trip[] = [];
   /** By inbound lane, the trips that have yet to reach the line, in the order that the manager knows. */
   private readonly queues = new Map<string, Trip[]>();
+  private readonly givenUp = new WeakSet<Vehicle>();
   private readonly intentions: Intentions;
   private readonly fleet: Connection;
   private issued = 0;
@@ -99,8 +106,13 @@ export class Handover {
     const { body, course } = trip;
     if (!body.locate()) return this.end(trip, nowS);
     const planned = body.driven && trip.agent.state?.committed;
-    if (!planned && body.positionM <= 0 && this.isWavedOn(trip.vehicle, body.positionM, trip)) return this.end(trip, nowS);
+    if (!planned && body.positionM <= 0 && this.isWavedOn(trip.vehicle, body.positionM, trip))
+      return this.end(trip, nowS);
     if (!body.driven && body.positionM > 0) return this.end(trip, nowS);
+    if (!planned && this.isStuck(trip, nowS)) {
+      this.givenUp.add(trip.vehicle);
+      return this.end(trip, nowS);
+    }
     // Its farewell must show it clear of the junction, so the agent has to have seen that for itself.
     if (trip.agent.chassis.observer.positionM < course.clearM || body.positionM < course.clearM) return;
     this.crossed++;
@@ -112,11 +124,27 @@ export class Handover {
     if (queue.length + seen.length === 0) return;
     while (queue.length > 0 && (queue[0].over || queue[0].body.positionM > 0)) queue.shift();
     let inOrder = 0;
-    while (inOrder < queue.length && !queue[inOrder].over && seen[inOrder]?.vehicle === queue[inOrder].vehicle) inOrder++;
+    while (
+      inOrder < queue.length &&
+      !queue[inOrder].over &&
+      seen[inOrder]?.vehicle === queue[inOrder].vehicle
+    )
+      inOrder++;
     // From the back, since each relies on the one ahead. One that SUMO could not stop at the signal drives on.
-    while (queue.length > inOrder && this.canHandBack(queue[queue.length - 1])) this.end(queue.pop() as Trip, nowS);
+    while (queue.length > inOrder && this.canHandBack(queue[queue.length - 1]))
+      this.end(queue.pop() as Trip, nowS);
     const placed = queue.length === 0 || queue[queue.length - 1].agent.state !== undefined;
-    if (queue.length === inOrder && inOrder < seen.length && placed) this.consider(laneId, seen[inOrder], queue, nowS);
+    if (queue.length === inOrder && inOrder < seen.length && placed)
+      this.consider(laneId, seen[inOrder], queue, nowS);
+  }
+
+  private isStuck(trip: Trip, nowS: number): boolean {
+    const { vehicle, body, course } = trip;
+    const inZone = body.positionM > 0;
+    if (vehicle.speedMps > 0 || !(inZone || this.queues.get(course.route.from.id)?.[0] === trip))
+      trip.hopefulAtS = nowS;
+    const stoodS = nowS - trip.hopefulAtS;
+    return stoodS > PATIENCE_S || (inZone && stoodS > FACE_OFF_S && this.options.roads.hasDriverInside());
   }
 
   /** Whether a vehicle with no plan would soon have to brake at a green light. It then obeys that instead. */
@@ -132,17 +160,27 @@ export class Handover {
 
   private consider(laneId: string, sighting: Sighting, queue: Trip[], nowS: number): void {
     const { vehicle, positionM } = sighting;
-    if (!vehicle.automated || vehicle.heldBy || positionM < this.options.roads.startM(laneId)) return;
+    if (!vehicle.automated || vehicle.heldBy || this.givenUp.has(vehicle)) return;
+    if (positionM < this.options.roads.startM(laneId)) return;
     const intention = this.intentions.of(vehicle, laneId, positionM, nowS);
-    if (intention && !this.isWavedOn(vehicle, positionM, intention)) queue.push(this.launch(sighting, intention, nowS));
+    if (intention && !this.isWavedOn(vehicle, positionM, intention))
+      queue.push(this.launch(sighting, intention, nowS));
   }
 
   private launch({ vehicle, positionM }: Sighting, { way, course }: Intention, nowS: number): Trip {
     const { traci, radio, site, roads, junction, topics, platoonSize, boot } = this.options;
     const vin = fleetVin({ fleetId: FLEET_ID, boot, serial: ++this.issued });
     const approach = site.chains.get(way.movement.fromLane);
-    const marks = [...(approach?.marks.slice(0, approach.lanes.length) ?? []), ...marksOf([...way.inside, way.to], 0)];
-    const body = new SumoBody(traci, vehicle, course, new Map(marks.map((mark) => [mark.laneId, mark.offsetM])));
+    const marks = [
+      ...(approach?.marks.slice(0, approach.lanes.length) ?? []),
+      ...marksOf([...way.inside, way.to], 0),
+    ];
+    const body = new SumoBody(
+      traci,
+      vehicle,
+      course,
+      new Map(marks.map((mark) => [mark.laneId, mark.offsetM])),
+    );
     body.locate();
     const connection = radio.connect(vin);
     const agent = new VehicleAgent({
@@ -163,7 +201,7 @@ export class Handover {
     connection.core = agent;
     agent.start();
     vehicle.heldBy = this;
-    const trip = { vin, vehicle, way, course, body, agent, connection, over: false };
+    const trip = { vin, vehicle, way, course, body, agent, connection, hopefulAtS: nowS, over: false };
     this.trips.push(trip);
     return trip;
   }

@@ -20,7 +20,8 @@ export class Roads {
   private readonly startsM: ReadonlyMap<string, number>;
 
   constructor(survey: Survey, site: Site, junction: Junction) {
-    for (const [id, { marks, crossMarks }] of site.chains) this.lanes.set(id, survey.watch([...marks, ...crossMarks]));
+    for (const [id, { marks, crossMarks }] of site.chains)
+      this.lanes.set(id, survey.watch([...marks, ...crossMarks]));
     for (const way of site.ways) {
       const { fromLane } = way.movement;
       this.ways.set(way, survey.watch(marksOf(way.inside, 0)));
@@ -36,6 +37,10 @@ export class Roads {
 
   inside(way: Way): Stretch {
     return this.ways.get(way) as Stretch;
+  }
+
+  hasDriverInside(): boolean {
+    return [...this.ways.values()].some(({ seen }) => seen.some(({ vehicle }) => !vehicle.driven));
   }
 
   /** Where the map's lane begins. */
@@ -54,11 +59,13 @@ export class Roads {
       }
       for (const { positionM: atM } of across) {
         const aheadM = atM + offsetM - positionM;
-        if (aheadM > 0 && aheadM < CROSSING_SIGHT_M) nearestM = Math.min(nearestM, atM + offsetM - CROSSING_GAP_M);
+        if (aheadM > 0 && aheadM < CROSSING_SIGHT_M)
+          nearestM = Math.min(nearestM, atM + offsetM - CROSSING_GAP_M);
       }
     };
     look(this.lane(fromLane), 0);
-    for (const other of this.waysFrom.get(fromLane) ?? []) look(this.inside(other), 0, other === way ? Infinity : PARTED_M);
+    for (const other of this.waysFrom.get(fromLane) ?? [])
+      look(this.inside(other), 0, other === way ? Infinity : PARTED_M);
     look(this.lane(toLane), zoneM);
     return nearestM;
   }

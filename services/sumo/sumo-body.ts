@@ -35,6 +35,8 @@ export class SumoBody implements Body {
     // A long vehicle may be on the next road, whichever that is, before its tail has left the junction.
     const onwardM = this.positionM + ((this.speedMps + speedMps) / 2) * TICK_S;
     this.positionM = offsetM === undefined ? onwardM : offsetM + lanePositionM;
+    // A trip may begin at the very end of a short lane, which is still before the line.
+    if (offsetM !== undefined && offsetM < 0) this.positionM = Math.min(this.positionM, -1e-3);
     this.speedMps = speedMps;
     return laneId !== '' && (offsetM !== undefined || this.positionM > this.course.route.zoneM);
   }

@@ -23,11 +23,12 @@ export interface Vehicle {
   /** Known a step or two after SUMO has loaded the vehicle. */
   type: VehicleType | undefined;
   automated: boolean;
+  /** The edge on which its trip ends, unless it also drives through that edge earlier. */
+  lastEdgeId: string | undefined;
   /** Empty while it is not on the road. */
   laneId: string;
   lanePositionM: number;
   speedMps: number;
-  accelerationMps2: number;
   /** The junction whose agent has it or is about to, and whether that agent drives it yet. */
   heldBy: object | undefined;
   driven: boolean;
@@ -69,7 +70,12 @@ export class Traffic {
     const { time, expected, loaded, departed, arrived, endTime } = VARIABLE;
     traci.listen(DOMAIN.simulation, (_, values) => this.hearStep(values));
     traci.listen(DOMAIN.vehicle, (id, values) => this.hearVehicle(id, values));
-    traci.get(DOMAIN.simulation, endTime, '', ([endS]) => (this.endS = Number(endS) < 0 ? Infinity : Number(endS)));
+    traci.get(
+      DOMAIN.simulation,
+      endTime,
+      '',
+      ([endS]) => (this.endS = Number(endS) < 0 ? Infinity : Number(endS)),
+    );
     traci.subscribe(DOMAIN.simulation, '', [time, expected, loaded, departed, arrived]);
   }
 
@@ -79,7 +85,12 @@ export class Traffic {
     this.expected = expected as number;
     if (!this.ended) for (const id of loaded as string[]) waiting.set(id, this.identify(id));
     for (const id of departed as string[]) {
-      vehicles.set(id, waiting.get(id) ?? this.identify(id));
+      const vehicle = waiting.get(id) ?? this.identify(id);
+      vehicles.set(id, vehicle);
+      traci.get(DOMAIN.vehicle, VARIABLE.route, id, ([route]) => {
+        const edgeIds = route as string[];
+        vehicle.lastEdgeId = edgeIds.slice(-1).find((last) => edgeIds.indexOf(last) === edgeIds.length - 1);
+      });
       waiting.delete(id);
       this.departed++;
       traci.subscribe(DOMAIN.vehicle, id, [VARIABLE.lane, VARIABLE.lanePosition, VARIABLE.speed]);
@@ -96,7 +107,6 @@ export class Traffic {
   private hearVehicle(id: string, [laneId, lanePositionM, speedMps]: Value[]): void {
     const vehicle = this.vehicles.get(id);
     if (!vehicle) return;
-    vehicle.accelerationMps2 = vehicle.laneId === '' ? 0 : 10 * ((speedMps as number) - vehicle.speedMps);
     vehicle.laneId = laneId as string;
     vehicle.lanePositionM = lanePositionM as number;
     vehicle.speedMps = speedMps as number;
@@ -126,10 +136,10 @@ export class Traffic {
       id,
       type: undefined,
       automated: false,
+      lastEdgeId: undefined,
       laneId: '',
       lanePositionM: 0,
       speedMps: 0,
-      accelerationMps2: 0,
       heldBy: undefined,
       driven: false,
     };
@@ -150,7 +160,15 @@ export class Traffic {
       this.traci.get(DOMAIN.type, variable, typeId, ([figure]) => figures.push(figure as number));
     this.traci.get(DOMAIN.type, vClass, typeId, ([name]) => {
       const [lengthM, widthM, accelerationMps2, brakingMps2, maxSpeedMps, gapM] = figures;
-      this.types.set(typeId, { lengthM, widthM, accelerationMps2, brakingMps2, maxSpeedMps, gapM, vClass: name as string });
+      this.types.set(typeId, {
+        lengthM,
+        widthM,
+        accelerationMps2,
+        brakingMps2,
+        maxSpeedMps,
+        gapM,
+        vClass: name as string,
+      });
       for (const waiter of waiters) waiter();
     });
   }

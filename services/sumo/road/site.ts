@@ -57,7 +57,9 @@ function toMillimetre({ x, y }: Point): Point {
 function thinned(shape: readonly Point[], most: number): Point[] {
   const points = withoutRepeats(shape.map(toMillimetre));
   const detourM = (i: number): number =>
-    distance(points[i - 1], points[i]) + distance(points[i], points[i + 1]) - distance(points[i - 1], points[i + 1]);
+    distance(points[i - 1], points[i]) +
+    distance(points[i], points[i + 1]) -
+    distance(points[i - 1], points[i + 1]);
   while (points.length > most) {
     const detoursM = points.slice(1, -1).map((_, i) => detourM(i + 1));
     points.splice(1 + detoursM.indexOf(detoursM.reduce((a, b) => Math.min(a, b))), 1);
@@ -74,7 +76,9 @@ function cut(shape: readonly Point[], lengthM: number, extended: boolean): Point
     if (drawnM >= lengthM) return [...points.slice(0, i), pointAlong(points, lengthM)];
   }
   const [before, last] = points.slice(-2);
-  return extended ? [...points, advance({ ...last, heading: bearing(before, last) }, lengthM - drawnM)] : points;
+  return extended
+    ? [...points, advance({ ...last, heading: bearing(before, last) }, lengthM - drawnM)]
+    : points;
 }
 
 function limited(speedMps: number): number {
@@ -114,18 +118,26 @@ export function vehicleConnections({ connections }: Node): Connection[] {
 /** `taken` holds the lanes that lead to any stop line of any managed junction. */
 export function siteOf(network: Network, node: Node, taken: Set<NetLane>): Site {
   const connections = vehicleConnections(node);
-  const [inbound, outbound] = (['from', 'to'] as const).map((end) => [...new Set(connections.map((c) => c[end]))]);
+  const [inbound, outbound] = (['from', 'to'] as const).map((end) => [
+    ...new Set(connections.map((c) => c[end])),
+  ]);
   if (inbound.length + outbound.length > MAX_LANES || connections.length > MAX_MOVEMENTS)
-    throw new InputError(`junction ${quoted(node.id)} has more than ${MAX_LANES} lanes or ${MAX_MOVEMENTS} connections`);
+    throw new InputError(
+      `junction ${quoted(node.id)} has more than ${MAX_LANES} lanes or ${MAX_MOVEMENTS} connections`,
+    );
 
   const chains = new Map<string, Chain>();
   const [entries, exits] = [new Map<NetLane, Lane>(), new Map<NetLane, Lane>()];
   for (const arm of findArms(node, inbound, outbound)) {
     for (const { source, inbound: isInbound } of arm.lanes) {
       const fromKerb = arm.lanes.filter((lane) => lane.inbound === isInbound).map((lane) => lane.source);
-      const fromLeft = network.leftHand ? fromKerb.indexOf(source) + 1 : fromKerb.length - fromKerb.indexOf(source);
+      const fromLeft = network.leftHand
+        ? fromKerb.indexOf(source) + 1
+        : fromKerb.length - fromKerb.indexOf(source);
       const id = `${arm.name}-${isInbound ? 'in' : 'out'}-${fromLeft}`;
-      const { chain, points, speedMps } = isInbound ? approachOf(network, source, taken) : exitOf(network, source);
+      const { chain, points, speedMps } = isInbound
+        ? approachOf(network, source, taken)
+        : exitOf(network, source);
       chains.set(id, chain);
       (isInbound ? entries : exits).set(source, {
         id,
@@ -143,7 +155,10 @@ export function siteOf(network: Network, node: Node, taken: Set<NetLane>): Site 
     const inside = insideOf(connection);
     const shape = fromCentre(node, shapeOf(inside));
     const lengthM = Math.round(100 * lengthOf(inside)) / 100;
-    const turningMps = turningSpeedMps([...from.points.slice(-2), ...shape.map(toMillimetre), ...to.points.slice(0, 2)], lengthM);
+    const turningMps = turningSpeedMps(
+      [...from.points.slice(-2), ...shape.map(toMillimetre), ...to.points.slice(0, 2)],
+      lengthM,
+    );
     const turn = turnOf(connection, from, to);
     const movement = {
       id: `${from.id.replace('-in-', '-')}-${turn}-${to.id.replace('-out-', '-')}`,
@@ -154,9 +169,22 @@ export function siteOf(network: Network, node: Node, taken: Set<NetLane>): Site 
       points: thinned(shape, 34).slice(1, -1),
       guidedLengthM: lengthM,
     };
-    return { movement, from: connection.from, to: connection.to, inside, head: headOf(connection) };
+    return {
+      movement,
+      from: connection.from,
+      to: connection.to,
+      inside,
+      head: headOf(connection.steps?.[0] ?? connection),
+    };
   });
-  return { id: node.id, node, lanes: [...entries.values(), ...exits.values()], ways, crosswalks: crosswalksOf(network, node), chains };
+  return {
+    id: node.id,
+    node,
+    lanes: [...entries.values(), ...exits.values()],
+    ways,
+    crosswalks: crosswalksOf(network, node),
+    chains,
+  };
 }
 
 interface Drawn {

@@ -78,7 +78,8 @@ export class Driver {
 
   /** Whether a vehicle that is already on the road can be driven from where it is. Past the line, only from rest. */
   canTakeOver(positionM: number, speedMps: number): boolean {
-    const stopM = positionM + speedMps * TICK_S + speedMps ** 2 / (2 * this.firmBrakingMps2);
+    const stopM =
+      positionM + speedMps * TICK_S + speedMps ** 2 / (2 * FIRM_SHARE * this.rules.emergencyBrakingMps2);
     const keepsOut = speedMps === 0 || stopM < this.waitLineM - SHORT_OF_LINE_M;
     return keepsOut && (!this.follows || stopM < this.following.safeLimitM());
   }
@@ -86,11 +87,9 @@ export class Driver {
   /** Where it must stop by, once what it sees ahead leaves no room to carry on with a plan. */
   sightLimitM(): number | undefined {
     const { sightM } = this;
-    return sightM === Infinity || this.canStopBy(sightM, this.firmBrakingMps2, TICK_S) ? undefined : sightM;
-  }
-
-  private get firmBrakingMps2(): number {
-    return FIRM_SHARE * this.rules.emergencyBrakingMps2;
+    return sightM === Infinity || this.canStopBy(sightM, this.rules.emergencyBrakingMps2, 1.5 * TICK_S)
+      ? undefined
+      : sightM;
   }
 
   /** With no plan: follow, absorb the expected wait, and hold back from the line. `waitS` is until the expected slot. */

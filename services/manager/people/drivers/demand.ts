@@ -39,14 +39,18 @@ export interface Demand {
 
 /** `isHeldUp`: whether the ground of other groups' drivers keeps an agent from its plan. */
 export function demandOf(group: Group, isHeldUp: (agent: Driver) => boolean, nowS: number): Demand {
-  const coming = group.drivers.filter(({ positionM }) => positionM <= 0);
+  const coming = group.drivers.filter(({ nose }) => !nose);
   const stuck = coming.some(
     ({ kind, positionM, speedMps, lane }, i) =>
-      kind === 'equipped' && positionM > -STUCK.withinM && speedMps < STANDING_MPS && coming.findIndex((other) => other.lane === lane) === i,
+      kind === 'equipped' &&
+      positionM > -STUCK.withinM &&
+      speedMps < STANDING_MPS &&
+      coming.findIndex((other) => other.lane === lane) === i,
   );
-  if (group.drivers.some(({ positionM, speedMps }) => positionM > 0 && speedMps > STANDING_MPS)) group.movedAtS = nowS;
+  if (group.drivers.some(({ nose, speedMps }) => nose && speedMps > STANDING_MPS)) group.movedAtS = nowS;
   group.stuckSinceS = stuck ? Math.min(group.stuckSinceS, nowS) : Infinity;
-  const needs = ({ kind }: Driver): boolean => kind === 'human' || (kind === 'equipped' && nowS - group.stuckSinceS > STUCK.afterS);
+  const needs = ({ kind }: Driver): boolean =>
+    kind === 'human' || (kind === 'equipped' && nowS - group.stuckSinceS > STUCK.afterS);
   const needsGreen = coming.some(needs);
   const callers = coming.filter((driver) => needs(driver) || (driver.kind === 'agent' && isHeldUp(driver)));
   const firstS = Math.min(...callers.map(arrivalS));
@@ -73,7 +77,7 @@ function allPassingsS(greens: readonly Group[], allCount: boolean, nowS: number)
   for (const group of greens) {
     const { stage, lanes, drivers } = group;
     for (const lane of lanes) {
-      const coming = drivers.filter((driver) => driver.lane === lane && driver.positionM <= 0);
+      const coming = drivers.filter((driver) => driver.lane === lane && !driver.nose);
       const first = drivers.find((driver) => driver.lane === lane && driver.positionM <= WAITING_M);
       const stands = first !== undefined && first.speedMps < STANDING_MPS;
       if (stands && stage.name === 'green' && nowS - stage.fromS > MOVING_OFF_S) blocked.push(coming);
@@ -81,16 +85,25 @@ function allPassingsS(greens: readonly Group[], allCount: boolean, nowS: number)
     }
   }
   flowingS.sort((a, b) => a - b);
-  const gapS = flowingS.reduce((lastS, atS) => (atS - lastS < TURNING_GAP_S ? Math.max(lastS, atS) : lastS), nowS);
+  const gapS = flowingS.reduce(
+    (lastS, atS) => (atS - lastS < TURNING_GAP_S ? Math.max(lastS, atS) : lastS),
+    nowS,
+  );
   // With nothing left to wait for, what holds it is a queue beyond the junction.
   const jammed = nowS - Math.max(...greens.map(({ movedAtS }) => movedAtS)) > JAMMED_S;
-  return jammed ? flowingS : [...flowingS, ...blocked.flatMap((lane) => passingsS(lane, gapS + TURN_S, allCount))];
+  return jammed
+    ? flowingS
+    : [...flowingS, ...blocked.flatMap((lane) => passingsS(lane, gapS + TURN_S, allCount))];
 }
 
 /** Whether those whom a longer green lets through would gain more than those who wait would lose. */
 export function isWorthKeeping(greens: readonly Group[], rivals: readonly Demand[], nowS: number): boolean {
   const rivalsS = rivals.flatMap(({ arrivalsS }) => arrivalsS);
-  const holdsS = allPassingsS(greens, rivalsS.length >= LONG_QUEUE || rivals.some(({ needsGreen }) => needsGreen), nowS)
+  const holdsS = allPassingsS(
+    greens,
+    rivalsS.length >= LONG_QUEUE || rivals.some(({ needsGreen }) => needsGreen),
+    nowS,
+  )
     .map((atS) => atS - nowS)
     .filter((holdS) => holdS > 0)
     .sort((a, b) => a - b);
@@ -99,7 +112,10 @@ export function isWorthKeeping(greens: readonly Group[], rivals: readonly Demand
   let gainS = 0;
   return holdsS.some((holdS) => {
     gainS += Math.max(0, redS - holdS);
-    const lossS = rivalsS.reduce((sum, atS) => sum + Math.max(0, Math.min(holdS, nowS + holdS + changeS + LEAD_S - atS)), 0);
+    const lossS = rivalsS.reduce(
+      (sum, atS) => sum + Math.max(0, Math.min(holdS, nowS + holdS + changeS + LEAD_S - atS)),
+      0,
+    );
     return holdS < STREAM_S || gainS > WEIGHT * lossS;
   });
 }

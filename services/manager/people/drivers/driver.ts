@@ -17,6 +17,7 @@ export interface Driver {
   readonly speedMps: number;
   readonly seenAtS: number;
   readonly lengthM: number;
+  /** Set once it is past the line by more than a measurement could be off. */
   readonly nose?: Point;
   /** Known only for an agent. */
   readonly course?: Course;
@@ -35,9 +36,16 @@ export function topSpeedMps({ speedLimitMps }: Lane): number {
 }
 
 /** The soonest that its nose can be at a position. `errorM` is how far off a position, or a speed in m/s, may be. */
-export function soonestS({ lane, positionM, speedMps, seenAtS }: Driver, atM: number, errorM: number): number {
+export function soonestS(
+  { lane, positionM, speedMps, seenAtS }: Driver,
+  atM: number,
+  errorM: number,
+): number {
   const fastestMps = speedMps + errorM;
-  return seenAtS + travelS(atM - positionM - errorM, fastestMps, BOLD_MPS2, Math.max(fastestMps, topSpeedMps(lane)));
+  return (
+    seenAtS +
+    travelS(atM - positionM - errorM, fastestMps, BOLD_MPS2, Math.max(fastestMps, topSpeedMps(lane)))
+  );
 }
 
 /** When it would reach the line with nothing in its way. */

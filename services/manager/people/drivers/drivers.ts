@@ -35,7 +35,8 @@ export class Drivers {
     private readonly spec: DriversSpec,
   ) {
     this.groups = groupsOf(term.junction, spec);
-    for (const group of this.groups) for (const { from } of group.routes) this.lanes.set(from.id, { lane: from, group });
+    for (const group of this.groups)
+      for (const { from } of group.routes) this.lanes.set(from.id, { lane: from, group });
     this.reach = new Reach(term.conflicts, spec);
     this.signals = new Signals(term, this.groups, (group) => this.usesOf(group));
   }
@@ -63,8 +64,10 @@ export class Drivers {
   waiting(): Waiting[] {
     const { courses } = this.term.junction;
     return this.groups
-      .filter(({ drivers }) => drivers.some(({ kind, positionM }) => kind !== 'agent' && positionM <= 0))
-      .flatMap(({ routes, waitingSinceS: idealS }) => courses.flatMap((course) => (routes.includes(course.route) ? { course, idealS } : [])));
+      .filter(({ drivers }) => drivers.some(({ kind, nose }) => kind !== 'agent' && !nose))
+      .flatMap(({ routes, waitingSinceS: idealS }) =>
+        courses.flatMap((course) => (routes.includes(course.route) ? { course, idealS } : [])),
+      );
   }
 
   heads(): Head[] {
@@ -92,13 +95,32 @@ export class Drivers {
     for (const { laneId = '', positionM, speedMps, lengthM, equipped, xM, yM, headingRad } of vehicles) {
       const place = lanes.get(laneId);
       if (!place || positionM === undefined) continue;
-      const nose = positionM > 0 ? { x: xM + (lengthM / 2) * Math.cos(headingRad), y: yM + (lengthM / 2) * Math.sin(headingRad) } : undefined;
-      place.group.drivers.push({ kind: equipped ? 'equipped' : 'human', lane: place.lane, positionM, speedMps, seenAtS, lengthM, nose });
+      const nose =
+        positionM > this.reach.errorM
+          ? { x: xM + (lengthM / 2) * Math.cos(headingRad), y: yM + (lengthM / 2) * Math.sin(headingRad) }
+          : undefined;
+      place.group.drivers.push({
+        kind: equipped ? 'equipped' : 'human',
+        lane: place.lane,
+        positionM,
+        speedMps,
+        seenAtS,
+        lengthM,
+        nose,
+      });
     }
     for (const { vin, state, stateAtS, course } of this.term.vehicles.all()) {
       if (!state || state.phase === 'outside') continue;
       const { positionM, speedMps, lengthM } = state;
-      const driver: Driver = { kind: 'agent', lane: course.route.from, positionM, speedMps, seenAtS: stateAtS, lengthM, course };
+      const driver: Driver = {
+        kind: 'agent',
+        lane: course.route.from,
+        positionM,
+        speedMps,
+        seenAtS: stateAtS,
+        lengthM,
+        course,
+      };
       if (state.committed || positionM > 0) agents.delete(vin);
       else agents.set(vin, { driver, untilS: nowS + HANDOVER_S });
     }
@@ -106,7 +128,8 @@ export class Drivers {
       if (nowS > untilS) agents.delete(vin);
       else lanes.get(driver.lane.id)?.group.drivers.push(driver);
     }
-    for (const { drivers } of this.groups) if (drivers.length > 1) drivers.sort((a, b) => b.positionM - a.positionM);
+    for (const { drivers } of this.groups)
+      if (drivers.length > 1) drivers.sort((a, b) => b.positionM - a.positionM);
   }
 
   private claim(nowS: number): void {
@@ -117,9 +140,13 @@ export class Drivers {
     for (const group of this.groups) {
       const { stage, drivers, entersUntilS } = group;
       // Most of the time a group is red, with nobody near its line.
-      if (entersUntilS < this.view.seenAtS - 1 && !drivers.some((driver) => this.reach.isRunning(driver))) continue;
-      const greenS = stage.name === 'booked' && group.redFromS < nowS ? stage.fromS : -Infinity;
-      this.claims.set(group, this.usesOf(group).map((use) => claimOf(use, greenS, nowS)));
+      if (entersUntilS < this.view.seenAtS - 1 && !drivers.some((driver) => this.reach.isRunning(driver)))
+        continue;
+      const greenS = stage.name === 'booked' ? stage.fromS : -Infinity;
+      this.claims.set(
+        group,
+        this.usesOf(group).map((use) => claimOf(use, greenS, nowS)),
+      );
     }
     const claims = [...this.claims.values()].flat();
     for (const claim of claims) ledger.seize(claim);
@@ -127,8 +154,19 @@ export class Drivers {
     if (openOf(claims) < openOf(last)) this.term.scheduleBy(nowS);
     const plans = claims.length > 0 ? [...ledger.all()] : [];
     this.hazards = claims
-      .filter((claim) => plans.some((plan) => meets(claim, { course: plan.course, trajectory: plan.trajectory, padS: LEAST_MARGIN_S - claim.area.marginS })))
-      .map((claim) => ({ ...groundHazard(claim.id, claim.area.grounds[0]), spares: (mover) => spares(claim, mover) }));
+      .filter((claim) =>
+        plans.some((plan) =>
+          meets(claim, {
+            course: plan.course,
+            trajectory: plan.trajectory,
+            padS: LEAST_MARGIN_S - claim.area.marginS,
+          }),
+        ),
+      )
+      .map((claim) => ({
+        ...groundHazard(claim.id, claim.area.grounds[0]),
+        spares: (mover) => spares(claim, mover),
+      }));
   }
 }
 

@@ -66,11 +66,11 @@ export class Reach {
     this.rangesM = new Map(spec.sight.map(({ laneId, rangeM }) => [laneId, rangeM]));
     const { routes, courses } = conflicts.junction;
     const shortestFirst = courses.toSorted((a, b) => a.vehicleClass.lengthM - b.vehicleClass.lengthM);
-    for (const route of routes) this.courses.set(route, shortestFirst.filter((course) => course.route === route));
-  }
-
-  isInZone({ positionM }: Driver): boolean {
-    return positionM > this.errorM;
+    for (const route of routes)
+      this.courses.set(
+        route,
+        shortestFirst.filter((course) => course.route === route),
+      );
   }
 
   /** Whether it has been seen too fast to stop at the line. */
@@ -91,7 +91,14 @@ export class Reach {
     for (const route of group.routes) {
       const { from: lane } = route;
       const positionM = -(this.rangesM.get(lane.id) ?? 0);
-      const unseen: Driver = { kind: 'human', lane, positionM, speedMps: topSpeedMps(lane), seenAtS, lengthM: 0 };
+      const unseen: Driver = {
+        kind: 'human',
+        lane,
+        positionM,
+        speedMps: topSpeedMps(lane),
+        seenAtS,
+        lengthM: 0,
+      };
       if (lastS > -Infinity && mayEnter(unseen)) this.add(uses, unseen, route, false, false);
     }
     if (!blind) return [...uses.values()];
@@ -103,24 +110,37 @@ export class Reach {
     const { kind, lane, positionM, nose } = driver;
     if (kind !== 'agent' && positionM < -NO_CHANGE_M) return routes;
     const own = routes.filter(({ from }) => from === lane);
-    if (!nose || !this.isInZone(driver)) return own;
-    const near = own.filter(({ path }) => distance(path.poseAt(positionM), nose) < OFF_PATH_M + 2 * this.errorM);
+    if (!nose) return own;
+    const near = own.filter(
+      ({ path }) => distance(path.poseAt(positionM), nose) < OFF_PATH_M + 2 * this.errorM,
+    );
     return near.length > 0 ? near : own;
   }
 
-  private add(uses: Map<Piece, Use>, driver: Driver, route: Route, unsignalled: boolean, seen: boolean): void {
+  private add(
+    uses: Map<Piece, Use>,
+    driver: Driver,
+    route: Route,
+    unsignalled: boolean,
+    seen: boolean,
+  ): void {
     const { errorM } = this;
     const { positionM, seenAtS } = driver;
     const slowestMps = Math.max(0, driver.speedMps - errorM);
     const atLineS = arrivalS(driver);
-    for (const piece of this.piecesOf(route, driver)[this.isInZone(driver) ? 'ahead' : 'behind']) {
+    for (const piece of this.piecesOf(route, driver)[driver.nose ? 'ahead' : 'behind']) {
       const { fromM, toM } = piece.driven;
       const leftM = toM - positionM + errorM;
       if (leftM < 0) continue;
       const spare = slowestMps ** 2 - 2 * HARDEST_MPS2 * leftM;
       const fromS = soonestS(driver, fromM, errorM);
       const takesS = seen ? usualS(driver, toM, route.movement.speedLimitMps) : 0;
-      const untilS = spare > 0 ? seenAtS + (slowestMps - Math.sqrt(spare)) / HARDEST_MPS2 : seen ? atLineS + takesS : -Infinity;
+      const untilS =
+        spare > 0
+          ? seenAtS + (slowestMps - Math.sqrt(spare)) / HARDEST_MPS2
+          : seen
+            ? atLineS + takesS
+            : -Infinity;
       const use = uses.get(piece);
       if (!use) {
         const leadS = fromM / topSpeedMps(route.from);
@@ -138,7 +158,9 @@ export class Reach {
   /** In the shortest class that is as long as the driver's vehicle. */
   private piecesOf(route: Route, { lengthM }: Driver): { behind: Piece[]; ahead: Piece[] } {
     const courses = this.courses.get(route) as Course[];
-    const course = courses.find(({ vehicleClass }) => vehicleClass.lengthM >= lengthM - 0.01) ?? courses[courses.length - 1];
+    const course =
+      courses.find(({ vehicleClass }) => vehicleClass.lengthM >= lengthM - 0.01) ??
+      courses[courses.length - 1];
     let pieces = this.pieces.get(course);
     if (pieces) return pieces;
     this.pieces.set(course, (pieces = { behind: [], ahead: [] }));
@@ -148,7 +170,11 @@ export class Reach {
       const grounds = [sweep(course, fromM, toM)];
       for (const side of ['behind', 'ahead'] as const) {
         const id = `driver/${course.index}/${i}/${side}`;
-        const area = new Area(this.conflicts, grounds, (other) => side === 'behind' && other.route.from === route.from);
+        const area = new Area(
+          this.conflicts,
+          grounds,
+          (other) => side === 'behind' && other.route.from === route.from,
+        );
         pieces[side].push({ id, area, driven: { vin: id, course, fromM, toM } });
       }
     }
@@ -157,8 +183,19 @@ export class Reach {
 }
 
 /** `greenS`: no driver who obeys the signal crosses the line before then. */
-export function claimOf({ piece, fromS, leadS, unsignalled, untilS, takesS, open }: Use, greenS: number, nowS: number): Claim {
+export function claimOf(
+  { piece, fromS, leadS, unsignalled, untilS, takesS, open }: Use,
+  greenS: number,
+  nowS: number,
+): Claim {
   const startS = Math.max(nowS, fromS, unsignalled ? -Infinity : greenS + leadS);
   const { id, area, driven } = piece;
-  return { id, area, driven, fromS: startS, untilS: open ? Math.max(startS, untilS, greenS + takesS) : untilS, open };
+  return {
+    id,
+    area,
+    driven,
+    fromS: startS,
+    untilS: open ? Math.max(startS, untilS, greenS + takesS) : untilS,
+    open,
+  };
 }

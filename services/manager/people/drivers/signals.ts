@@ -57,12 +57,17 @@ export class Signals {
     const own = [...demands].filter(([group]) => group.phase === phase);
     // Agents need no green of their own. They wait out a lone driver, but go with a stream of them.
     const drivers = own.flatMap(([group, { needsGreen }]) => (needsGreen ? group.drivers : []));
-    const stream = drivers.filter(({ kind, positionM }) => kind !== 'agent' && positionM <= 0).length > 2;
+    const stream = drivers.filter(({ kind, nose }) => kind !== 'agent' && !nose).length > 2;
     for (const [group, { firstS, needsGreen }] of own)
       if (group.stage.name === 'red' && (needsGreen || stream)) this.book(group, firstS - LEAD_S, nowS);
   }
 
-  private isHeldUp(agent: Driver, own: Group, claims: ReadonlyMap<Group, readonly Claim[]>, nowS: number): boolean {
+  private isHeldUp(
+    agent: Driver,
+    own: Group,
+    claims: ReadonlyMap<Group, readonly Claim[]>,
+    nowS: number,
+  ): boolean {
     const { course } = agent;
     const atS = arrivalS(agent);
     if (!course || atS > nowS + SOON_S) return false;
@@ -78,13 +83,26 @@ export class Signals {
   private isOver(greens: readonly Group[], demands: ReadonlyMap<Group, Demand>, nowS: number): boolean {
     const startsS = greens.map(({ stage }) => (stage.name === 'green' ? stage.fromS : nowS));
     if (nowS < Math.max(...startsS) + SHORTEST_GREEN_S) return false;
-    if (greens.some((group) => this.walksOver(group).some(({ fromS }) => fromS < nowS + group.yellowS + group.allRedS)))
+    if (
+      greens.some((group) =>
+        this.walksOver(group).some(({ fromS }) => fromS < nowS + group.yellowS + group.allRedS),
+      )
+    )
       return true;
     const rivals = [...demands].filter(([{ phase }]) => phase !== this.phase);
-    const sinceS = Math.max(Math.min(...startsS), Math.min(...rivals.map(([{ waitingSinceS }]) => waitingSinceS)));
+    const sinceS = Math.max(
+      Math.min(...startsS),
+      Math.min(...rivals.map(([{ waitingSinceS }]) => waitingSinceS)),
+    );
     if (nowS > sinceS + LONGEST_GREEN_S) return true;
-    const booked = this.groups.filter((group) => group.phase === this.phase && demands.get(group)?.needsGreen);
-    return !isWorthKeeping([...new Set([...greens, ...booked])], rivals.map(([, demand]) => demand), nowS);
+    const booked = this.groups.filter(
+      (group) => group.phase === this.phase && demands.get(group)?.needsGreen,
+    );
+    return !isWorthKeeping(
+      [...new Set([...greens, ...booked])],
+      rivals.map(([, demand]) => demand),
+      nowS,
+    );
   }
 
   /** The one that has kept somebody waiting longest, or else will be wanted first. */
@@ -92,7 +110,9 @@ export class Signals {
     const dueS = ([group, { firstS }]: [Group, Demand]): number => {
       const wantedS = Math.min(group.waitingSinceS, firstS);
       // The phase that has just ended did so for the sake of the others.
-      return group.phase === this.phase ? Math.max(wantedS, group.redFromS + group.allRedS + LEAD_S + SOON_S) : wantedS;
+      return group.phase === this.phase
+        ? Math.max(wantedS, group.redFromS + group.allRedS + LEAD_S + SOON_S)
+        : wantedS;
     };
     return [...demands].reduce((a, b) => (dueS(b) < dueS(a) ? b : a))[0].phase;
   }
@@ -100,16 +120,28 @@ export class Signals {
   /** Books the soonest start that is safe, and lights the green if that is now. */
   private book(group: Group, wantedS: number, nowS: number): void {
     const { ledger } = this.term;
-    let fromS = Math.max(nowS, wantedS, this.clearS(group, nowS), ledger.unknownUntilS + ledger.lookahead.exitS);
+    // A booking says that nobody crosses the line before it, which is not so until the last yellow has ended.
+    if (nowS < group.redFromS + SHORTEST_RED_S / 2) return;
+    let fromS = Math.max(
+      nowS,
+      wantedS,
+      this.clearS(group, nowS),
+      ledger.unknownUntilS + ledger.lookahead.exitS,
+    );
     group.stage = { name: 'booked', fromS };
+    // A vehicle that has stopped in the zone needs a plan to leave, so nothing is booked over its way out.
+    const obstacles = ledger.obstacles.map((obstacle) =>
+      obstacle.toM > 0 ? { ...obstacle, toM: Infinity } : obstacle,
+    );
     for (const { piece, fromS: reachedS, leadS } of this.usesOf(group)) {
-      // What stands in the way may need a plan to leave, so nothing is booked over it.
-      if (ledger.obstacles.some((obstacle) => piece.area.isTouchedBy(obstacle))) return group.cancel();
+      if (obstacles.some((obstacle) => piece.area.isTouchedBy(obstacle))) return group.cancel();
       const freeS = ledger.freeFromS(piece.area);
       if (reachedS < freeS) fromS = Math.max(fromS, freeS - leadS);
     }
     const lastsS = SHORTEST_GREEN_S + group.yellowS + group.allRedS;
-    if (this.walksOver(group).some((walk) => walk.fromS < fromS + lastsS && (walk.open || walk.untilS > nowS)))
+    if (
+      this.walksOver(group).some((walk) => walk.fromS < fromS + lastsS && (walk.open || walk.untilS > nowS))
+    )
       return group.cancel();
     group.stage = { name: fromS <= nowS ? 'green' : 'booked', fromS };
     if (fromS <= nowS) this.phase = group.phase;
@@ -123,7 +155,7 @@ export class Signals {
       clearS = Math.max(clearS, redFromS + allRedS);
       const zoneM = Math.max(...routes.map((route) => route.zoneM));
       for (const driver of drivers) {
-        if (driver.positionM <= 0) break;
+        if (!driver.nose) break;
         const leftS = usualS(driver, zoneM, driver.lane.speedLimitMps) - ENTERING_S;
         if (leftS > 0) clearS = Math.max(clearS, Math.min(nowS + leftS, redFromS + LONGEST_CLEARING_S));
       }
@@ -136,6 +168,8 @@ export class Signals {
     const { ledger, junction } = this.term;
     if (junction.crossings.length === 0) return [];
     const courses = junction.courses.filter(({ route }) => routes.includes(route));
-    return [...ledger.claims()].filter(({ driven, area }) => !driven && courses.some((course) => area.stretchOf(course)));
+    return [...ledger.claims()].filter(
+      ({ driven, area }) => !driven && courses.some((course) => area.stretchOf(course)),
+    );
   }
 }
