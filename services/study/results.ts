@@ -101,6 +101,19 @@ export class Results {
     };
   }
 
+  /** Of people on foot. A run that had none gives no sample. */
+  waits(slice: Slice): { people: number; meanS: Estimate | undefined; longestS: number | undefined } {
+    const runs = this.runsOf(slice);
+    return {
+      people: sum(runs.map(({ summary }) => summary?.pedestrians ?? 0)),
+      meanS: this.estimate(slice, 'pedestrianWaitMeanS'),
+      longestS: runs
+        .flatMap((run) => figureOf(run, 'pedestrianWaitMaxS') ?? [])
+        .sort((a, b) => a - b)
+        .at(-1),
+    };
+  }
+
   /** The demand that was asked for, in veh/h, as a mean over the flows. */
   volumeVehPerH(): number {
     const flows = this.study.flows.map((flow) => flow ?? 1);

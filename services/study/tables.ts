@@ -57,7 +57,7 @@ export function runRow(run: Run, setup: Results['setup']): Row {
       .map(({ name }) => name)
       .join(' '),
     failSafe: junction.rules.failSafe ?? false,
-    ...Object.fromEntries(PEOPLE_FIGURES.map((name) => [name, figureOf(run, name)])),
+    ...Object.fromEntries(PEOPLE_FIGURES.map((name) => [name, run.summary?.[name]])),
   };
 }
 
@@ -70,8 +70,14 @@ function figuresOf(results: Results, slice: Slice): Row {
   return Object.assign({ ...results.totals(slice) }, ...columns) as Row;
 }
 
+/** With nobody on foot the waits are 0, as in a run's summary. */
 function waitOf(results: Results, slice: Slice): Row {
-  return estimateColumns('pedestrianWaitMeanS', results.estimate(slice, 'pedestrianWaitMeanS'));
+  const { people, meanS, longestS = 0 } = results.waits(slice);
+  return {
+    pedestrians: people,
+    ...estimateColumns('pedestrianWaitMeanS', meanS ?? { mean: 0, ci95: undefined }),
+    pedestrianWaitMaxS: longestS,
+  };
 }
 
 /** Each policy as a whole, then by flow, by platoon size and by both. */

@@ -4,7 +4,6 @@ import { clearanceS, WALK_S } from '../../../protocol/signal-times.js';
 import { sum } from '../../scenario/poisson.js';
 import { estimateText, figureText } from '../metrics.js';
 import type { Results } from '../results.js';
-import { figureOf } from '../run.js';
 import { bestSignal, ranking } from '../service.js';
 import { html, table, type Content } from './html.js';
 import { marked } from './overview.js';
@@ -39,14 +38,8 @@ export function peopleAnswer(results: Results): Content {
 export function peopleTable(results: Results): Content {
   if (!hasPeople(results)) return false;
   const rows = results.policies.map((policy) => {
-    const runs = results.runsOf({ policy });
-    const longestS = runs.flatMap((run) => figureOf(run, 'pedestrianWaitMaxS') ?? []).sort((a, b) => b - a);
-    return [
-      marked(results, { policy }, policy),
-      sum(runs.map(({ summary }) => summary?.pedestrians ?? 0)),
-      estimateText(results.estimate({ policy }, 'pedestrianWaitMeanS')),
-      figureText(longestS.at(0)),
-    ];
+    const { people, meanS, longestS } = results.waits({ policy });
+    return [marked(results, { policy }, policy), people, estimateText(meanS), figureText(longestS)];
   });
   return html`${table('People on foot', ['Policy', 'People, in all runs', 'Mean wait (s)', 'Longest wait (s)'], rows)}
     <p class="note">A wait lasts from reaching the kerb to stepping off it.</p>`;
