@@ -29,8 +29,8 @@ const STOP_LINE_GAP_M = 1;
 const WAVED_ON_M = 8;
 /** An agent that has stood first in its lane for this long leaves the junction to SUMO's driver and the signals. */
 const PATIENCE_S = 90;
-/** Inside the junction it does so sooner if a driver is there too, since each would wait for the other. */
-const FACE_OFF_S = 5;
+/** An agent and a driver who stand in each other's way would each wait for the other. SUMO settles that. */
+const FACE_OFF = { afterS: 2, withinM: 8, forS: 3 };
 
 interface Trip extends Intention {
   readonly vin: string;
@@ -38,8 +38,7 @@ interface Trip extends Intention {
   readonly body: SumoBody;
   readonly agent: VehicleAgent;
   readonly connection: Connection;
-  /** When it last moved, or had another ahead of it. */
-  hopefulAtS: number;
+  movedAtS: number;
   over: boolean;
 }
 
@@ -62,7 +61,8 @@ export class Handover {
   private trips: Trip[] = [];
   /** By inbound lane, the trips that have yet to reach the line, in the order that the manager knows. */
   private readonly queues = new Map<string, Trip[]>();
-  private readonly givenUp = new WeakSet<Vehicle>();
+  /** Vehicles that are SUMO's until a time. */
+  private readonly leftUntilS = new WeakMap<Vehicle, number>();
   private readonly intentions: Intentions;
   private readonly fleet: Connection;
   private issued = 0;
@@ -109,8 +109,9 @@ export class Handover {
     if (!planned && body.positionM <= 0 && this.isWavedOn(trip.vehicle, body.positionM, trip))
       return this.end(trip, nowS);
     if (!body.driven && body.positionM > 0) return this.end(trip, nowS);
-    if (!planned && this.isStuck(trip, nowS)) {
-      this.givenUp.add(trip.vehicle);
+    const leaveS = planned ? 0 : this.leaveToDriverS(trip, nowS);
+    if (leaveS > 0) {
+      this.leftUntilS.set(trip.vehicle, nowS + leaveS);
       return this.end(trip, nowS);
     }
     // Its farewell must show it clear of the junction, so the agent has to have seen that for itself.
@@ -138,13 +139,20 @@ export class Handover {
       this.consider(laneId, seen[inOrder], queue, nowS);
   }
 
-  private isStuck(trip: Trip, nowS: number): boolean {
-    const { vehicle, body, course } = trip;
-    const inZone = body.positionM > 0;
-    if (vehicle.speedMps > 0 || !(inZone || this.queues.get(course.route.from.id)?.[0] === trip))
-      trip.hopefulAtS = nowS;
-    const stoodS = nowS - trip.hopefulAtS;
-    return stoodS > PATIENCE_S || (inZone && stoodS > FACE_OFF_S && this.options.roads.hasDriverInside());
+  /** For how long SUMO should have a vehicle back, if its agent is stuck. */
+  private leaveToDriverS(trip: Trip, nowS: number): number {
+    const { vehicle, body, way, course } = trip;
+    const { positionM } = body;
+    const { roads } = this.options;
+    if (vehicle.speedMps > 0) trip.movedAtS = nowS;
+    if (nowS - trip.movedAtS < FACE_OFF.afterS) return 0;
+    const facesDriver =
+      positionM > 0
+        ? roads.hasDriverInside()
+        : roads.sightM(way, { vehicle, positionM }, this) < Math.min(0, positionM + FACE_OFF.withinM);
+    if (facesDriver) return FACE_OFF.forS;
+    const first = positionM > 0 || this.queues.get(course.route.from.id)?.[0] === trip;
+    return first && nowS - trip.movedAtS > PATIENCE_S ? Infinity : 0;
   }
 
   /** Whether a vehicle with no plan would soon have to brake at a green light. It then obeys that instead. */
@@ -160,7 +168,7 @@ export class Handover {
 
   private consider(laneId: string, sighting: Sighting, queue: Trip[], nowS: number): void {
     const { vehicle, positionM } = sighting;
-    if (!vehicle.automated || vehicle.heldBy || this.givenUp.has(vehicle)) return;
+    if (!vehicle.automated || vehicle.heldBy || nowS < (this.leftUntilS.get(vehicle) ?? -Infinity)) return;
     if (positionM < this.options.roads.startM(laneId)) return;
     const intention = this.intentions.of(vehicle, laneId, positionM, nowS);
     if (intention && !this.isWavedOn(vehicle, positionM, intention))
@@ -194,14 +202,17 @@ export class Handover {
       body,
       figures: BODIES.ideal,
       measure: false,
-      underWay: { offered: () => body.read(), sightM: () => roads.sightM(way, body.positionM, this) },
+      underWay: {
+        offered: () => body.read(),
+        sightM: () => roads.sightM(way, { vehicle, positionM: body.positionM }, this),
+      },
       wantedAtS: nowS - course.fastest.timeAt(positionM),
       platoonSize,
     });
     connection.core = agent;
     agent.start();
     vehicle.heldBy = this;
-    const trip = { vin, vehicle, way, course, body, agent, connection, hopefulAtS: nowS, over: false };
+    const trip = { vin, vehicle, way, course, body, agent, connection, movedAtS: nowS, over: false };
     this.trips.push(trip);
     return trip;
   }

@@ -9,6 +9,7 @@ const PARTED_M = 6;
 /** Traffic across the road further off than this will be gone before an agent gets there. */
 const CROSSING_SIGHT_M = 45;
 const CROSSING_GAP_M = 1;
+const CROSSING_WIDTH_M = 4;
 /** SUMO's drivers may brake this hard. */
 const HARDEST_BRAKING_MPS2 = 7;
 
@@ -49,17 +50,19 @@ export class Roads {
   }
 
   /** The nearest that a vehicle ahead on a way could come to rest. Those of `holder` speak for themselves. */
-  sightM(way: Way, positionM: number, holder: object): number {
+  sightM(way: Way, own: Sighting, holder: object): number {
     const { fromLane, toLane, guidedLengthM: zoneM = 0 } = way.movement;
+    const { positionM, vehicle } = own;
     let nearestM = Infinity;
     const look = ({ seen, across }: Stretch, offsetM: number, untilM = Infinity): void => {
       for (const sighting of seen) {
         const ahead = sighting.positionM + offsetM > positionM && sighting.vehicle.heldBy !== holder;
         if (ahead && tailM(sighting) < untilM) nearestM = Math.min(nearestM, offsetM + restM(sighting));
       }
-      for (const { positionM: atM } of across) {
+      for (const { positionM: atM, inS } of across) {
         const aheadM = atM + offsetM - positionM;
-        if (aheadM > 0 && aheadM < CROSSING_SIGHT_M)
+        const passesFirst = aheadM + CROSSING_WIDTH_M + bodyOf(vehicle).lengthM < vehicle.speedMps * inS;
+        if (aheadM > CROSSING_GAP_M / 2 && aheadM < CROSSING_SIGHT_M && !passesFirst)
           nearestM = Math.min(nearestM, atM + offsetM - CROSSING_GAP_M);
       }
     };

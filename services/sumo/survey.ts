@@ -5,6 +5,10 @@ import type { Vehicle } from './traffic.js';
 /** Until SUMO has said what a vehicle is. */
 const UNKNOWN = { lengthM: 5, brakingMps2: 4.5 };
 
+/** A driver who means to stop brakes at the usual rate, so one who would need this much more does not. */
+const FIRMLY = 1.25;
+const BOLD_MPS2 = 3;
+
 export interface Sighting {
   readonly vehicle: Vehicle;
   /** Of its nose, along the stretch. */
@@ -14,8 +18,8 @@ export interface Sighting {
 export interface Stretch {
   /** Front first. */
   readonly seen: Sighting[];
-  /** Those that stand across it, or can no longer stop short of it, each at the place where the paths meet. */
-  readonly across: Sighting[];
+  /** Those that are across it or on their way there: the place where the paths meet, and how soon they can be at it. */
+  readonly across: { readonly positionM: number; readonly inS: number }[];
 }
 
 export function bodyOf({ type }: Vehicle): { lengthM: number; brakingMps2: number } {
@@ -32,7 +36,8 @@ export class Survey {
 
   watch(marks: readonly (Mark | CrossMark)[]): Stretch {
     const stretch: Stretch = { seen: [], across: [] };
-    for (const mark of marks) this.byLane.set(mark.laneId, [...(this.byLane.get(mark.laneId) ?? []), { stretch, mark }]);
+    for (const mark of marks)
+      this.byLane.set(mark.laneId, [...(this.byLane.get(mark.laneId) ?? []), { stretch, mark }]);
     return stretch;
   }
 
@@ -49,8 +54,10 @@ export class Survey {
           if (noseM - lengthM >= mark.untilM) continue;
           stretch.seen.push({ vehicle, positionM: mark.offsetM + noseM });
         } else {
-          if (noseM + speedMps ** 2 / (2 * brakingMps2) < mark.fromM || noseM - lengthM > mark.toM) continue;
-          stretch.across.push({ vehicle, positionM: mark.atM });
+          const waits = noseM + speedMps ** 2 / (2 * FIRMLY * brakingMps2) <= mark.waitM;
+          if (waits || noseM - lengthM > mark.toM) continue;
+          const reachedMps = Math.sqrt(speedMps ** 2 + 2 * BOLD_MPS2 * Math.max(0, mark.fromM - noseM));
+          stretch.across.push({ positionM: mark.atM, inS: (reachedMps - speedMps) / BOLD_MPS2 });
         }
         this.occupied.add(stretch);
       }

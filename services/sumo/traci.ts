@@ -145,7 +145,8 @@ export class Traci {
       const failed = reader.byte() !== 0;
       const reason = reader.string();
       if (failed && !command.optional) throw new RunError(`SUMO refused a command: ${reason}`);
-      if (failed || command.kind === 'set') continue;
+      // A refused subscription is still followed by its values, each of them an error.
+      if (command.kind === 'set' || (failed && command.kind === 'get')) continue;
       if (command.kind === 'get') command.then(valuesOf(reader));
       else for (let left = command.kind === 'step' ? reader.int() : 1; left > 0; left--) this.deliver(reader);
     }

@@ -223,7 +223,7 @@ export class VehicleAgent implements Core {
     if (chassis.measuring && positionM > driver.waitLineM - course.runUpM - MEASURED_BY_M)
       chassis.stopMeasuring();
     // Past its wait line there is no keeping it out, and it must clear the zone as best it can.
-    const barred = chassis.measuring || (chassis.unfit && positionM <= driver.waitLineM);
+    const barred = driver.isBlocked || chassis.measuring || (chassis.unfit && positionM <= driver.waitLineM);
     if (barred) permit.decline('own');
     const { predecessorVin } = this.neighbours;
     const plannedMps2 = permit.drive(

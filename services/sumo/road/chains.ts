@@ -27,9 +27,11 @@ export interface Mark {
   readonly untilM: number;
 }
 
-/** A vehicle with any part between `fromM` and `toM` of another lane stands across the chain at `atM`. */
+/** Between `fromM` and `toM` of another lane, a vehicle is across the chain at `atM`. */
 export interface CrossMark {
   readonly laneId: string;
+  /** The last place at which it may wait for a gap. Once it cannot stop there, it is coming. */
+  readonly waitM: number;
   readonly fromM: number;
   readonly toM: number;
   readonly atM: number;
@@ -91,16 +93,20 @@ function samplesOf(lanes: readonly NetLane[]): (Point & { atM: number })[] {
   }));
 }
 
-function crossingsOf(own: Connection, other: Connection, startM: number): CrossMark[] {
+function crossingsOf(own: Connection, other: Connection, startM: number, merges: boolean): CrossMark[] {
   const [ours, theirs] = [samplesOf(internalLanes(own)), samplesOf(internalLanes(other))];
   const near = (points: readonly Point[]) => (point: Point) =>
     points.some((each) => distance(each, point) < TOUCHING_M);
   const [first, across] = [ours.find(near(theirs)), theirs.filter(near(ours))];
   if (!first) return [];
-  return marksOf(internalLanes(other), 0).map(({ laneId, offsetM }) => ({
+  const inside = internalLanes(other);
+  const waitM = lengthOf(inside.slice(0, -1));
+  return marksOf([other.from, ...inside], -other.from.lengthM).map(({ laneId, offsetM }) => ({
     laneId,
+    waitM: waitM - offsetM,
     fromM: across[0].atM - offsetM,
-    toM: across[across.length - 1].atM - offsetM,
+    // One that merges is a vehicle ahead from then on.
+    toM: across[merges ? 0 : across.length - 1].atM - offsetM,
     atM: startM + first.atM,
   }));
 }
@@ -115,11 +121,12 @@ function chainOf(network: Network, first: NetLane, links: readonly Connection[],
     for (const other of roadConnections(network.nodes.get(link.from.edge.to ?? ''))) {
       const inside = internalLanes(other);
       if (other === link || inside.length === 0) continue;
+      const minor = other.from.edge !== link.from.edge && other.element.text('state') !== 'M';
+      if (minor) crossMarks.push(...crossingsOf(link, other, forkM, other.to === link.to));
       if (other.from === link.from) marks.push(...marksOf(inside, forkM, PARTED_M));
       // One that waits inside the junction for a gap has not begun to merge.
       else if (other.to === link.to)
         marks.push(...marksOf(inside.slice(-1), offsetOf(link.to) - lengthOf(inside.slice(-1))));
-      else if (other.from.edge !== link.from.edge) crossMarks.push(...crossingsOf(link, other, forkM));
     }
   }
   return { lanes, marks, crossMarks };

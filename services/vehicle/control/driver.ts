@@ -84,6 +84,11 @@ export class Driver {
     return keepsOut && (!this.follows || stopM < this.following.safeLimitM());
   }
 
+  /** Whether it stands behind something that it sees, where a plan would have to be given up at once. */
+  get isBlocked(): boolean {
+    return this.speedMps === 0 && this.sightM < this.frontM + 2 * this.rules.standstillGapM;
+  }
+
   /** Where it must stop by, once what it sees ahead leaves no room to carry on with a plan. */
   sightLimitM(): number | undefined {
     const { sightM } = this;
