@@ -7,6 +7,8 @@ import type { Permit } from './negotiation/permit.js';
 /** After a fault it stands for this long before it tries again, and twice as long each time, up to a limit. */
 const FIRST_PAUSE_S = 1;
 const LONGEST_PAUSE_S = 8;
+/** A lagging body whose readings are frozen rolls a little, unseen, at each try. So it tries ever more rarely. */
+const LONGEST_LAGGING_PAUSE_S = 64;
 /** A body that fails to set off is stuck. One that fails at speed, again, is worse than its envelope says. */
 const UNDER_WAY_MPS = 2;
 /** It drives back onto its path from this far off. From further, somebody must move it. */
@@ -84,7 +86,7 @@ export class Supervisor {
     this.calmSinceS = lost || chassis.observer.speedMps > 0 ? Infinity : Math.min(this.calmSinceS, nowS);
     if (nowS - this.calmSinceS < this.pauseS) return;
     this.fault = undefined;
-    this.pauseS = Math.min(LONGEST_PAUSE_S, 2 * this.pauseS);
+    this.pauseS = Math.min(chassis.envelope ? LONGEST_LAGGING_PAUSE_S : LONGEST_PAUSE_S, 2 * this.pauseS);
     this.forgivenM = chassis.acrossM + 0.3;
     if (this.widensFor) chassis.widen(this.widensFor === 'astray');
     this.report({ type: 'recovered' });

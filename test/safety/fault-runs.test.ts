@@ -1,4 +1,4 @@
-import { describe, expect, it, onTestFinished } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { Election } from '../../services/manager/election.js';
 import { Ledger } from '../../services/manager/ledger/ledger.js';
 import { Negotiation } from '../../services/manager/negotiation.js';
@@ -6,21 +6,11 @@ import { Dispatcher } from '../../services/manager/dispatcher.js';
 import { describeFailure, faultRun } from '../../services/simulator/faults/fault-run.js';
 import { Driver } from '../../services/vehicle/control/driver.js';
 import { Following } from '../../services/vehicle/control/following.js';
+import { plant } from '../support/plant.js';
 
 /** Seeds that once found a bug. */
 const KEPT_SEEDS = [35, 323, 456];
 const QUICK_SEEDS = Array.from({ length: 16 }, (_, i) => 1001 + i);
-
-/** Replaces a method for one test. A spy would record millions of calls. */
-function plant<Target, Key extends keyof Target>(
-  target: Target,
-  key: Key,
-  bug: (original: Target[Key]) => Target[Key],
-) {
-  const original = target[key];
-  target[key] = bug(original);
-  onTestFinished(() => void (target[key] = original));
-}
 
 function firstFailure(kind: string) {
   for (let seed = 1001; seed < 1100; seed++) {

@@ -44,6 +44,8 @@ export interface Obstacle {
   readonly toM: number;
   /** Vehicles that came after it on a road that they share. They may be past `fromM` by now, but not past it. */
   readonly followers?: ReadonlySet<string>;
+  /** Vehicles that are known to get past it. */
+  readonly passers?: ReadonlySet<string>;
 }
 
 /** An obstacle as it lies for one vehicle, which may know that it is still ahead. */

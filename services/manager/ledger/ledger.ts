@@ -18,7 +18,16 @@ export interface Reservation extends Motion {
 }
 
 export type Verdict =
-  'granted' | 'held' | 'undrivable' | 'closed' | 'tooFar' | 'obstacle' | 'lane' | 'conflict' | 'claimed' | 'noRoom';
+  | 'granted'
+  | 'held'
+  | 'undrivable'
+  | 'closed'
+  | 'tooFar'
+  | 'obstacle'
+  | 'lane'
+  | 'conflict'
+  | 'claimed'
+  | 'noRoom';
 
 /** A vehicle that was following on its own may start a plan this far inside the planned gap. */
 const FORGIVEN_M = 1;
@@ -58,7 +67,8 @@ export class Ledger {
       return 'closed';
     if (trajectory.timeAt(course.clearM) > nowS + this.lookahead.clearS) return 'tooFar';
     if (this.blocker(vin, course, trajectory.first.positionM)) return 'obstacle';
-    if (this.roomM.size > 0 && !this.hasRoom(course, trajectory.speedAtPosition(course.clearM))) return 'noRoom';
+    if (this.roomM.size > 0 && !this.hasRoom(course, trajectory.speedAtPosition(course.clearM)))
+      return 'noRoom';
 
     const zoneRule = exclusive || this.exclusive;
     let verdict: Verdict = 'granted';
@@ -90,7 +100,9 @@ export class Ledger {
     const { standstillGapM, brakingMps2, emergencyBrakingMps2 } = this.separation.conflicts.junction.rules;
     for (const { course } of this.held.values())
       if (course.route.to === route.to) roomM -= course.vehicleClass.lengthM + standstillGapM;
-    return roomM >= vehicleClass.lengthM + standstillGapM + speedMps ** 2 / (brakingMps2 + emergencyBrakingMps2);
+    return (
+      roomM >= vehicleClass.lengthM + standstillGapM + speedMps ** 2 / (brakingMps2 + emergencyBrakingMps2)
+    );
   }
 
   claims(): IterableIterator<Claim> {
@@ -129,6 +141,7 @@ export class Ledger {
     return this.obstacles.find(
       (obstacle) =>
         obstacle.vin !== vin &&
+        !obstacle.passers?.has(vin) &&
         conflicts.blockedAtM(course, positionM, seenBy(obstacle, vin, course, positionM)) !== undefined,
     );
   }

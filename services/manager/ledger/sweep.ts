@@ -145,3 +145,19 @@ export function contacts(of: Sweep, other: Sweep, untilM = Infinity): Contact[] 
     found.push({ ...last, atM: last.atM + pastM });
   return found;
 }
+
+/** Whether a bare body, on a stretch of its course, comes within a gap of one that stands still. */
+export function comesWithin(
+  gapM: number,
+  course: Course,
+  fromM: number,
+  toM: number,
+  standing: Footprint,
+): boolean {
+  const { lengthM, widthM } = course.vehicleClass;
+  const { bodies, strideM } = sweep(course, fromM, toM, STEP_M / 2);
+  const own = { bodies, strideM, halfLengthM: lengthM / 2 + gapM, halfWidthM: widthM / 2 + gapM };
+  const other = { ...groundAhead(standing, 0), halfLengthM: standing.lengthM / 2 };
+  const its = { ...other.bodies[0], halfWidthM: standing.widthM / 2 };
+  return bodies.some((body) => touches({ ...body, halfWidthM: own.halfWidthM }, own, its, other));
+}

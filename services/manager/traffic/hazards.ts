@@ -14,6 +14,7 @@ import {
   strayOf,
   type Hazard,
 } from './outlook.js';
+import { Standoffs } from './standoff.js';
 
 /** A vehicle that was stranded has shown that it can drive once it is this fast. */
 const UNDER_WAY_MPS = 1;
@@ -27,6 +28,7 @@ export class Hazards {
   /** Vehicles that have no plan, and stand or will stop past their wait line. */
   stranded: Track[] = [];
   private readonly callbacks: Callbacks;
+  private readonly standoffs: Standoffs;
   private hazards: Hazard[] = [];
   private obstacles: Obstacle[] = [];
 
@@ -35,6 +37,7 @@ export class Hazards {
     private readonly onlooker?: Onlooker,
   ) {
     this.callbacks = new Callbacks(term);
+    this.standoffs = new Standoffs(term);
   }
 
   /**
@@ -62,7 +65,7 @@ export class Hazards {
       const planned = promiseM === undefined && liveReservationId(term, track) !== 0;
       const deviation = planned ? deviationOf(term, track) : undefined;
       if (planned) this.inspectPlanned(track, deviation, nowS, leased);
-      else this.inspectPlanless(track, promiseM);
+      else this.inspectPlanless(track, promiseM, nowS);
       this.note(
         track,
         state?.trouble ?? (state?.phase === 'broken' ? 'broken' : stray ? 'astray' : deviation),
@@ -99,7 +102,7 @@ export class Hazards {
       this.obstacles.push({ vin, course, fromM: state.positionM, toM: Infinity });
   }
 
-  private inspectPlanless(track: Track, promiseM: number | undefined): void {
+  private inspectPlanless(track: Track, promiseM: number | undefined, nowS: number): void {
     const { term } = this;
     const { vin, course, state } = track;
     const lineM = term.conflicts.waitLineM(course.route.from.id);
@@ -115,7 +118,8 @@ export class Hazards {
     this.stranded.push(track);
     // Nobody knows what a faulty vehicle will do next, so all that it had yet to cross stays its own.
     const faulty = state.phase === 'broken' || isFaulty(state);
-    this.add(hazard, faulty ? { ...hazard, toM: Infinity } : hazard);
+    const stranded = { ...hazard, passers: this.standoffs.passersOf(track, nowS) };
+    this.add(stranded, faulty ? { ...stranded, toM: Infinity } : stranded);
   }
 
   /** Whether it has given up a plan that another was built behind. */

@@ -13,7 +13,7 @@ export function threatTo(term: Term, mover: Mover, known: Hazard, prospective: b
   const { track, positionM, hardStopM } = mover;
   const { course } = track;
   const hazard = seenBy(known, track.vin, course, positionM);
-  if (hazard.vin === track.vin) return undefined;
+  if (hazard.vin === track.vin || hazard.passers?.has(track.vin)) return undefined;
   if (hazard.spares?.(mover)) return undefined;
   if (!hazard.course) return conflicts.blockedAtM(course, positionM, hazard);
   if (mover.approaching || conflicts.isBehind(hazard, course, positionM)) return undefined;

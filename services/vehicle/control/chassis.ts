@@ -131,7 +131,9 @@ export class Chassis {
     if (this.envelope) this.checkCreep(accelerationMps2);
     const { biasMps2, pedal, speedMps } = observer;
     const holds =
-      this.leadMps === 0 && accelerationMps2 <= 0 && (this.envelope !== undefined || biasMps2 > 0.01);
+      this.leadMps === 0 &&
+      accelerationMps2 <= 0 &&
+      (this.envelope !== undefined || this.troubled || biasMps2 > 0.01);
     // A body at fault may not be standing when it seems to be, so it is held hard.
     const holdMps2 = this.troubled ? course.limits.brakingMps2 : speedMps > 0 ? LAST_MPS2 : HOLD_MPS2;
     this.accelerationMps2 = holds ? Math.min(accelerationMps2, -holdMps2) : accelerationMps2;

@@ -147,16 +147,14 @@ export class Following {
 
   /** The gap less the one that it aims for. */
   spacingErrorM(positionM: number, speedMps: number): number {
-    const gapM = this.rules.standstillGapM + EXTRA_GAP_M + this.errorsM;
+    return this.tailM - positionM - this.gapM(speedMps);
+  }
+
+  private gapM(speedMps: number): number {
+    const restM = this.rules.standstillGapM + EXTRA_GAP_M + this.errorsM;
     // A headway that is longer than plans ask for, for the sake of lag, already holds the room for errors.
     const spareM = Math.min(1.5 * this.errorsM, (this.headwayS - this.plannedHeadwayS) * speedMps);
-    return (
-      this.tailM -
-      positionM -
-      gapM +
-      (this.failures.length > 0 ? 0 : spareM) -
-      this.headwayAt(speedMps) * speedMps
-    );
+    return restM + this.headwayAt(speedMps) * speedMps - (this.failures.length > 0 ? 0 : spareM);
   }
 
   /** PID on the spacing error, with the predecessor's and the leader's accelerations fed forward. The first follower's `place` is 1. */
@@ -167,7 +165,11 @@ export class Following {
     this.errorM = this.spacingErrorM(positionM, speedMps);
     // The error's rate is Δv - headway x acceleration, so the output stands on both sides; this solves for it.
     const outputMps2 = forwardMps2 + this.pid.output(this.errorM, this.speedMps - speedMps);
-    this.wantedMps2 = outputMps2 / (1 + GAINS.derivative * this.headwayS);
+    const headwayS =
+      this.errorsM === 0
+        ? this.headwayS
+        : Math.max(REACTION_S, this.gapM(speedMps + 1) - this.gapM(speedMps));
+    this.wantedMps2 = outputMps2 / (1 + GAINS.derivative * headwayS);
     // Behind a standing vehicle, stop instead of creeping over the last centimetres.
     const settled = this.speedMps < 0.01 && this.accelerationMps2 <= 0 && speedMps < 0.3 && this.errorM < 0.6;
     return settled ? Math.min(this.wantedMps2, -0.5) : this.wantedMps2;
@@ -196,10 +198,12 @@ export class Following {
   plannedLimitM(brakingMps2: number): number {
     const { standstillGapM, headwayS } = this.rules;
     const easingM = (headwayS ** 2 * brakingMps2) / 2;
+    // A real body that is gaining speed goes on doing so for a while before it brakes gently.
+    const fastestMps = this.speedMps + 4 * this.rollsOnS * Math.max(0, this.accelerationMps2);
     return (
       this.tailM +
       2 * this.speedMps * this.rollsOnS +
-      this.speedMps ** 2 / (2 * brakingMps2) -
+      fastestMps ** 2 / (2 * brakingMps2) -
       standstillGapM -
       this.errorsM -
       Math.min(easingM, EXTRA_GAP_M)

@@ -1,0 +1,105 @@
+import { describe, expect, it } from 'vitest';
+import { Dispatcher } from '../../services/manager/dispatcher.js';
+import { Callbacks } from '../../services/manager/traffic/callbacks.js';
+import { SCENES } from '../../services/simulator/faults/scenes.js';
+import { branchesOf, explore, type Branch } from '../../services/simulator/faults/search.js';
+import { Lookout } from '../../services/vehicle/control/lookout.js';
+import { Drive, sceneOf } from '../support/drive.js';
+import { plant } from '../support/plant.js';
+
+const scene = (name: string) => SCENES.findIndex((each) => each.name === name);
+
+function firstFailure(branches: Branch[]) {
+  for (const branch of branches) {
+    const [failure] = explore(branch).failures;
+    if (failure) return failure;
+  }
+  return 'nothing was caught';
+}
+
+describe('the systematic search', () => {
+  it('finds nothing with any two faulty messages', () => {
+    const [one, two] = [1, 2].map((depth) => explore({ scene: scene('crossing'), upset: undefined, depth }));
+    const messages = (one.runs - 1) / 3;
+    expect(messages).toBeGreaterThanOrEqual(12);
+    expect(two.runs).toBeGreaterThanOrEqual(one.runs + (9 * messages * (messages - 1)) / 2);
+    expect(two.failures).toEqual([]);
+  });
+
+  it.each(SCENES.map(({ name }) => name))(
+    'finds nothing with a crash or mishap in the scene "%s"',
+    (name) => {
+      expect(firstFailure(branchesOf(scene(name), 0, 2))).toBe('nothing was caught');
+    },
+  );
+
+  it('finds a planted bug that needs one message lost', () => {
+    // Frees a reservation whose Acknowledge is missing.
+    plant(
+      Dispatcher.prototype,
+      'tick',
+      (tick) =>
+        function (this: Dispatcher, nowS, leased) {
+          const { ledger, outbox } = this.term;
+          for (const { vin } of ledger.all())
+            if (outbox.pendingFor(vin)?.type === 'confirm') ledger.release(vin);
+          tick.call(this, nowS, leased);
+        },
+    );
+    const branch = { scene: scene('crossing'), upset: undefined };
+    expect(explore({ ...branch, depth: 0 }).failures).toEqual([]);
+    expect(firstFailure([{ ...branch, depth: 1 }])).toMatch(/message \d+ (lost|delayed): /);
+  });
+
+  it('finds a planted bug that needs a crash at the right instant', () => {
+    // Grants at once after losing its state, and minds no plan that it has not granted.
+    plant(
+      Dispatcher.prototype,
+      'tick',
+      (tick) =>
+        function (this: Dispatcher, nowS, leased) {
+          const { ledger } = this.term;
+          ledger.unknownUntilS = -Infinity;
+          ledger.blocker = () => undefined;
+          tick.call(this, nowS, leased);
+        },
+    );
+    const crashes = branchesOf(scene('four'), 0, 0.1).filter(
+      ({ upset }) => upset && 'crash' in upset && upset.crash === 'amnesia',
+    );
+    expect(firstFailure(crashes)).toMatch(/amnesia at .*: (conflicting|collision)/);
+  });
+
+  it('finds a planted bug that needs a mishap', () => {
+    plant(Callbacks.prototype, 'send', () => () => undefined);
+    expect(firstFailure(branchesOf(scene('crossing'), 0, 0.5))).toMatch(
+      /of [AB] at .*: collision .*avoidable/,
+    );
+  });
+});
+
+describe('a collision is judged', () => {
+  function findings(upset: (drive: Drive) => void) {
+    const drive = new Drive(sceneOf(['A', 0, 'north'], ['B', 2, 'north'])).to('A', -20);
+    upset(drive);
+    return drive.wait(15).checkers.verdicts.map(({ finding }) => finding);
+  }
+  const breakDown = (drive: Drive) => drive.checkers.strike(drive.car('A'), 'breakDown');
+
+  it('avoidable when the follower could have stopped, and nobody told it', () => {
+    expect(findings(breakDown)).toEqual([]);
+    plant(Callbacks.prototype, 'send', () => () => undefined);
+    plant(Lookout.prototype, 'limitM', () => () => undefined);
+    expect(findings(breakDown)).toEqual(['avoidable']);
+  });
+
+  it('unheard when it was told, and its radio was dead', () => {
+    expect(findings((drive) => (drive.car('B').client.downCuts++, breakDown(drive)))).toEqual(['unheard']);
+  });
+
+  it('faultless, which is never excused, when no vehicle has failed', () => {
+    expect(findings((drive) => (drive.car('B').client.downCuts++, drive.run.breakDown('A')))).toEqual([
+      'faultless',
+    ]);
+  });
+});
