@@ -183,7 +183,11 @@ export const messageSchema = z.discriminatedUnion('type', [
     exitAheadVin: idOrNone.optional(),
   }),
   message('follow', { member, predecessorVin: idOrNone, leaving: z.boolean() }),
-  message('map', { junction: junctionSchema, realVehicles: rosterEntries.optional() }),
+  message('map', {
+    junction: junctionSchema,
+    realVehicles: rosterEntries.optional(),
+    fleets: z.array(id).max(MAX_VEHICLES).optional(),
+  }),
   message('heartbeat', { role: z.enum(['standby', 'claiming', 'active']) }),
   message('command', {
     action: z.enum(['status', 'setPolicy', 'hold', 'resume', 'clear']),

@@ -8,6 +8,9 @@ const LEAST_LAG_SHARE = 0.3;
 /** Until its tail is this far into the zone, a vehicle is still in the way of those behind it, whichever way it turns. */
 const PARTED_AFTER_M = 6;
 
+/** A vehicle that had to stop has shown that it can drive once it is this fast. */
+export const UNDER_WAY_MPS = 1;
+
 /** Whether it has said that its body, rather than the traffic, is why it stops. */
 export function isFaulty({ trouble, stopByM }: State): boolean {
   return stopByM !== undefined && trouble !== undefined && trouble !== 'hazard' && trouble !== 'predecessor';

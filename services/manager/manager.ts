@@ -3,7 +3,7 @@
  * may trust then, and dispatcher.ts routes the traffic's messages.
  */
 import type { Junction } from '../../protocol/geometry/junction.js';
-import type { Message, MessageOf, MessageType, Role, RosterEntry, Status } from '../../protocol/messages.js';
+import type { Message, MessageOf, MessageType, Role, Status } from '../../protocol/messages.js';
 import type { Core, Port } from '../../protocol/port.js';
 import type { Topics } from '../../protocol/topics.js';
 import { dropOldest } from '../runtime/bounded.js';
@@ -18,6 +18,7 @@ import { Outbox } from './state/outbox.js';
 import { RunningPolicy, type PolicyOptions } from './policies/running-policy.js';
 import { Saver, type BackgroundStore } from './state/saver.js';
 import { Takeover } from './takeover.js';
+import type { RollCall } from './traffic/rosters.js';
 
 const STATUS_EVERY_S = 0.5;
 const COMMANDS_REMEMBERED = 64;
@@ -36,8 +37,8 @@ export interface ManagerOptions extends PolicyOptions {
   onEvent?(event: ManagerEvent): void;
 }
 
-function namesOf(vehicles: readonly RosterEntry[]): string {
-  return vehicles.map(({ vin }) => vin).join('/');
+function namesOf({ realVehicles, fleets }: RollCall): string {
+  return [...realVehicles.map(({ vin }) => vin), ...fleets].join('/');
 }
 
 export class Manager implements Core {
@@ -51,7 +52,7 @@ export class Manager implements Core {
   private readonly outcomes = new Map<string, Outcome>();
   private dispatcher: Dispatcher | undefined;
   private mapDue = false;
-  /** The real vehicles that the last map listed. */
+  /** The real vehicles and fleets that the last map listed. */
   private listed = '';
   private reportedRole: Role = 'standby';
   private lastLeasedS = -Infinity;
@@ -162,16 +163,16 @@ export class Manager implements Core {
     this.flush(nowS);
   }
 
-  private realVehicles(): RosterEntry[] {
-    return this.dispatcher?.rosters.realVehicles() ?? [];
+  private rollCall(): RollCall {
+    return this.dispatcher?.rosters.rollCall() ?? { realVehicles: [], fleets: [] };
   }
 
   private sendMap(nowS: number): void {
     const { topics, junction } = this.options;
-    const realVehicles = this.realVehicles();
+    const rollCall = this.rollCall();
     this.mapDue = false;
-    this.listed = namesOf(realVehicles);
-    this.outbox.send(topics.map, { type: 'map', junction: junction.spec, realVehicles }, nowS);
+    this.listed = namesOf(rollCall);
+    this.outbox.send(topics.map, { type: 'map', junction: junction.spec, ...rollCall }, nowS);
   }
 
   private command(command: MessageOf<'command'>, dispatcher: Dispatcher, nowS: number): void {
@@ -226,7 +227,7 @@ export class Manager implements Core {
     if (term?.vehicles.changed) {
       term.vehicles.changed = false;
       saver.noteChange();
-      this.mapDue ||= this.listed !== namesOf(this.realVehicles());
+      this.mapDue ||= this.listed !== namesOf(this.rollCall());
     }
     if (term && this.holdsLease(nowS)) {
       this.lastLeasedS = nowS;

@@ -64,8 +64,10 @@ export class Takeover {
     const sameRoads =
       JSON.stringify(this.map?.junction.lanes.map(({ id }) => id)) ===
       JSON.stringify(term.junction.spec.lanes.map(({ id }) => id));
-    const listed = sameRoads ? (this.map?.realVehicles ?? []) : [];
-    rosters.await(listed.filter(({ vin }) => !complete || !term.vehicles.get(vin)));
+    const { realVehicles = [], fleets = [] } = (sameRoads && this.map) || {};
+    const unplaced = realVehicles.filter(({ vin }) => !complete || !term.vehicles.get(vin));
+    const recovering = !complete || current.unknownUntilS !== undefined;
+    rosters.await({ realVehicles: unplaced, fleets: recovering ? fleets : [] }, nowS);
     if (complete) {
       // Only the length of a stored wait carries over: its end is on a clock that may not be this one.
       const leftS = (current.unknownUntilS ?? -Infinity) - current.savedAtS;

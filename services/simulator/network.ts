@@ -153,6 +153,12 @@ export class Network {
     if (retained && this.outages === 0) this.send(filter, retained, client);
   }
 
+  /** A client that connects again is sent what the broker retains. */
+  reconnect(client: Client): void {
+    for (const [topic, message] of this.retained)
+      if (client.filters.has(topic) && this.outages === 0) this.send(topic, message, client);
+  }
+
   unsubscribe(client: Client, filter: string): void {
     const channel = this.channels.get(filter) as Channel;
     channel.clients.splice(channel.clients.indexOf(client), 1);
@@ -215,6 +221,8 @@ export class Network {
   private send(topic: string, sent: Message, to: Client): void {
     const message = this.intercept ? this.intercept(topic, sent, to) : sent;
     if (!message || to.downCuts > 0) return;
+    // The map alone goes at QoS 1, and so comes through whenever the link is up.
+    if (message.type === 'map') return this.post(message, to);
     const { loss, duplicate } = this.faults;
     if (loss > 0 && this.random() < loss) return;
     this.post(message, to);

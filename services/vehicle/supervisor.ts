@@ -12,7 +12,7 @@ const LONGEST_LAGGING_PAUSE_S = 64;
 /** A body that fails to set off is stuck. One that fails at speed, again, is worse than its envelope says. */
 const UNDER_WAY_MPS = 2;
 /** It drives back onto its path from this far off. From further, somebody must move it. */
-const RECOVERABLE_M = 0.9;
+export const RECOVERABLE_M = 0.9;
 
 export class Supervisor {
   /** The worst errors while it drove a plan. */

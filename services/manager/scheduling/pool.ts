@@ -101,6 +101,7 @@ export function buildPool(term: Term, passages: Passages, allKnown: boolean, now
       if (term.ledger.get(track.vin)) {
         // Plans go front to back: those behind a vehicle that lost its plan must give theirs up first.
         if (waiting || track.withdrawing) bar ??= 'wait';
+        if (track.suspect) bar ??= 'blocked';
         entrants.length = 0;
         continue;
       }
@@ -110,7 +111,8 @@ export function buildPool(term: Term, passages: Passages, allKnown: boolean, now
       if (own === undefined)
         entrants.push(entrantOf(term, passages, track as HeardTrack, nowS, entrants.at(-1)));
       else if (track.platoon !== undefined) pool.barred.push([track, own]);
-      bar = own === 'clock' || own === 'envelope' ? 'blocked' : own;
+      // Whatever stopped a suspect may strike again, so nobody is planned behind it until it is under way.
+      bar = own === 'clock' || own === 'envelope' || (track.suspect && own === undefined) ? 'blocked' : own;
     }
     if (entrants.length > 0) pool.lanes.push(entrants);
   }

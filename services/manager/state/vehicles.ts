@@ -11,8 +11,8 @@ const REMEMBER_S = 60;
 
 export interface Track {
   readonly vin: string;
-  /** No fleet vouches for it. */
-  readonly real: boolean;
+  /** The fleet that vouches for it. A real vehicle has none. */
+  readonly fleetId: string | undefined;
   /** Undefined for a vehicle known only as another's predecessor. Its course is then a guess at its lane. */
   boot: number | undefined;
   course: Course;
@@ -37,6 +37,8 @@ export interface Track {
   yielded: { id: number; stopByM: number | undefined; seq: number } | undefined;
   /** Its last call-back. */
   warned: { atS: number; obstacleM: number } | undefined;
+  /** Its body has failed, and has not been seen to drive a plan since. */
+  suspect: boolean;
   /** Why it is not driving its plan. */
   offPlan: Trouble | undefined;
   /** When its nose reached the outbound lane. */
@@ -102,7 +104,7 @@ export class VehicleTable {
   add(vin: string, boot: number | undefined, course: Course, ticket: number, nowS: number): Track {
     const track: Track = {
       vin,
-      real: !parseFleetVin(vin),
+      fleetId: parseFleetVin(vin)?.fleetId,
       boot,
       course,
       ticket,
@@ -115,6 +117,7 @@ export class VehicleTable {
       recalled: false,
       yielded: undefined,
       warned: undefined,
+      suspect: false,
       offPlan: undefined,
       exitedAtS: undefined,
       exitAheadVin: '',

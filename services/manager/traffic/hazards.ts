@@ -1,5 +1,5 @@
 /** Finds vehicles that are not where a plan says, keeps new plans clear of them, and has those in their way called back. */
-import { isFaulty } from '../../../protocol/stopping.js';
+import { isFaulty, UNDER_WAY_MPS } from '../../../protocol/stopping.js';
 import type { Trouble } from '../../../protocol/messages.js';
 import type { Obstacle } from '../ledger/conflicts.js';
 import type { Term } from '../state/term.js';
@@ -15,9 +15,6 @@ import {
   type Hazard,
 } from './outlook.js';
 import { Standoffs } from './standoff.js';
-
-/** A vehicle that was stranded has shown that it can drive once it is this fast. */
-const UNDER_WAY_MPS = 1;
 
 /** What the roadside unit sees. Claims in the ledger already keep new plans off the ground of its `hazards`. */
 export interface Onlooker {

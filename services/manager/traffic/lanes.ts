@@ -3,6 +3,7 @@ import { EXACT, gradeOf, GRADES } from '../../../protocol/envelope.js';
 import type { Course } from '../../../protocol/geometry/course.js';
 import { STALE_AFTER_S, UNHEARD_AFTER_S } from '../../../protocol/limits.js';
 import type { MessageOf, Reason, State } from '../../../protocol/messages.js';
+import { isFaulty, UNDER_WAY_MPS } from '../../../protocol/stopping.js';
 import type { Term } from '../state/term.js';
 import { orderExits } from './exits.js';
 import type { Rosters } from './rosters.js';
@@ -80,10 +81,12 @@ export class Lanes {
     const fault = faultIn(state, track.course, !last || Math.abs(state.positionM - last.positionM) > JUMP_M);
     if (fault) return void term.refuse(track.vin, 'impossible', fault);
 
-    if (track.real && (last?.phase ?? 'outside') === 'outside' && state.phase !== 'outside')
+    if (!track.fleetId && (last?.phase ?? 'outside') === 'outside' && state.phase !== 'outside')
       term.vehicles.changed = true;
     track.state = state;
     this.date(track, state, nowS);
+    if (state.trouble) track.suspect ||= isFaulty(state);
+    else if (track.suspect && state.speedMps > UNDER_WAY_MPS) track.suspect = false;
     const { zoneM, to } = track.course.route;
     if (state.positionM > zoneM)
       track.exitedAtS ??= track.stateAtS - (state.positionM - zoneM) / to.speedLimitMps;

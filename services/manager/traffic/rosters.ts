@@ -1,6 +1,6 @@
 /**
  * Vehicles that others speak for. A simulated fleet says which of its own are gone, and which the manager has yet to
- * hear. Of real vehicles, the last manager left a list.
+ * hear. The last manager left a list of the real vehicles and of the fleets.
  */
 import { parseFleetVin } from '../../../protocol/fleet-vin.js';
 import { MAX_VEHICLES } from '../../../protocol/limits.js';
@@ -13,6 +13,10 @@ const MAX_FLEETS = 256;
 /** A vehicle heard this recently stays, whatever a roster says. */
 const SILENCE_BEFORE_GONE_S = 2;
 
+/** A listed fleet that stays silent for this long has died, and its vehicles with it. */
+const FLEET_AWAITED_S = 60;
+
+export type RollCall = Required<Pick<MessageOf<'map'>, 'realVehicles' | 'fleets'>>;
 type Roster = MessageOf<'roster'>;
 
 export class Rosters {
@@ -21,26 +25,34 @@ export class Rosters {
   private readonly unknown = new Map<string, Roster['vehicles']>();
   /** Real vehicles that were on the road under an earlier manager, until each is heard or is known to be gone. */
   private awaited: readonly RosterEntry[] = [];
+  private awaitedFleets: readonly string[] = [];
+  private fleetsDueS = 0;
 
   constructor(private readonly term: Term) {}
 
-  await(realVehicles: readonly RosterEntry[]): void {
+  await({ realVehicles, fleets }: RollCall, nowS: number): void {
     this.awaited = realVehicles;
+    this.awaitedFleets = fleets;
+    this.fleetsDueS = nowS + FLEET_AWAITED_S;
   }
 
   /** The list for the next manager. */
-  realVehicles(): RosterEntry[] {
+  rollCall(): RollCall {
     const entries = this.awaited.filter(({ vin }) => this.isAwaited(vin));
-    for (const { vin, real, state, course, lastReservationId } of this.term.vehicles.all()) {
+    const fleets = new Set(this.awaitedFleets);
+    for (const { vin, fleetId, state, course, lastReservationId } of this.term.vehicles.all()) {
       const onRoad = state ? state.phase !== 'outside' : lastReservationId > 0;
-      if (real && onRoad && !entries.some((entry) => entry.vin === vin))
+      if (fleetId) fleets.add(fleetId);
+      else if (onRoad && !entries.some((entry) => entry.vin === vin))
         entries.push({ vin, laneId: course.route.from.id, onRoad });
     }
-    return entries.slice(0, MAX_VEHICLES);
+    return { realVehicles: entries.slice(0, MAX_VEHICLES), fleets: [...fleets].sort().slice(0, MAX_FLEETS) };
   }
 
   receive(roster: Roster, nowS: number): void {
     if (!this.lives.hear(roster, nowS)) return;
+    if (this.awaitedFleets.length > 0)
+      this.awaitedFleets = this.awaitedFleets.filter((id) => id !== roster.sender);
     const { sender } = roster;
     const unknown = this.lives
       .rostersOf(sender)
@@ -54,9 +66,13 @@ export class Rosters {
   /** Each tick, since a fleet's last Roster may come before its vehicles have been silent for long enough. */
   removeGone(nowS: number): void {
     if (this.awaited.length > 0) this.awaited = this.awaited.filter(({ vin }) => this.isAwaited(vin));
+    if (this.awaitedFleets.length > 0)
+      this.awaitedFleets = this.awaitedFleets.filter(
+        (id) => nowS < this.fleetsDueS && !this.term.vehicles.hasDeparted(id),
+      );
     for (const track of this.term.vehicles.all()) {
       if (
-        !track.real &&
+        track.fleetId &&
         nowS - track.heardAtS >= SILENCE_BEFORE_GONE_S &&
         this.lives.isGone(track.vin, track.heardAtS)
       ) {
@@ -71,9 +87,9 @@ export class Rosters {
     return !issued || this.lives.hasHeard(issued.fleetId, issued.boot);
   }
 
-  /** Vehicles that are on the road, in one lane or in any, at places that the manager cannot know. */
+  /** Vehicles that are on the road, in one lane or in any, at places that the manager cannot know. A fleet's id stands for all of its own. */
   missing(laneId?: string): string[] {
-    const vins: string[] = [];
+    const vins = [...this.awaitedFleets];
     for (const missing of this.unknown.values()) {
       for (const entry of missing) {
         if (entry.laneId === (laneId ?? entry.laneId) && this.isUnknown(entry.vin)) vins.push(entry.vin);

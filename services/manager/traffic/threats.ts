@@ -2,6 +2,7 @@
 import { sharesRoad } from '../../../protocol/stopping.js';
 import { overlaps, seenBy } from '../ledger/conflicts.js';
 import type { Term } from '../state/term.js';
+import type { Track } from '../state/vehicles.js';
 import type { Hazard, Mover } from './outlook.js';
 
 /** A hazard must be sure to have gone this long before a vehicle comes. Clock errors are on top. */
@@ -27,6 +28,7 @@ export function threatTo(term: Term, mover: Mover, known: Hazard, prospective: b
     (own === other || hazard.fromM < 0 || positionM < 0)
   )
     return undefined;
+  if (prospective && !hazard.certain && wasPlannedFirst(term, track, hazard.vin)) return undefined;
   const inLine = own.from === other.from || own.to === other.to;
   // On a shared road it is enough to stop behind where the hazard comes to rest.
   const behindM = (): number | undefined =>
@@ -55,6 +57,18 @@ export function threatTo(term: Term, mover: Mover, known: Hazard, prospective: b
   const entering =
     clearOfM !== undefined && clearOfM < own.zoneM && clearOfM >= hardStopM && mover.planId !== 0;
   return entering ? Math.min(clearOfM, limitM) : limitM;
+}
+
+/** Stored plans may be on another clock than this one, but they share it, so their order holds. */
+function wasPlannedFirst(
+  { ledger, vehicles, conflicts }: Term,
+  { vin, plan, inherited }: Track,
+  otherVin: string,
+): boolean {
+  const [own, other] = [ledger.get(vin), ledger.get(otherVin)];
+  if (plan || inherited || !own || !other || vehicles.get(otherVin)?.inherited) return false;
+  const gate = conflicts.between(own.course, other.course).gates.at(-1);
+  return gate !== undefined && own.trajectory.timeAt(gate.firstM) < other.trajectory.timeAt(gate.secondM);
 }
 
 /** The first place where the hazard may be when the vehicle gets there. */

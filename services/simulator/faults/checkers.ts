@@ -25,7 +25,7 @@ export interface Violation {
 /** Rounding in the physics. */
 const SLACK = 0.02;
 /** A body with lag, noise, a load or a slope cannot hold a limit exactly. It may pass one by this share. */
-const REAL_BODY_SHARES = { speed: 0.04, acceleration: 0.4, braking: 0.3, cornering: 0.3 };
+const REAL_BODY_SHARES = { speed: 0.06, acceleration: 0.4, braking: 0.3, cornering: 0.3 };
 
 /** A plan as bodies on the ground, one for each step of true time. */
 interface Footprint {

@@ -145,22 +145,25 @@ export class Injector {
             forS,
           )}`
         );
-      case 'managerCut':
+      case 'managerCut': {
         if (!host.running) return undefined;
-        this.after(forS, () => host.running?.manager.reconnected());
-        return this.cut([host.running.client], forS);
+        const ways = this.cut([host.running.client], forS);
+        this.after(forS, () => this.reconnect());
+        return ways;
+      }
       case 'brokerOutage':
         network.outages++;
-        network.retained.clear();
+        if (!this.hangsOnBroker()) network.retained.clear();
         this.after(forS, () => {
           network.outages--;
-          for (const { manager } of world.managers) manager.reconnected();
+          this.reconnect();
         });
         return 'of everything';
       case 'managerCrash':
       case 'managerAmnesia':
       case 'clockStep':
         if (!host.running) return undefined;
+        if (network.retained.size === 0 && this.losesVehicles(fault, host)) return undefined;
         if (fault === 'clockStep') {
           const stepS = this.pick([0.3, 1, 2, 8, 3600]) * this.between(-1, 1);
           host.clock = { ...host.clock, offsetS: host.clock.offsetS + stepS };
@@ -239,6 +242,31 @@ export class Injector {
         return `${mishap} of ${victim.vin} at ${victim.agent.state?.positionM.toFixed(1)} m`;
       }
     }
+  }
+
+  private reconnect(): void {
+    for (const { manager, client } of this.world.managers) {
+      this.world.network.reconnect(client);
+      manager.reconnected();
+    }
+  }
+
+  /**
+   * Who is on the road is remembered twice: by a manager, and in the map that the broker retains. If both are lost
+   * at once, a silent vehicle is known to nobody, and nothing can be guaranteed. These two keep a run short of that.
+   */
+  private hangsOnBroker(): boolean {
+    const active = this.world.activeManager;
+    return (
+      !active ||
+      active.client.paused ||
+      active.client.upCuts + active.client.downCuts > 0 ||
+      this.hosts.some(({ store }) => store !== this.hosts[0].store)
+    );
+  }
+
+  private losesVehicles(fault: Fault, host: Host): boolean {
+    return fault === 'managerAmnesia' || this.hosts.some(({ store }) => store !== host.store);
   }
 
   /** Bodies differ from what they declare, and some real vehicles are measured and found out. */

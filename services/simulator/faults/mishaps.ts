@@ -1,5 +1,6 @@
 /** The ways in which one vehicle can fail. Its agent is told of none but a breakdown. */
 import type { BodyState } from '../../vehicle/body/body.js';
+import { RECOVERABLE_M } from '../../vehicle/supervisor.js';
 import type { VirtualVehicle } from '../virtual-vehicle.js';
 import type { Tampering } from '../watched-body.js';
 import type { World } from '../world.js';
@@ -54,11 +55,16 @@ export function remedy(world: World, vehicle: VirtualVehicle): void {
   if (vehicle.dead || vehicle.agent.phase === 'broken') world.tow(vehicle);
 }
 
-/** What an operator does from time to time: opens the junction, and clears vehicles that are seen to have gone. */
+/** What an operator does from time to time: opens the junction, takes away vehicles that have asked for that, and clears those that are seen to have gone. */
 export function tidyUp(world: World): void {
   world.command('resume');
   const active = world.activeManager;
-  for (const vin of active?.manager.status(active.client.nowS)?.unheard ?? []) {
-    if (world.vehicle(vin)?.left ?? true) world.command('clear', vin);
+  const { unheard = [], keptOut = [], offPlan = [] } = active?.manager.status(active.client.nowS) ?? {};
+  for (const vin of unheard) if (world.vehicle(vin)?.left ?? true) world.command('clear', vin);
+  for (const vin of [...keptOut, ...offPlan.flatMap(({ vin, cause }) => (cause === 'astray' ? vin : []))]) {
+    const vehicle = world.vehicle(vin);
+    // One that can steer back onto its path is left to do so.
+    const lost = vehicle && (keptOut.includes(vin) || vehicle.agent.chassis.acrossM > RECOVERABLE_M);
+    if (lost && vehicle.agent.state?.speedMps === 0) world.tow(vehicle);
   }
 }

@@ -5,6 +5,7 @@
  */
 import { TICK_S, UNHEARD_AFTER_S } from '../../../protocol/limits.js';
 import type { Message, State } from '../../../protocol/messages.js';
+import { isFaulty } from '../../../protocol/stopping.js';
 import type { Client } from '../network.js';
 import type { VirtualVehicle } from '../virtual-vehicle.js';
 import type { World } from '../world.js';
@@ -26,7 +27,7 @@ interface Leg {
 }
 
 export class News {
-  readonly struckAtS: number;
+  struckAtS: number;
   /** The vehicle has committed to a new plan since. */
   over = false;
   private readonly vehicle: VirtualVehicle | undefined;
@@ -36,7 +37,7 @@ export class News {
   /** The steps in which no manager could act on it. */
   private readonly idleS: number[] = [];
   private poorRadio = false;
-  private readonly planId: number;
+  private planId: number;
 
   /** `id` is a vehicle's VIN, or the id of a person who steps out against the signal. */
   constructor(
@@ -53,6 +54,7 @@ export class News {
   sent(message: Message, plannedMps: PlannedSpeed): void {
     const { nowS } = this.world.network;
     if (message.type === 'state' && message.sender === this.id) {
+      if (this.over && isFaulty(message)) this.relapse(message);
       const offMps = Math.abs(message.speedMps - (plannedMps(message) ?? message.speedMps));
       if (
         message.stopByM !== undefined ||
@@ -125,6 +127,15 @@ export class News {
       countedS = Math.max(countedS, toS);
     }
     return dueS;
+  }
+
+  /** A fault that strikes again is news again. */
+  private relapse({ declinedId }: State): void {
+    this.struckAtS = this.world.nowS;
+    this.over = false;
+    this.shown = undefined;
+    this.planId = declinedId;
+    this.callBacks.clear();
   }
 
   /** For a silence, each call-back waits for the answers of those behind. Over a poor radio that is all delay. */

@@ -28,6 +28,8 @@ const FULL = { ticks: 42, dipTicks: 8, swayTicks: 20, swayMps2: 1 };
 /** A fit is believed if all that explain the readings about as well lie this close together. */
 const SURE_WITHIN_S = 0.3;
 const RESOLUTION_S = 0.1;
+/** Noise blurs the measurement by about this much for each m/s of it. */
+const BLUR_S2_PER_M = 1.5;
 /** Less noise than this is rounding. More is rounded up, since few readings can understate it. */
 const EXACT = { positionM: 0.012, speedMps: 0.004, gain: 0.03 };
 const NOISE_SHARE = 1.25;
@@ -162,7 +164,8 @@ export class Calibration {
 /** A declaration stands wherever the measurement bears it out. */
 function checked(declared: BodyFigures, found: BodyFigures): BodyFigures {
   const near = (claimedS: number, foundS: number): boolean =>
-    Math.abs(foundS - claimedS) <= (claimedS > 0 ? LAG_DOUBT * claimedS + RESOLUTION_S : 0);
+    Math.abs(foundS - claimedS) <=
+    (claimedS > 0 ? LAG_DOUBT * claimedS + RESOLUTION_S + BLUR_S2_PER_M * declared.speedNoiseMps : 0);
   const steeringS = ({ steeringLagS, deadTimeS }: BodyFigures): number => steeringLagS + deadTimeS;
   const lags = near(responseS(declared), responseS(found)) && near(steeringS(declared), steeringS(found));
   const size = (figure: 'positionNoiseM' | 'speedNoiseMps' | 'massError'): number =>

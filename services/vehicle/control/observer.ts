@@ -5,6 +5,7 @@
  */
 import type { BodyFigures } from '../../../protocol/body.js';
 import type { Course } from '../../../protocol/geometry/course.js';
+import { wrapAngle } from '../../../protocol/geometry/path.js';
 import { GRAVITY_MPS2, TICK_S } from '../../../protocol/limits.js';
 import { Actuator } from '../body/actuator.js';
 import type { BodyState } from '../body/body.js';
@@ -24,6 +25,7 @@ const SURPRISE_MPS2 = 1.7;
 const MOVING_MPS = 0.3;
 const JITTERS = 12;
 const RETURN_M = 2;
+const UNANSWERED_MPS = 0.3;
 /** Setting off, a lag that is longer than declared looks like a hill. Only this much of it is believed. */
 const SETTING_OFF = { belowMps: 1.5, pullMps2: 0.3 };
 
@@ -50,6 +52,8 @@ export class Observer {
   private started = false;
   private blindTicks = 0;
   private frozen = false;
+  /** The speed that it should have gained while it has read a standstill. */
+  private unansweredMps = 0;
   /** It is blind for want of readings, rather than because they jumped. */
   private blackout = false;
   /** Steps in which the position showed noise. One that has is frozen if it ever repeats, even at rest. */
@@ -111,7 +115,7 @@ export class Observer {
     this.reading = believed ? reading : undefined;
     this.fault = undefined;
     if (!believed) {
-      this.reckon(reading?.speedMps);
+      this.reckon(reading ?? {});
       // Some receivers hold their last fix at a standstill, which does no harm.
       if (this.frozen && this.speedMps === 0 && this.blindTicks === 0) return;
       if (++this.blindTicks > BLIND_TICKS) this.fault = 'sensor';
@@ -147,13 +151,16 @@ export class Observer {
     };
   }
 
-  /** A step without a position. The speed often has a sensor of its own, and may still be sound. */
-  private reckon(measuredMps: number): void {
+  /** A step without a position. Speed and heading often have sensors of their own, and may still be sound. */
+  private reckon({ speedMps: measuredMps = NaN, headingRad = NaN }: Partial<BodyState>): void {
     const { figures, last } = this;
     const surpriseMps = measuredMps - this.speedMps;
     const live = measuredMps !== last.speedMps || Math.abs(surpriseMps) < 1e-3;
     const sound = live && Math.abs(surpriseMps) < JUMP.speedMps / 2 + SIGMAS * figures.speedNoiseMps;
     if (sound) this.correctSpeed((last.speedMps = measuredMps), false, false);
+    const { route, limits } = this.course;
+    const skewRad = wrapAngle(headingRad - route.path.headingAt(this.positionM - limits.noseM));
+    if (sound && !this.frozen && Math.abs(skewRad - this.skewRad) < JUMP.skewRad / 4) this.skewRad = skewRad;
     const unaided = sound ? 0 : 1.2 * figures.massError + (figures.accelerationLagS + figures.deadTimeS) / 5;
     this.doubtM += this.stepM * (DRIFT_SHARE + unaided);
   }
@@ -223,11 +230,19 @@ export class Observer {
     const { gains, figures } = this;
     const surpriseMps = measuredMps - this.speedMps;
     const noiseMps = SIGMAS * figures.speedNoiseMps;
+    if (measuredMps !== 0 || !modelHolds) this.unansweredMps = 0;
     if (this.speedMps === 0 && measuredMps <= noiseMps && !anew) return;
     const sudden = Math.abs(surpriseMps) > SURPRISE_MPS + 1.2 * noiseMps + figures.accelerationLagS / 4;
     const gain = anew || sudden ? 1 : modelHolds ? gains.speed : Math.max(gains.speed, 0.7);
     this.speedMps = Math.max(0, this.speedMps + gain * surpriseMps);
     if (!modelHolds || anew) return;
+    if (measuredMps === 0) {
+      // A body that does not set off is stuck, or its readings are. To push harder would roll the second on unseen.
+      this.unansweredMps -= surpriseMps * gain;
+      if (sudden || this.unansweredMps > UNANSWERED_MPS + figures.accelerationLagS + figures.deadTimeS)
+        this.fault = 'slow';
+      return;
+    }
     const settingOff =
       this.speedMps < SETTING_OFF.belowMps && figures.accelerationLagS + figures.deadTimeS > 0;
     const leastMps2 = settingOff
