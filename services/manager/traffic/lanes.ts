@@ -39,6 +39,7 @@ export class Lanes {
     const { term } = this;
     const { sender: vin, boot } = join;
     if (join.epoch !== term.outbox.epoch) return;
+    this.rosters.hearJoin(vin);
     const course = term.junction.course(join.movementId, join.vehicleClass);
     const known = term.vehicles.get(vin);
     if (!course) {
@@ -81,8 +82,6 @@ export class Lanes {
     const fault = faultIn(state, track.course, !last || Math.abs(state.positionM - last.positionM) > JUMP_M);
     if (fault) return void term.refuse(track.vin, 'impossible', fault);
 
-    if (!track.fleetId && (last?.phase ?? 'outside') === 'outside' && state.phase !== 'outside')
-      term.vehicles.changed = true;
     track.state = state;
     this.date(track, state, nowS);
     if (state.trouble) track.suspect ||= isFaulty(state);

@@ -40,13 +40,18 @@ export class Rosters {
   rollCall(): RollCall {
     const entries = this.awaited.filter(({ vin }) => this.isAwaited(vin));
     const fleets = new Set(this.awaitedFleets);
-    for (const { vin, fleetId, state, course, lastReservationId } of this.term.vehicles.all()) {
-      const onRoad = state ? state.phase !== 'outside' : lastReservationId > 0;
+    for (const { vin, fleetId, course } of this.term.vehicles.all()) {
       if (fleetId) fleets.add(fleetId);
-      else if (onRoad && !entries.some((entry) => entry.vin === vin))
-        entries.push({ vin, laneId: course.route.from.id, onRoad });
+      // One that has its place may enter at any moment, and fall silent as it does.
+      else if (!entries.some((entry) => entry.vin === vin))
+        entries.push({ vin, laneId: course.route.from.id, onRoad: true });
     }
     return { realVehicles: entries.slice(0, MAX_VEHICLES), fleets: [...fleets].sort().slice(0, MAX_FLEETS) };
+  }
+
+  /** A vehicle that asks to join is outside, and so in nobody's way. */
+  hearJoin(joinerVin: string): void {
+    if (this.awaited.length > 0) this.awaited = this.awaited.filter(({ vin }) => vin !== joinerVin);
   }
 
   receive(roster: Roster, nowS: number): void {

@@ -29,6 +29,8 @@ export interface FaultRun {
   readonly violations: readonly Violation[];
   /** Of every collision. */
   readonly findings: readonly Finding[];
+  /** Vehicles that stopped in each other's way, so that one was towed. */
+  readonly wedged: number;
   /** The set-up, then each fault. */
   readonly log: readonly string[];
 }
@@ -76,10 +78,17 @@ export function faultRun(seed: number, hooks: FaultRunHooks = {}): FaultRun {
     checkers.inspect();
   }
   injector.heal(true);
-  drain(run, checkers);
+  const wedged = drain(run, checkers);
   const log = [`junction ${FAULT_SCENARIOS.indexOf(scenario)}, ${JSON.stringify(settings)}`, ...injector.log];
   const findings = checkers.verdicts.map(({ finding }) => finding);
-  return { seed, completed: world.measures.completed, violations: checkers.violations, findings, log };
+  return {
+    seed,
+    completed: world.measures.completed,
+    violations: checkers.violations,
+    findings,
+    wedged,
+    log,
+  };
 }
 
 /** What went wrong, and the command that replays it. */

@@ -41,12 +41,14 @@ type MessageFault = readonly [ordinal: number, fault: (typeof MESSAGE_FAULTS)[nu
 
 export interface Coverage {
   runs: number;
+  wedged: number;
   readonly findings: Finding[];
   readonly failures: string[];
 }
 
 interface Replay {
   readonly messages: number;
+  readonly wedged: number;
   readonly violations: readonly Violation[];
   readonly findings: readonly Finding[];
 }
@@ -97,19 +99,21 @@ export function replay({ scene, upset }: Branch, faults: readonly MessageFault[]
     runUntil(upset.atS + OBSTACLE_STAYS_S);
     remedy(world, victim);
   }
-  drain(run, checkers);
+  const wedged = drain(run, checkers);
   return {
     messages,
+    wedged,
     violations: checkers.violations,
     findings: checkers.verdicts.map(({ finding }) => finding),
   };
 }
 
 export function explore(branch: Branch): Coverage {
-  const coverage: Coverage = { runs: 0, findings: [], failures: [] };
+  const coverage: Coverage = { runs: 0, wedged: 0, findings: [], failures: [] };
   const visit = (faults: readonly MessageFault[]): void => {
-    const { messages, violations, findings } = replay(branch, faults);
+    const { messages, wedged, violations, findings } = replay(branch, faults);
     coverage.runs++;
+    coverage.wedged += wedged;
     coverage.findings.push(...findings);
     if (violations.length > 0) return void coverage.failures.push(describe(branch, faults, violations[0]));
     if (faults.length === branch.depth) return;

@@ -8,6 +8,7 @@ export type Task = { readonly seed: number } | Branch;
 export interface Tally {
   readonly runs: number;
   readonly trips: number;
+  readonly wedged: number;
   /** Of every collision. */
   readonly findings: readonly Finding[];
   readonly failures: readonly string[];
@@ -19,5 +20,12 @@ export function perform(task: Task, hooks?: FaultRunHooks): Tally {
   if (!('seed' in task)) return { ...explore(task), trips: 0, log: [] };
   const run = faultRun(task.seed, hooks);
   const failures = run.violations.length > 0 ? [describeFailure(run)] : [];
-  return { runs: 1, trips: run.completed, findings: run.findings, failures, log: run.log };
+  return {
+    runs: 1,
+    trips: run.completed,
+    wedged: run.wedged,
+    findings: run.findings,
+    failures,
+    log: run.log,
+  };
 }

@@ -22,6 +22,7 @@ const BLIND_TICKS = 3;
 /** A step in speed that no slope or load explains, and likewise a lasting acceleration. */
 const SURPRISE_MPS = 0.15;
 const SURPRISE_MPS2 = 1.7;
+const UNEXPLAINED_MPS2 = 0.95;
 const MOVING_MPS = 0.3;
 const JITTERS = 12;
 const RETURN_M = 2;
@@ -226,6 +227,17 @@ export class Observer {
     return movedM <= 0 ? 0 : Math.max(0, this.speedMps + (movedM - this.stepM) / TICK_S);
   }
 
+  /** Too large for any road, or far from all that could explain it: a level road, the map's slope, and the past. */
+  private biasIsFaulty(): boolean {
+    const { biasMps2, figures } = this;
+    const size = Math.abs(biasMps2);
+    if (size < UNEXPLAINED_MPS2 + figures.massError / 2) return false;
+    const fromSlope = Math.abs(biasMps2 + GRAVITY_MPS2 * this.course.slopeAt(this.positionM));
+    const unexplained =
+      Math.min(fromSlope, Math.abs(biasMps2 - this.steadyMps2)) > UNEXPLAINED_MPS2 + figures.massError / 2;
+    return unexplained || size > SURPRISE_MPS2 + 4 * figures.massError;
+  }
+
   private correctSpeed(measuredMps: number, anew: boolean, modelHolds: boolean): void {
     const { gains, figures } = this;
     const surpriseMps = measuredMps - this.speedMps;
@@ -249,7 +261,7 @@ export class Observer {
       ? Math.min(this.biasMps2, -SETTING_OFF.pullMps2 - GRAVITY_MPS2 * this.course.slopeAt(this.positionM))
       : -Infinity;
     this.biasMps2 = Math.max(leastMps2, this.biasMps2 + gains.bias * surpriseMps);
-    if (sudden || Math.abs(this.biasMps2) > SURPRISE_MPS2 + 4 * figures.massError) {
+    if (sudden || this.biasIsFaulty()) {
       this.fault = (sudden ? surpriseMps : this.biasMps2) < 0 ? 'slow' : 'runaway';
       this.biasMps2 = this.steadyMps2;
     } else {

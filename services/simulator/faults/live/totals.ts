@@ -15,15 +15,17 @@ export class Totals {
     unheard: 0,
     unavoidable: 0,
   };
+  private wedged = 0;
   private done = 0;
   private readonly startMs = performance.now();
   private toldMs = this.startMs;
 
   constructor(private readonly tasks: number) {}
 
-  add({ runs, trips, findings, failures, log }: Tally): void {
+  add({ runs, trips, wedged, findings, failures, log }: Tally): void {
     this.runs += runs;
     this.trips += trips;
+    this.wedged += wedged;
     this.faults += Math.max(0, log.length - 1);
     this.failures += failures.length;
     for (const finding of findings) this.findings[finding]++;
@@ -42,7 +44,8 @@ export class Totals {
     const { faultless, avoidable, unheard, unavoidable } = this.findings;
     return (
       `collisions: ${faultless} with no vehicle at fault, ${avoidable} avoidable, ${unavoidable} unavoidable, ` +
-      `${unheard} with the news held up by another fault`
+      `${unheard} with the news held up by another fault\n` +
+      `towed from each other's way: ${this.wedged}`
     );
   }
 }
