@@ -16,6 +16,8 @@ import { Signals } from './signals.js';
 const HANDOVER_S = 0.6;
 /** The margin is for planning. A plan is called back only when less than this much of it is left. */
 const LEAST_MARGIN_S = 0.3;
+/** A driver who is about to take one piece of ground may take any other within this long. */
+const SAME_DRIVER_S = 3;
 
 export class Drivers {
   /** Ground where a driver may meet a plan after all, such as by running the light. */
@@ -165,14 +167,25 @@ export class Drivers {
       )
       .map((claim) => ({
         ...groundHazard(claim.id, claim.area.grounds[0]),
-        spares: (mover) => spares(claim, mover),
+        spares: (mover) => spares(claim, claims, mover),
       }));
   }
 }
 
-/** One that cannot stop short of the ground would stop in the driver's way, so it drives on. */
-function spares(claim: Claim, { track: { course }, planId, path, hardStopM }: Mover): boolean {
-  const stretch = claim.area.stretchOf(course);
-  if (!stretch || planId === 0 || !path || hardStopM > stretch.fromM) return true;
-  return !meets(claim, { course, trajectory: path, padS: LEAST_MARGIN_S - claim.area.marginS });
+/** One that cannot stop short of all the drivers' ground ahead of it would stop in their way, so it drives on. */
+function spares(claim: Claim, all: readonly Claim[], mover: Mover): boolean {
+  const { track, planId, path, positionM, hardStopM } = mover;
+  const { course } = track;
+  if (
+    planId === 0 ||
+    !path ||
+    !meets(claim, { course, trajectory: path, padS: LEAST_MARGIN_S - claim.area.marginS })
+  )
+    return true;
+  return all.some(({ area, fromS }) => {
+    const stretch = area.stretchOf(course);
+    return (
+      stretch && stretch.fromM < hardStopM && stretch.toM > positionM && fromS <= claim.fromS + SAME_DRIVER_S
+    );
+  });
 }
