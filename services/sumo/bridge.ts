@@ -57,8 +57,15 @@ export class Bridge {
     const sites = options.managed.map(({ site }) => site);
     this.traffic = new Traffic(traci, options);
     this.traffic.start();
-    this.walkers = new Walkers(traci, new Set(sites.flatMap(({ crosswalks }) => crosswalks.map(({ edge }) => edge.id))));
-    this.lights = new Lights(traci, network, managed.map(({ site }) => site.node));
+    this.walkers = new Walkers(
+      traci,
+      new Set(sites.flatMap(({ crosswalks }) => crosswalks.map(({ edge }) => edge.id))),
+    );
+    this.lights = new Lights(
+      traci,
+      network,
+      managed.map(({ site }) => site.node),
+    );
     this.posts = managed.map((one) => this.postAt(one));
   }
 
@@ -71,16 +78,21 @@ export class Bridge {
     return this.posts.every(({ handover }) => handover.idle);
   }
 
+  /** Queues all that SUMO must know for its next step. */
   tick(nowS: number): void {
     this.survey.update(this.traffic.vehicles.values());
+    for (const { handover } of this.posts) handover.tick(nowS);
+    this.lights.flush();
+  }
+
+  /** May run while SUMO takes that step, since a lamp takes a step to change. */
+  tickRoadside(nowS: number): void {
     const walkers = this.walkers.tick(nowS);
     for (const { handover, detectors, kerbside, unit } of this.posts) {
-      handover.tick(nowS);
       kerbside.vehicles = detectors.sense(({ heldBy, driven }) => driven && heldBy === handover);
       kerbside.walkers = walkers;
       unit.tick(nowS);
     }
-    this.lights.flush();
   }
 
   /** Takes every agent off the road. Keep ticking until it is `idle`. */

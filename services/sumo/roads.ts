@@ -22,7 +22,7 @@ export class Roads {
 
   constructor(survey: Survey, site: Site, junction: Junction) {
     for (const [id, { marks, crossMarks }] of site.chains)
-      this.lanes.set(id, survey.watch([...marks, ...crossMarks]));
+      this.lanes.set(id, survey.watch(marks, crossMarks));
     for (const way of site.ways) {
       const { fromLane } = way.movement;
       this.ways.set(way, survey.watch(marksOf(way.inside, 0)));

@@ -26,42 +26,54 @@ export function bodyOf({ type }: Vehicle): { lengthM: number; brakingMps2: numbe
   return type ?? UNKNOWN;
 }
 
-function frontFirst(a: Sighting, b: Sighting): number {
-  return b.positionM - a.positionM;
+/** The stretches that one lane is part of, and those that it crosses. */
+interface Watch {
+  readonly along: { readonly seen: Stretch['seen']; readonly mark: Mark }[];
+  readonly across: { readonly across: Stretch['across']; readonly mark: CrossMark }[];
+}
+
+/** Vehicles come in the order of their departure, which is nearly that of the road. */
+function insert(seen: Sighting[], sighting: Sighting): void {
+  let at = seen.length;
+  for (; at > 0 && seen[at - 1].positionM < sighting.positionM; at--) seen[at] = seen[at - 1];
+  seen[at] = sighting;
 }
 
 export class Survey {
-  private readonly byLane = new Map<string, { stretch: Stretch; mark: Mark | CrossMark }[]>();
-  private readonly occupied = new Set<Stretch>();
+  private readonly byLane = new Map<string, Watch>();
+  private readonly stretches: Stretch[] = [];
 
-  watch(marks: readonly (Mark | CrossMark)[]): Stretch {
-    const stretch: Stretch = { seen: [], across: [] };
-    for (const mark of marks)
-      this.byLane.set(mark.laneId, [...(this.byLane.get(mark.laneId) ?? []), { stretch, mark }]);
-    return stretch;
+  watch(marks: readonly Mark[], crossMarks: readonly CrossMark[] = []): Stretch {
+    const { seen, across }: Stretch = { seen: [], across: [] };
+    for (const mark of marks) this.watchOn(mark.laneId).along.push({ seen, mark });
+    for (const mark of crossMarks) this.watchOn(mark.laneId).across.push({ across, mark });
+    return this.stretches[this.stretches.push({ seen, across }) - 1];
   }
 
   update(vehicles: Iterable<Vehicle>): void {
-    for (const { seen, across } of this.occupied) seen.length = across.length = 0;
-    this.occupied.clear();
+    for (const { seen, across } of this.stretches) {
+      while (seen.pop());
+      while (across.pop());
+    }
     for (const vehicle of vehicles) {
-      const marks = this.byLane.get(vehicle.laneId);
-      if (!marks) continue;
+      const watch = this.byLane.get(vehicle.laneId);
+      if (!watch) continue;
       const { lengthM, brakingMps2 } = bodyOf(vehicle);
       const { lanePositionM: noseM, speedMps } = vehicle;
-      for (const { stretch, mark } of marks) {
-        if ('offsetM' in mark) {
-          if (noseM - lengthM >= mark.untilM) continue;
-          stretch.seen.push({ vehicle, positionM: mark.offsetM + noseM });
-        } else {
-          const waits = noseM + speedMps ** 2 / (2 * FIRMLY * brakingMps2) <= mark.waitM;
-          if (waits || noseM - lengthM > mark.toM) continue;
-          const reachedMps = Math.sqrt(speedMps ** 2 + 2 * BOLD_MPS2 * Math.max(0, mark.fromM - noseM));
-          stretch.across.push({ positionM: mark.atM, inS: (reachedMps - speedMps) / BOLD_MPS2 });
-        }
-        this.occupied.add(stretch);
+      for (const { seen, mark } of watch.along)
+        if (noseM - lengthM < mark.untilM) insert(seen, { vehicle, positionM: mark.offsetM + noseM });
+      for (const { across, mark } of watch.across) {
+        const waits = noseM + speedMps ** 2 / (2 * FIRMLY * brakingMps2) <= mark.waitM;
+        if (waits || noseM - lengthM > mark.toM) continue;
+        const reachedMps = Math.sqrt(speedMps ** 2 + 2 * BOLD_MPS2 * Math.max(0, mark.fromM - noseM));
+        across.push({ positionM: mark.atM, inS: (reachedMps - speedMps) / BOLD_MPS2 });
       }
     }
-    for (const { seen } of this.occupied) if (seen.length > 1) seen.sort(frontFirst);
+  }
+
+  private watchOn(laneId: string): Watch {
+    const watch = this.byLane.get(laneId) ?? { along: [], across: [] };
+    this.byLane.set(laneId, watch);
+    return watch;
   }
 }

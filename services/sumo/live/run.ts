@@ -46,17 +46,26 @@ export async function runSumo(options: RunOptions): Promise<Outcome> {
   const { configuration, model, managers, signal, gui } = options;
   const traci = new Traci();
   const sumo = new SumoProcess(traci, options.onOutput);
-  const bridge = new Bridge({ ...options, traci, radio: managers, ...model,
- managed: model.junctions,
- boot: managers.boot });
+  const bridge = new Bridge({
+    ...options,
+    traci,
+    radio: managers,
+    ...model,
+    managed: model.junctions,
+    boot: managers.boot,
+  });
   const { traffic } = bridge;
   const isGridlocked = async (): Promise<boolean> => {
     for (const id of traffic.vehicles.keys())
-      traci.get(DOMAIN.vehicle, VARIABLE.stopState, id, ([state]) => state !== 0 && (traffic.movedAtS = traffic.timeS));
+      traci.get(
+        DOMAIN.vehicle,
+        VARIABLE.stopState,
+        id,
+        ([state]) => state !== 0 && (traffic.movedAtS = traffic.timeS),
+      );
     await sumo.exchange();
     return traffic.timeS - traffic.movedAtS > GRIDLOCK_S;
   };
-  const tickManagers = (): void => managers.tick();
   let cutShort: Outcome['cutShort'];
   try {
     const args = configuration.argsFor(model.network.path);
@@ -64,9 +73,13 @@ export async function runSumo(options: RunOptions): Promise<Outcome> {
     while (traci.asking) await sumo.exchange();
     while (!traffic.drained && !cutShort) {
       const due = managers.advance();
-      bridge.tick(typeof due === 'number' ? due : await due);
+      const nowS = typeof due === 'number' ? due : await due;
+      bridge.tick(nowS);
       traci.step();
-      await sumo.exchange(tickManagers);
+      await sumo.exchange(() => {
+        bridge.tickRoadside(nowS);
+        managers.tick();
+      });
       options.onStep?.(traffic);
       if (signal?.aborted) cutShort = 'stopped';
       else if (traffic.timeS - traffic.movedAtS > GRIDLOCK_S && (await isGridlocked())) cutShort = 'gridlock';
@@ -80,12 +93,25 @@ export async function runSumo(options: RunOptions): Promise<Outcome> {
     await sayFarewell(bridge, managers);
   }
   const { waits } = bridge.walkers;
-  const results = await readResults(configuration, model.junctions.map(({ site }) => site));
-  return { offered: traffic.departed, ...results, agentCrossings: bridge.crossings, pedestrianWaitMeanS: waits.sumS / (waits.count || 1), pedestrianWaitMaxS: waits.maxS, cutShort };
+  const results = await readResults(
+    configuration,
+    model.junctions.map(({ site }) => site),
+  );
+  return {
+    offered: traffic.departed,
+    ...results,
+    agentCrossings: bridge.crossings,
+    pedestrianWaitMeanS: waits.sumS / (waits.count || 1),
+    pedestrianWaitMaxS: waits.maxS,
+    cutShort,
+  };
 }
 
 function guiArgs(given: readonly string[]): string[] {
-  const wanted = [['--start', '-S'], ['--quit-on-end', '-Q']];
+  const wanted = [
+    ['--start', '-S'],
+    ['--quit-on-end', '-Q'],
+  ];
   return wanted.filter((names) => !names.some((name) => given.includes(name))).map(([name]) => name);
 }
 
