@@ -4,6 +4,7 @@ import { TICK_S } from '../protocol/limits.js';
 import { numberFrom } from '../services/cli/scenario-options.js';
 import { referenceJunction } from '../services/scenario/layout/reference.js';
 import { resolveSetup } from '../services/scenario/resolve.js';
+import { simulate as simulateHere } from '../services/simulator/simulation.js';
 import { benchmark, printTable, simulate, type OurRun } from './programs.js';
 import { meanDelayS, sumo, sumoVersion } from './sumo/sumo.js';
 import { SIGNAL_PLANS, writeNetwork, writeRoutes } from './sumo/reference-files.js';
@@ -29,6 +30,16 @@ function ours(flow: number, durationS: number): OurRun {
   return simulate(['--policy', policy, '--flow', flow, '--duration', durationS, '--seed', seed].map(String));
 }
 
+/** The least of three hours through the library, in this process, whose code is warm by the second. */
+function warmS(flow: number): number {
+  const timesS = [1, 2, 3].map(() => {
+    const startMs = performance.now();
+    simulateHere({ version: 1 }, { policy, flow, durationS: duration, seed });
+    return (performance.now() - startMs) / 1000;
+  });
+  return Math.min(...timesS);
+}
+
 await benchmark(async (folder) => {
   const version = sumoVersion();
   const plans = Object.entries(SIGNAL_PLANS).map(([name, signals]) => ({
@@ -38,7 +49,15 @@ await benchmark(async (folder) => {
   const names = plans.map(({ name }) => `SUMO ${name}`);
   const delays = [['Flow', 'Vehicles', 'Through', 'Collisions', policy, ...names]];
   const costs = [
-    ['Flow', 'paim, s', ...names.map((name) => `${name}, s`), 'Fastest SUMO / paim', 'paim peak, MB'],
+    [
+      'Flow',
+      'paim, s',
+      'paim warm, s',
+      ...names.map((name) => `${name}, s`),
+      'Fastest SUMO / paim',
+      '/ warm',
+      'paim peak, MB',
+    ],
   ];
   const runs: OurRun[] = [];
   for (const flow of flows) {
@@ -64,8 +83,9 @@ await benchmark(async (folder) => {
       }),
     ]);
     const wallsS = theirs.map(({ wallS }) => wallS);
-    const figures = [our.wallS, ...wallsS, Math.min(...wallsS) / our.wallS].map((figure) =>
-      figure.toFixed(2),
+    const [fastestS, ownWarmS] = [Math.min(...wallsS), warmS(flow)];
+    const figures = [our.wallS, ownWarmS, ...wallsS, fastestS / our.wallS, fastestS / ownWarmS].map(
+      (figure) => figure.toFixed(2),
     );
     costs.push([String(flow), ...figures, our.peakMb.toFixed(0)]);
   }

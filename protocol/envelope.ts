@@ -29,9 +29,9 @@ export interface Grade extends Envelope {
 // prettier-ignore
 export const GRADES: readonly Grade[] = [
   { index: 0, lagS: 0,   alongM: 0,   acrossM: 0,   acceleration: 0.98, braking: 0.96, lateral: 0.98, speed: 0.999, headwayS: 0, noticeS: 0 },
-  { index: 1, lagS: 0.9, alongM: 0.6, acrossM: 0.3, acceleration: 0.9,  braking: 0.84, lateral: 0.92, speed: 0.998, headwayS: 0.1, noticeS: 1 },
-  { index: 2, lagS: 1.6, alongM: 1.5, acrossM: 0.4, acceleration: 0.8,  braking: 0.76, lateral: 0.8,  speed: 0.995, headwayS: 0.2, noticeS: 1.3 },
-  { index: 3, lagS: 1.6, alongM: 1.5, acrossM: 0.8, acceleration: 0.8,  braking: 0.76, lateral: 0.78, speed: 0.995, headwayS: 0.2, noticeS: 1.3 },
+  { index: 1, lagS: 0.9, alongM: 0.6, acrossM: 0.3, acceleration: 0.9,  braking: 0.84, lateral: 0.92, speed: 0.998, headwayS: 0.05, noticeS: 1 },
+  { index: 2, lagS: 1.6, alongM: 1.35, acrossM: 0.4, acceleration: 0.8,  braking: 0.76, lateral: 0.8,  speed: 0.996, headwayS: 0.1, noticeS: 1.3 },
+  { index: 3, lagS: 1.6, alongM: 1.35, acrossM: 0.8, acceleration: 0.8,  braking: 0.76, lateral: 0.78, speed: 0.996, headwayS: 0.1, noticeS: 1.3 },
   { index: 4, lagS: 2.4, alongM: 2.4, acrossM: 0.4, acceleration: 0.6,  braking: 0.55, lateral: 0.55, speed: 0.98,  headwayS: 0.9, noticeS: 1.7 },
   { index: 5, lagS: 2.4, alongM: 2.4, acrossM: 1.1, acceleration: 0.6,  braking: 0.55, lateral: 0.55, speed: 0.98,  headwayS: 0.9, noticeS: 1.7 },
 ];

@@ -185,6 +185,8 @@ export class Checkers {
         continue;
       // A resend can cross its holder's refusal on the way.
       if (state.declinedId >= plan.reservationId) continue;
+      // A stored plan that is resent on an unchecked clock covers no error, and so can only be declined.
+      if (plan.clockToleranceS === 0) continue;
       const footprint = footprintOf(
         plan,
         junction.course(state.movementId, state.vehicleClass) as Course,

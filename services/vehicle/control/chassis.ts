@@ -23,7 +23,7 @@ const HOLD_MPS2 = 0.3;
 const CREEP = { belowMps: 0.6, distanceM: 0.15, afterS: 1, pullMps2: 0.3 };
 /** After braking harder than this, a lag that is a little off is a large surprise, for about this many lags. */
 const HARSH_MPS2 = 3.3;
-const HARSH_LAGS = 4;
+const HARSH_LAGS = 1.5;
 /** How far a corner may be off its path: in a lane, as it sets out, and in the zone beyond its envelope. */
 const ASTRAY = { laneM: 0.75, startM: 1.5, zoneM: 0.25 };
 const START_M = 40;

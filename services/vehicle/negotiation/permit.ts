@@ -167,7 +167,7 @@ export class Permit {
     const tracking = new Tracking(plan, this.driver.chassis, this.junction.leastSeparationS);
     // A plan that was made from a State with another envelope does not leave the room that it needs now.
     const late = this.stage.name === 'stopping' || plan.knots[0].timeS - offsetS < this.regradedAtS;
-    if (late || clockErrorS > plan.clockToleranceS) {
+    if (late || clockErrorS >= plan.clockToleranceS) {
       this.report({
         type: 'declined',
         reservationId: plan.reservationId,
