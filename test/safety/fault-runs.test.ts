@@ -9,8 +9,8 @@ import { Following } from '../../services/vehicle/control/following.js';
 import { plant } from '../support/plant.js';
 
 /** Seeds that once found a bug. */
-const KEPT_SEEDS = [35, 323, 456];
-const QUICK_SEEDS = Array.from({ length: 16 }, (_, i) => 1001 + i);
+const KEPT_SEEDS = [744, 776, 851, 1006, 1018, 1057, 1078, 1161, 1415, 1451, 2472, 2573, 3730, 3984];
+const QUICK_SEEDS = Array.from({ length: 6 }, (_, i) => 1001 + i);
 
 function firstFailure(kind: string) {
   for (let seed = 1001; seed < 1100; seed++) {

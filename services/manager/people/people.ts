@@ -43,8 +43,12 @@ export class People implements Onlooker {
 
   /** Returns whether somebody has newly stepped onto the road. */
   hear(report: Report, nowS: number): boolean {
+    const { link, sightings } = this;
+    const news = link.hear(report, nowS);
+    // A unit that has just restarted is not believed yet, except where it says that somebody is there.
     return (
-      this.link.hear(report, nowS) && this.sightings.hear(report.detections, this.link.isFresh(nowS), nowS)
+      (news || report.boot !== link.report?.boot) &&
+      sightings.hear(report.detections, news && link.isFresh(nowS), nowS)
     );
   }
 
@@ -52,7 +56,12 @@ export class People implements Onlooker {
   tick(leased: boolean, roadKnown: boolean, nowS: number): void {
     this.drivers?.tick(leased && roadKnown, nowS);
     // Drivers have signals of their own, so people cannot cross beside the greens of a policy.
-    this.walks.tick(this.drivers ? undefined : this.policies.signal, () => this.drivers?.waiting() ?? [], leased && roadKnown, nowS);
+    this.walks.tick(
+      this.drivers ? undefined : this.policies.signal,
+      () => this.drivers?.waiting() ?? [],
+      leased && roadKnown,
+      nowS,
+    );
     if (leased) this.link.send(this.heads(nowS), this.walks.orders(), nowS);
   }
 

@@ -83,6 +83,8 @@ export function barOf(term: Term, track: Track, nowS: number): Reason | undefine
   if (!isHeard(track, nowS) || track.state.committed || track.state.phase === 'broken') return 'blocked';
   const { stopByM, envelope, positionM } = track.state;
   if (stopByM !== undefined) return 'blocked';
+  // A State that is stamped on an earlier manager's clock would put the plan at the wrong time.
+  if ((track.state.epoch ?? term.outbox.epoch) !== term.outbox.epoch) return 'wait';
   // One that is already past its wait line is better out of the way, whatever its envelope.
   const fits = !envelope || (gradeOf(envelope) && term.conflicts.fits(track.course));
   if (!fits && positionM <= term.conflicts.waitLineM(track.course.route.from.id)) return 'envelope';

@@ -104,8 +104,9 @@ export class Hazards {
     const { vin, course, state } = track;
     const lineM = term.conflicts.waitLineM(course.route.from.id);
     if (!state) {
-      // It was past the zone when an earlier manager last heard it, and has not said that it left.
-      if (track.cleared) this.obstacles.push(hazardOf(term, track, Infinity, false));
+      // An earlier manager knew it, and it may have had a plan. Wherever that left it, it has not said that it is gone.
+      const maybeIn = track.lastReservationId > 0 || (!track.placed && track.inherited);
+      if (track.cleared || maybeIn) this.obstacles.push(hazardOf(term, track, Infinity, false));
       return;
     }
     if (promiseM === undefined && !this.letsDown(track)) return;

@@ -111,6 +111,7 @@ export class Rosters {
   }
 
   private isUnknown(vin: string): boolean {
-    return !this.term.vehicles.get(vin) && !this.term.vehicles.hasDeparted(vin);
+    // One that is known only as another's predecessor has a lane, but no route.
+    return this.term.vehicles.get(vin)?.boot === undefined && !this.term.vehicles.hasDeparted(vin);
   }
 }

@@ -110,7 +110,7 @@ export class Tracking {
     const { speedMps: plannedMps, nextMps } = this.target;
     const errorM = this.target.positionM - positionM;
     const haltMps2 = Math.max(-limits.brakingMps2, smooth ? -Infinity : -speedMps / TICK_S);
-    if (nextMps === 0 && errorM < AT_REST_M + course.grade.alongM / 2)
+    if (nextMps === 0 && errorM < AT_REST_M + course.grade.alongM / 8)
       return eased(course, haltMps2, lastMps2, speedMps);
     const wantedMps2 = (nextMps - plannedMps) / TICK_S + pid.output(errorM, plannedMps - speedMps);
     const limitMps = course.fastest.speedAtPosition(positionM + ((speedMps + nextMps) / 2) * TICK_S);
