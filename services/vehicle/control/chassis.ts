@@ -54,6 +54,8 @@ export class Chassis {
   /** The lead point. */
   leadM = 0;
   leadMps = 0;
+  /** At rest, the speed that it must gain before the brakes have let go and the body moves. */
+  owedMps = 0;
   /** What it was last asked for. */
   accelerationMps2 = 0;
   readonly observer: Observer;
@@ -113,7 +115,9 @@ export class Chassis {
     const comingM =
       lagS * speedMps + observer.accelerationMps2 * pedal.deadTimeS * (lagS - pedal.deadTimeS / 2);
     this.leadM += Math.max(0, comingM);
-    this.leadMps = Math.max(0, speedMps + pedal.outstanding + lagS * biasMps2);
+    const freeMps = speedMps + pedal.outstanding + lagS * biasMps2;
+    this.leadMps = Math.max(0, freeMps);
+    this.owedMps = this.leadMps - freeMps;
   }
 
   /** While it is being measured, the most that it should accelerate. */

@@ -153,7 +153,8 @@ export class Following {
   private gapM(speedMps: number): number {
     const restM = this.rules.standstillGapM + EXTRA_GAP_M + this.errorsM;
     // A headway that is longer than plans ask for, for the sake of lag, already holds the room for errors.
-    const spareM = Math.min(1.5 * this.errorsM, (this.headwayS - this.plannedHeadwayS) * speedMps);
+    const mostM = Math.min(1.5 * this.errorsM, restM - LAST_GAP_M - EXTRA_GAP_M - (2 / 3) * this.errorsM);
+    const spareM = Math.min(mostM, (this.headwayS - this.plannedHeadwayS) * speedMps);
     return restM + this.headwayAt(speedMps) * speedMps - (this.failures.length > 0 ? 0 : spareM);
   }
 

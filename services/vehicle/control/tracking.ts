@@ -62,7 +62,7 @@ export class Tracking {
     if (this.chassis.course !== this.course) return false;
     const pid = this.newPid();
     const settled = this.smooth ? 0.05 : 0.01;
-    let { leadM: positionM, leadMps: speedMps, accelerationMps2 } = this.chassis;
+    let { leadM: positionM, leadMps: speedMps, accelerationMps2, owedMps } = this.chassis;
     for (let timeS = startS; timeS < trajectory.last.timeS; timeS += TICK_S) {
       this.aim(timeS);
       const offM = Math.abs(target.positionM - positionM);
@@ -72,7 +72,9 @@ export class Tracking {
         !this.smooth || Math.abs(target.nextMps - target.speedMps - accelerationMps2 * TICK_S) < settled;
       if (offM < settled && Math.abs(target.speedMps - speedMps) < settled && inStep) return true;
       accelerationMps2 = this.correct(positionM, speedMps, accelerationMps2, pid);
-      const nextMps = Math.max(0, speedMps + accelerationMps2 * TICK_S);
+      const paidMps = Math.min(owedMps, Math.max(0, accelerationMps2) * TICK_S);
+      const nextMps = Math.max(0, speedMps + accelerationMps2 * TICK_S - paidMps);
+      owedMps -= paidMps;
       positionM += ((speedMps + nextMps) / 2) * TICK_S;
       speedMps = nextMps;
     }
