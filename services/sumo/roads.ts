@@ -62,7 +62,7 @@ export class Roads {
       for (const { positionM: atM, inS } of across) {
         const aheadM = atM + offsetM - positionM;
         const passesFirst = aheadM + CROSSING_WIDTH_M + bodyOf(vehicle).lengthM < vehicle.speedMps * inS;
-        if (aheadM > CROSSING_GAP_M / 2 && aheadM < CROSSING_SIGHT_M && !passesFirst)
+        if (aheadM > -CROSSING_WIDTH_M / 2 && aheadM < CROSSING_SIGHT_M && !passesFirst)
           nearestM = Math.min(nearestM, atM + offsetM - CROSSING_GAP_M);
       }
     };

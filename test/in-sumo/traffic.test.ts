@@ -80,15 +80,13 @@ describeWith('SUMO', models.SUMO, 'paim sumo', () => {
     const changes = lights.changes().slice(1);
     const spells = [0, 3, 6, 9].flatMap((link) => {
       const own = changes.filter(({ state }, i) => state[link] !== changes[i - 1]?.state[link]);
-      return own
-        .slice(0, -1)
-        .map(({ atS, state }, i) => ({
-          link,
-          light: state[link],
-          atS,
-          endS: own[i + 1].atS,
-          next: own[i + 1].state[link],
-        }));
+      return own.slice(0, -1).map(({ atS, state }, i) => ({
+        link,
+        light: state[link],
+        atS,
+        endS: own[i + 1].atS,
+        next: own[i + 1].state[link],
+      }));
     });
     const [greens, yellows] = [/g/i, /y/].map((light) => spells.filter((spell) => light.test(spell.light)));
     expect(greens.length).toBeGreaterThan(10);
@@ -121,6 +119,15 @@ describeWith('SUMO', models.SUMO, 'paim sumo', () => {
       ...sensor,
     ]);
     expect(summary.agentCrossings).toBeGreaterThan(5);
+  });
+
+  it('lights a green for a driver who stands well back, as behind an agent that waits for that green', async (context) => {
+    const folder = scratch(context);
+    const lights = watchLights(folder, 'C');
+    const held =
+      '<trip id="held" depart="0" departPos="175" from="n-C" to="C-s"><stop lane="n-C_0" endPos="175.5" duration="30"/></trip>';
+    await sumo([crossroads(folder, [held]), '--automated', '0'], lights.args);
+    expect(lights.changes().find(({ state }) => state.startsWith('GG'))?.atS).toBeLessThan(10);
   });
 
   it('lets nobody in while the road beyond is full', async (context) => {

@@ -16,7 +16,7 @@ export class Group {
   stage: Stage = { name: 'red' };
   /** Those on its lanes or in the zone from them, front first. */
   drivers: Driver[] = [];
-  /** Since when somebody has been kept waiting at it. */
+  /** The soonest that somebody who waits at it was due at the line. It does not slip while they stand in a queue. */
   waitingSinceS = Infinity;
   /** Since when an automated vehicle has stood at its line with no agent. */
   stuckSinceS = Infinity;
@@ -59,7 +59,9 @@ export class Group {
   /** A head that the unit does not list is taken to show the worst. */
   hear({ report, madeAfterS, receivedAtS }: RoadsideLink): void {
     if (!report || madeAfterS < this.endedAtS || this.redFromS <= receivedAtS) return;
-    const aspects = this.routes.map(({ movement }) => report.heads.find((head) => head.movementId === movement.id)?.aspect);
+    const aspects = this.routes.map(
+      ({ movement }) => report.heads.find((head) => head.movementId === movement.id)?.aspect,
+    );
     if (aspects.every((aspect) => aspect === 'red')) this.redFromS = receivedAtS;
     else if (aspects.every((aspect) => aspect === 'red' || aspect === 'yellow'))
       this.redFromS = Math.min(this.redFromS, receivedAtS + this.yellowS);
@@ -70,6 +72,12 @@ export function groupsOf({ routes }: Junction, { phases }: DriversSpec): Group[]
   return phases.flatMap(({ green }, phase) => {
     const own = routes.filter(({ movement }) => green.includes(movement.id));
     const arms = new Set(own.map(({ from }) => from.arm));
-    return [...arms].map((arm) => new Group(phase, own.filter(({ from }) => from.arm === arm)));
+    return [...arms].map(
+      (arm) =>
+        new Group(
+          phase,
+          own.filter(({ from }) => from.arm === arm),
+        ),
+    );
   });
 }

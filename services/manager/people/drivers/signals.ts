@@ -59,7 +59,8 @@ export class Signals {
     const drivers = own.flatMap(([group, { needsGreen }]) => (needsGreen ? group.drivers : []));
     const stream = drivers.filter(({ kind, nose }) => kind !== 'agent' && !nose).length > 2;
     for (const [group, { firstS, needsGreen }] of own)
-      if (group.stage.name === 'red' && (needsGreen || stream)) this.book(group, firstS - LEAD_S, nowS);
+      if (group.stage.name === 'red' && (needsGreen || stream))
+        this.book(group, Math.min(group.waitingSinceS, firstS) - LEAD_S, nowS);
   }
 
   private isHeldUp(
