@@ -3,6 +3,9 @@ import type { Knot } from '../messages.js';
 
 /** Before its first knot a trajectory stands at that knot; after its last it keeps the last speed. */
 export class Trajectory {
+  /** Times are mostly asked for in order, so each search begins where the last one ended. */
+  private lastIndex = 0;
+
   constructor(readonly knots: readonly Knot[]) {}
 
   get first(): Knot {
@@ -16,8 +19,9 @@ export class Trajectory {
   /** The last knot at or before a time. */
   indexAt(timeS: number): number {
     const { knots } = this;
-    let i = 0;
+    let i = knots[this.lastIndex].timeS <= timeS ? this.lastIndex : 0;
     while (i + 1 < knots.length && knots[i + 1].timeS <= timeS) i++;
+    this.lastIndex = i;
     return i;
   }
 

@@ -126,6 +126,7 @@ export class Fleet implements Core {
     let backlog = 0;
     for (const { waiting } of this.lanes.values())
       backlog += waiting.findLastIndex(({ wantedAtS }) => wantedAtS <= nowS) + 1;
+    const vehicles = [...this.vehicles.values()];
     port.publish(topics.roster(id), {
       type: 'roster',
       sender: id,
@@ -133,7 +134,7 @@ export class Fleet implements Core {
       seq: ++this.seq,
       timeS: nowS,
       issued: this.issued,
-      vehicles: [...this.vehicles.values()].filter(({ vin }) => !this.disowned.has(vin)),
+      vehicles: this.disowned.size === 0 ? vehicles : vehicles.filter(({ vin }) => !this.disowned.has(vin)),
       backlog,
       demandScale: this.pace.scale,
     });

@@ -25,7 +25,13 @@ export const TRUE_CLOCK: Clock = { offsetS: 0, drift: 0 };
 
 /** The only wildcard that the cores use is `+` for the id in `paim/v1/<junction>/<group>/<id>/...`. */
 function wildcardFor(topic: string): string {
-  return topic.replace(/^((?:[^/]+\/){4})[^/]+\//, '$1+/');
+  let idAt = 0;
+  for (let level = 0; level < 4; level++) {
+    idAt = topic.indexOf('/', idAt) + 1;
+    if (idAt === 0) return topic;
+  }
+  const endAt = topic.indexOf('/', idAt);
+  return endAt < 0 ? topic : `${topic.slice(0, idAt)}+${topic.slice(endAt)}`;
 }
 
 /** The subscribers of one filter. It lasts while it has any, or a publisher holds it. */

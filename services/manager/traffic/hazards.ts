@@ -1,4 +1,5 @@
 /** Finds vehicles that are not where a plan says, keeps new plans clear of them, and has those in their way called back. */
+import { TICK_S } from '../../../protocol/limits.js';
 import { isFaulty, UNDER_WAY_MPS } from '../../../protocol/stopping.js';
 import type { Trouble } from '../../../protocol/messages.js';
 import type { Obstacle } from '../ledger/conflicts.js';
@@ -19,6 +20,21 @@ import { Standoffs } from './standoff.js';
 /** What the roadside unit sees. Claims in the ledger already keep new plans off the ground of its `hazards`. */
 export interface Onlooker {
   survey(nowS: number): { obstacles: readonly Hazard[]; hazards: readonly Hazard[] };
+}
+
+/** Well before any wait line. */
+const FAR_M = -40;
+/** A vehicle that watches its own tracking is checked against its plan at every few States, as a second line. */
+const CHECK_EVERY = 3;
+
+/** Most vehicles have nothing wrong, and either no plan yet or one that they have just said they are driving. */
+function isPlain(track: Track, nowS: number): boolean {
+  const { state, plan } = track;
+  if (state?.epoch === undefined || state.trouble || state.stopByM !== undefined || track.offPlan)
+    return false;
+  if (!state.committed) return track.lastReservationId === 0 && !track.cleared && state.positionM < FAR_M;
+  const untouched = plan !== undefined && plan.first.positionM < FAR_M && !track.recalled;
+  return untouched && nowS - track.stateAtS < TICK_S && state.seq % CHECK_EVERY !== 0;
 }
 
 export class Hazards {
@@ -47,15 +63,8 @@ export class Hazards {
     this.obstacles = [];
     this.stranded = [];
     for (const track of term.vehicles.all()) {
+      if (isPlain(track, nowS)) continue;
       const { state } = track;
-      // Most vehicles are far from the zone, and have neither a plan nor anything wrong.
-      const plain =
-        state?.epoch !== undefined &&
-        state.trouble === undefined &&
-        !state.committed &&
-        state.stopByM === undefined;
-      if (plain && track.lastReservationId === 0 && !track.offPlan && !track.cleared && state.positionM < -40)
-        continue;
       const stray = strayOf(term, track);
       if (stray) this.add(stray, stray);
       const promiseM = promiseOf(term, track);

@@ -59,10 +59,12 @@ export class Rosters {
     if (this.awaitedFleets.length > 0)
       this.awaitedFleets = this.awaitedFleets.filter((id) => id !== roster.sender);
     const { sender } = roster;
-    const unknown = this.lives
-      .rostersOf(sender)
-      .flatMap(({ vehicles }) => vehicles)
-      .filter(({ vin, onRoad }) => onRoad && this.isUnknown(vin) && parseFleetVin(vin)?.fleetId === sender);
+    const unknown: RosterEntry[] = [];
+    for (const { vehicles } of this.lives.rostersOf(sender)) {
+      for (const entry of vehicles)
+        if (entry.onRoad && this.isUnknown(entry.vin) && parseFleetVin(entry.vin)?.fleetId === sender)
+          unknown.push(entry);
+    }
     this.unknown.delete(sender);
     if (unknown.length > 0) this.unknown.set(sender, unknown);
     dropOldest(this.unknown, MAX_FLEETS);

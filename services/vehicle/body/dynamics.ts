@@ -43,11 +43,14 @@ export class Dynamics {
   /** The highest gear that can give an acceleration, or else the strongest. */
   gearFor(speedMps: number, accelerationMps2: number): number {
     const neededMps2 = accelerationMps2 + this.resistanceMps2(speedMps);
-    let strongest = GEAR_RATIOS_PER_M.length - 1;
-    for (let gear = strongest; gear >= 0; gear--) {
+    let strongest = 0;
+    let mostMps2 = -Infinity;
+    for (let gear = GEAR_RATIOS_PER_M.length - 1; gear >= 0; gear--) {
       const pullMps2 = this.pullMps2(gear, speedMps);
       if (pullMps2 >= neededMps2) return gear;
-      if (pullMps2 > this.pullMps2(strongest, speedMps)) strongest = gear;
+      if (pullMps2 <= mostMps2) continue;
+      strongest = gear;
+      mostMps2 = pullMps2;
     }
     return strongest;
   }

@@ -128,7 +128,7 @@ export class Calibration {
     return {
       figures,
       lagS: pedal.lagS + pedal.deadTimeS,
-      biasMps2: perfect && Math.abs(pedal.drift) < 0.01 ? 0 : pedal.drift,
+      biasMps2: perfect ? 0 : pedal.drift,
     };
   }
 
