@@ -82,6 +82,7 @@ export class Bridge {
   tick(nowS: number): void {
     this.survey.update(this.traffic.vehicles.values());
     for (const { handover } of this.posts) handover.tick(nowS);
+    this.traffic.keepLanes();
     this.lights.flush();
   }
 

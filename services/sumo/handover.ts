@@ -204,7 +204,11 @@ export class Handover {
       measure: false,
       underWay: {
         offered: () => body.read(),
-        sightM: () => roads.sightM(way, { vehicle, positionM: body.positionM }, this),
+        sightM: () =>
+          Math.min(
+            roads.sightM(way, { vehicle, positionM: body.positionM }, this),
+            roads.strandedTailM(way, body.positionM),
+          ),
       },
       wantedAtS: nowS - course.fastest.timeAt(positionM),
       platoonSize,

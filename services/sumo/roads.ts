@@ -49,6 +49,14 @@ export class Roads {
     return this.startsM.get(laneId) as number;
   }
 
+  /** The nearest tail that another vehicle has left in a way's approach. Handing back to SUMO would not get past it. */
+  strandedTailM({ movement }: Way, positionM: number): number {
+    let nearestM = Infinity;
+    for (const atM of this.lane(movement.fromLane).tailsM)
+      if (atM > positionM) nearestM = Math.min(nearestM, atM);
+    return nearestM - CROSSING_GAP_M;
+  }
+
   /** The nearest that a vehicle ahead on a way could come to rest. Those of `holder` speak for themselves. */
   sightM(way: Way, own: Sighting, holder: object): number {
     const { fromLane, toLane, guidedLengthM: zoneM = 0 } = way.movement;

@@ -10,7 +10,6 @@ import type { Vehicle } from './traffic.js';
  * a vehicle to do, and they would give way for ever to one that stands at a red light and seems about to run it.
  */
 const SPEED_MODE = { crossing: 32, waiting: 48, driver: 31 };
-const LANE_CHANGE_MODE = { agent: 0, driver: 1621 };
 
 export class SumoBody implements Body {
   /** Whether the agent has the vehicle, rather than SUMO's driver. */
@@ -43,15 +42,14 @@ export class SumoBody implements Body {
 
   enter(): void {
     this.driven = this.vehicle.driven = true;
-    this.setMode(VARIABLE.speedMode, SPEED_MODE.waiting);
-    this.setMode(VARIABLE.laneChangeMode, LANE_CHANGE_MODE.agent);
+    this.setMode(SPEED_MODE.waiting);
   }
 
   /** Whether the agent means to cross the line. */
   intend(crossing: boolean): void {
     if (!this.driven || crossing === this.crossing) return;
     this.crossing = crossing;
-    this.setMode(VARIABLE.speedMode, crossing ? SPEED_MODE.crossing : SPEED_MODE.waiting);
+    this.setMode(crossing ? SPEED_MODE.crossing : SPEED_MODE.waiting);
   }
 
   read(): Required<BodyState> {
@@ -69,8 +67,7 @@ export class SumoBody implements Body {
     if (!this.driven) return;
     this.driven = this.vehicle.driven = false;
     if (this.vehicle.laneId === '') return;
-    this.setMode(VARIABLE.speedMode, SPEED_MODE.driver);
-    this.setMode(VARIABLE.laneChangeMode, LANE_CHANGE_MODE.driver);
+    this.setMode(SPEED_MODE.driver);
     this.order(-1);
   }
 
@@ -81,7 +78,7 @@ export class SumoBody implements Body {
     this.traci.set(DOMAIN.vehicle, VARIABLE.speed, this.vehicle.id, speedMps);
   }
 
-  private setMode(variable: number, mode: number): void {
-    this.traci.set(DOMAIN.vehicle, variable, this.vehicle.id, { int: mode });
+  private setMode(mode: number): void {
+    this.traci.set(DOMAIN.vehicle, VARIABLE.speedMode, this.vehicle.id, { int: mode });
   }
 }

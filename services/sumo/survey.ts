@@ -20,6 +20,8 @@ export interface Stretch {
   readonly seen: Sighting[];
   /** Those that are across it or on their way there: the place where the paths meet, and how soon they can be at it. */
   readonly across: { readonly positionM: number; readonly inS: number }[];
+  /** Where vehicles that have changed lanes have left their tails. SUMO's drivers do not see those. */
+  readonly tailsM: number[];
 }
 
 export function bodyOf({ type }: Vehicle): { lengthM: number; brakingMps2: number } {
@@ -28,7 +30,7 @@ export function bodyOf({ type }: Vehicle): { lengthM: number; brakingMps2: numbe
 
 /** The stretches that one lane is part of, and those that it crosses. */
 interface Watch {
-  readonly along: { readonly seen: Stretch['seen']; readonly mark: Mark }[];
+  readonly along: { readonly seen: Stretch['seen']; readonly tailsM: number[]; readonly mark: Mark }[];
   readonly across: { readonly across: Stretch['across']; readonly mark: CrossMark }[];
 }
 
@@ -44,18 +46,25 @@ export class Survey {
   private readonly stretches: Stretch[] = [];
 
   watch(marks: readonly Mark[], crossMarks: readonly CrossMark[] = []): Stretch {
-    const { seen, across }: Stretch = { seen: [], across: [] };
-    for (const mark of marks) this.watchOn(mark.laneId).along.push({ seen, mark });
+    const stretch: Stretch = { seen: [], across: [], tailsM: [] };
+    const { seen, across, tailsM } = stretch;
+    for (const mark of marks) this.watchOn(mark.laneId).along.push({ seen, tailsM, mark });
     for (const mark of crossMarks) this.watchOn(mark.laneId).across.push({ across, mark });
-    return this.stretches[this.stretches.push({ seen, across }) - 1];
+    this.stretches.push(stretch);
+    return stretch;
   }
 
   update(vehicles: Iterable<Vehicle>): void {
-    for (const { seen, across } of this.stretches) {
+    for (const { seen, across, tailsM } of this.stretches) {
       while (seen.pop());
       while (across.pop());
+      while (tailsM.pop() !== undefined);
     }
     for (const vehicle of vehicles) {
+      const { tail } = vehicle;
+      if (tail?.stranded)
+        for (const { tailsM, mark } of this.byLane.get(tail.laneId)?.along ?? [])
+          tailsM.push(mark.offsetM + tail.offsetM + vehicle.lanePositionM - bodyOf(vehicle).lengthM);
       const watch = this.byLane.get(vehicle.laneId);
       if (!watch) continue;
       const { lengthM, brakingMps2 } = bodyOf(vehicle);

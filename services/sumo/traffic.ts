@@ -1,4 +1,5 @@
 /** SUMO's vehicles as of its last step, and which of them are automated. */
+import { TICK_S } from '../../protocol/limits.js';
 import { MOTOR_CLASSES } from '../import/sumo/vehicle-types.js';
 import { seededRandom } from '../runtime/random.js';
 import { DEFAULT_RULES } from '../scenario/defaults.js';
@@ -7,6 +8,8 @@ import { DOMAIN, VARIABLE, type Traci, type Value } from './traci.js';
 /** SUMO's outputs tell an automated vehicle by this start of its type's id. */
 export const AUTOMATED_PREFIX = 'paim';
 const VAPORISED = 3;
+const LANE_CHANGE_MODE = { none: 0, usual: 1621 };
+const STANDING_MPS = 0.1;
 
 export interface VehicleType {
   readonly lengthM: number;
@@ -29,6 +32,12 @@ export interface Vehicle {
   laneId: string;
   lanePositionM: number;
   speedMps: number;
+  /**
+   * While its tail is in the junction behind it: the lane that it came by, what turns its position into one on that
+   * lane, and whether it has changed lanes since, which leaves the tail where it was.
+   */
+  tail: { readonly laneId: string; readonly offsetM: number; stranded: boolean } | undefined;
+  keepsLane: boolean;
   /** The junction whose agent has it or is about to, and whether that agent drives it yet. */
   heldBy: object | undefined;
   driven: boolean;
@@ -38,6 +47,10 @@ export interface TrafficOptions {
   /** The share of motor vehicles that are automated. */
   readonly automated: number;
   readonly seed: number;
+}
+
+function isInternal(laneId: string): boolean {
+  return laneId.startsWith(':');
 }
 
 export class Traffic {
@@ -79,6 +92,23 @@ export class Traffic {
     traci.subscribe(DOMAIN.simulation, '', [time, expected, loaded, departed, arrived]);
   }
 
+  /**
+   * An automated vehicle keeps its lane under an agent, and also inside any junction, where SUMO would change lanes
+   * without looking at the other paths. One that stands just beyond may have no other place to change.
+   */
+  keepLanes(): void {
+    for (const vehicle of this.vehicles.values()) {
+      const { id, automated, driven, laneId, tail, speedMps } = vehicle;
+      const keeps =
+        automated && (driven || isInternal(laneId) || (tail !== undefined && speedMps > STANDING_MPS));
+      if (keeps === vehicle.keepsLane) continue;
+      vehicle.keepsLane = keeps;
+      this.traci.set(DOMAIN.vehicle, VARIABLE.laneChangeMode, id, {
+        int: LANE_CHANGE_MODE[keeps ? 'none' : 'usual'],
+      });
+    }
+  }
+
   private hearStep([timeS, expected, loaded, departed, arrived]: Value[]): void {
     const { traci, vehicles, waiting } = this;
     this.timeS = timeS as number;
@@ -107,10 +137,16 @@ export class Traffic {
   private hearVehicle(id: string, [laneId, lanePositionM, speedMps]: Value[]): void {
     const vehicle = this.vehicles.get(id);
     if (!vehicle) return;
+    if (laneId !== vehicle.laneId) {
+      const offsetM = vehicle.lanePositionM + (speedMps as number) * TICK_S - (lanePositionM as number);
+      if (isInternal(vehicle.laneId)) vehicle.tail = { laneId: vehicle.laneId, offsetM, stranded: false };
+      else if (vehicle.tail) vehicle.tail.stranded = !isInternal(laneId as string);
+    }
+    if (vehicle.tail && (lanePositionM as number) > (vehicle.type?.lengthM ?? 0)) vehicle.tail = undefined;
     vehicle.laneId = laneId as string;
     vehicle.lanePositionM = lanePositionM as number;
     vehicle.speedMps = speedMps as number;
-    if (vehicle.speedMps > 0.1) this.movedAtS = this.timeS;
+    if (vehicle.speedMps > STANDING_MPS) this.movedAtS = this.timeS;
   }
 
   /** Under TraCI, SUMO ignores its own end time. Vehicles that were due by then still get their turn. */
@@ -140,6 +176,8 @@ export class Traffic {
       laneId: '',
       lanePositionM: 0,
       speedMps: 0,
+      tail: undefined,
+      keepsLane: false,
       heldBy: undefined,
       driven: false,
     };
