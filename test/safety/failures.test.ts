@@ -154,6 +154,14 @@ describe('a real vehicle that falls silent', () => {
     expectClean(drive, 1);
   });
 
+  it('is known to nobody, and is hit, once the state and the retained map are both lost', () => {
+    const drive = asReal(new Drive(sceneFile('silent-car-forgotten')), 'A').to('A', 30);
+    drive.run.killAgent('A');
+    drive.wait(5).run.world.network.retained.clear();
+    drive.run.restartManager({ keepState: false });
+    expect(drive.wait(80).collisions).toBe(1);
+  });
+
   it('is not taken to be behind a follower that has passed the place where it was last heard', () => {
     const drive = new Drive(sceneOf(['A', 0, 'north'], ['B', 1.3, 'north'])).to('A', -15);
     drive.run.killAgent('A');
@@ -174,6 +182,16 @@ describe('a real vehicle that falls silent', () => {
   });
 });
 
+it('a manager with no state admits nobody behind a fleet that it has yet to hear', () => {
+  const drive = asReal(new Drive(sceneOf(['A', 0, 'north'], ['B', 15, 'north'])), 'B').wait(5);
+  const clients = [drive.car('A').client, drive.run.world.fleets[0].client];
+  for (const client of clients) client.upCuts++;
+  drive.run.restartManager({ keepState: false });
+  expect(drive.wait(45).at('B')).toBeUndefined();
+  for (const client of clients) client.upCuts--;
+  expectClean(drive, 2);
+});
+
 describe('with no fault', () => {
   it('nobody brakes beyond the planned rate, on a real junction with lorries', () => {
     const drive = new Drive(sceneFile('phantom-brake'));
@@ -181,7 +199,7 @@ describe('with no fault', () => {
     expect(Math.max(...drive.hardestBraking.values())).toBeLessThan(3.01);
   });
 
-  it('30% loss makes nobody leave a plan, or brake beyond the planned rate once committed', () => {
+  it('30% loss makes nobody leave a plan', () => {
     const drive = new Drive({ version: 1 }, { flow: 700, durationS: 120, loss: 0.3 }).finish();
     expect(drive.events.filter(({ type }) => type === 'trouble')).toEqual([]);
     expect(drive.checkers.violations).toEqual([]);

@@ -110,7 +110,7 @@ export class Hazards {
 
   private inspectPlanless(track: Track, promiseM: number | undefined, nowS: number): void {
     const { term } = this;
-    const { vin, course, state } = track;
+    const { course, state } = track;
     const lineM = term.conflicts.waitLineM(course.route.from.id);
     if (!state) {
       // An earlier manager knew it, and it may have had a plan. Wherever that left it, it has not said that it is gone.

@@ -97,9 +97,14 @@ export class News {
       agent.state?.reservationId !== 0 &&
       nowS - (heardAtS.get(vin) ?? -Infinity) > UNHEARD_AFTER_S / 2;
     // A silence is acted on only by a manager that knows every plan, and hears all whom a call-back could endanger.
-    const inDoubt = (): boolean =>
-      (active?.manager.status(active.client.nowS)?.recoveringS ?? 0) > 0 || vehicles.some(unheard);
-    if (!active || active.client.paused || (this.vehicle?.dead && inDoubt())) this.idleS.push(nowS);
+    const inDoubt = (): boolean => {
+      const status = active?.manager.status(active.client.nowS);
+      // A crashed fleet's vehicles are gone from the road some seconds before a manager can know that.
+      const ghosts = status?.reservations.some(({ vin }) => !this.world.vehicle(vin));
+      return Boolean(status?.recoveringS || ghosts) || vehicles.some(unheard);
+    };
+    const cutOff = !active || active.client.paused || network.outages + active.client.upCuts + active.client.downCuts > 0;
+    if (cutOff || (this.vehicle?.dead && inDoubt())) this.idleS.push(nowS);
     const { loss, latencyMs, jitterMs } = network.faults;
     this.poorRadio ||= loss + latencyMs + jitterMs > 0;
   }

@@ -10,31 +10,18 @@ import { html } from './html.js';
 import { movementSection } from './movements.js';
 import { METHOD, overview, verdict } from './overview.js';
 import { peopleTable } from './people.js';
-import { STYLE } from './style.js';
+import { page } from './page.js';
 import { sweepSection } from './sweep.js';
 
 export function reportHtml(results: Results): string {
   const { kind, subject } = results.study;
   const isExperiment = kind === 'experiment';
   const title = `PAIM ${isExperiment ? 'experiment' : 'comparison'}: ${subject}`;
-  return html`<!doctype html>
-    <html lang="en">
-      <head>
-        <meta charset="utf-8" />
-        <meta name="viewport" content="width=device-width, initial-scale=1" />
-        <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'" />
-        <title>${title}</title>
-        ${STYLE}
-      </head>
-      <body>
-        <h1>${title}</h1>
-        <div class="opening">
+  return page(title, html`<div class="opening">
           <div>${verdict(results)} ${answer(results)}</div>
           ${junctionDrawing(results)}
         </div>
         ${assumptions(results)} ${overview(results)} ${peopleTable(results)}
         ${isExperiment ? experimentSections(results) : [policyCharts(results), sweepSection(results), movementSection(results)]}
-        ${timeSpaceSection(results)} ${closestSection(results)} ${METHOD}
-      </body>
-    </html>`.source;
+        ${timeSpaceSection(results)} ${closestSection(results)} ${METHOD}`);
 }

@@ -27,6 +27,8 @@ const BRIEF = { ticks: 12, dipTicks: 2, swayTicks: 8, swayMps2: 0.5 };
 const FULL = { ticks: 42, dipTicks: 8, swayTicks: 20, swayMps2: 1 };
 /** A fit is believed if all that explain the readings about as well lie this close together. */
 const SURE_WITHIN_S = 0.3;
+/** A fit that misses by more than its noise explains was spoilt, by hard braking say, and is tried again. */
+const MISFIT = { share: 1.5, mps: 0.06 };
 const RESOLUTION_S = 0.1;
 /** Noise blurs the measurement by about this much for each m/s of it. */
 const BLUR_S2_PER_M = 1.5;
@@ -123,7 +125,7 @@ export class Calibration {
     const found = this.figuresFrom(pedal, wheel);
     const perfect = Object.values(found).every((figure) => !figure);
     if (this.probe === BRIEF && !perfect) return void (this.probe = FULL);
-    if (pedal.spreadS > SURE_WITHIN_S) return undefined;
+    if (pedal.spreadS > SURE_WITHIN_S || pedal.scatter > MISFIT.share * pedal.jitter + MISFIT.mps) return undefined;
     const figures = declared ? checked(declared, found) : found;
     return {
       figures,

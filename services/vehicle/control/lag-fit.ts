@@ -15,6 +15,8 @@ export interface LagFit {
   readonly drift: number;
   /** The standard deviation of what that leaves unexplained. */
   readonly scatter: number;
+  /** The same, judged by how it changes from one reading to the next, which is noise alone. */
+  readonly jitter: number;
   /** How far the total lags of all fits that are as good lie apart. */
   readonly spreadS: number;
 }
@@ -63,6 +65,7 @@ export function fitLag(
         gain,
         drift: trendOf(values) - gain * trendOf(expected),
         squares: dot(misses, misses),
+        misses,
       };
     }),
   );
@@ -71,5 +74,6 @@ export function fitLag(
   const totalsS = fits
     .filter(({ squares }) => squares <= best.squares + AS_GOOD * variance)
     .map(({ deadTimeS, lagS }) => deadTimeS + lagS);
-  return { ...best, scatter: Math.sqrt(variance), spreadS: Math.max(...totalsS) - Math.min(...totalsS) };
+  const steps = best.misses.slice(1).map((miss, i) => miss - best.misses[i]);
+  return { ...best, jitter: Math.sqrt(dot(steps, steps) / steps.length / 2), scatter: Math.sqrt(variance), spreadS: Math.max(...totalsS) - Math.min(...totalsS) };
 }

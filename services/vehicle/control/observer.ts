@@ -17,6 +17,8 @@ const SIGMAS = 6;
 const JUMP = { alongM: 1, leftM: 0.6, skewRad: 0.35, speedMps: 1.5, firstM: 6 };
 /** Dead reckoning may be out by this share of the way that it covers. With no speed to go by, lag and load add to it. */
 const DRIFT_SHARE = 0.03;
+/** So does a slope that it has had no chance to learn. */
+const UNLEARNT_SHARE = 0.3;
 /** Localisation often runs slower than the beat, or skips. Longer than this is a fault. */
 const BLIND_TICKS = 3;
 /** A step in speed that no slope or load explains, and likewise a lasting acceleration. */
@@ -53,6 +55,7 @@ export class Observer {
   private started = false;
   private blindTicks = 0;
   private frozen = false;
+  private learnt = false;
   /** The speed that it should have gained while it has read a standstill. */
   private unansweredMps = 0;
   /** It is blind for want of readings, rather than because they jumped. */
@@ -163,7 +166,7 @@ export class Observer {
     const skewRad = wrapAngle(headingRad - route.path.headingAt(this.positionM - limits.noseM));
     if (sound && !this.frozen && Math.abs(skewRad - this.skewRad) < JUMP.skewRad / 4) this.skewRad = skewRad;
     const unaided = sound ? 0 : 1.2 * figures.massError + (figures.accelerationLagS + figures.deadTimeS) / 5;
-    this.doubtM += this.stepM * (DRIFT_SHARE + unaided);
+    this.doubtM += this.stepM * (DRIFT_SHARE + unaided + (sound || this.learnt ? 0 : UNLEARNT_SHARE));
   }
 
   /**
@@ -172,6 +175,7 @@ export class Observer {
    */
   unlearn(): void {
     this.biasMps2 = this.steadyMps2 = Math.max(0, this.steadyMps2);
+    this.learnt = false;
   }
 
   private predictAcross(): void {
@@ -266,6 +270,7 @@ export class Observer {
       this.biasMps2 = this.steadyMps2;
     } else {
       this.steadyMps2 += (this.biasMps2 - this.steadyMps2) / 40;
+      this.learnt = Math.abs(this.biasMps2 - this.steadyMps2) < 0.3;
     }
   }
 }
