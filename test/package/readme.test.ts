@@ -5,7 +5,9 @@ import { run, userEnvironment } from '../support/commands.js';
 import { freePort, Processes } from '../support/processes.js';
 
 const readme = readFileSync('README.md', 'utf8');
-const commands = [...readme.matchAll(/```sh\n(.*?)```/gs)].flatMap(([, block]) => block.trim().split('\n')).map((line) => line.replace(/#.*/, '').trim());
+const commands = [...readme.matchAll(/```sh\n(.*?)```/gs)]
+  .flatMap(([, block]) => block.trim().split('\n'))
+  .map((line) => line.replace(/#.*/, '').trim());
 
 /** CI runs the second itself. The first has its test beside this file, and `docker compose up` in test/containers. */
 const RUN_ELSEWHERE = ['npm start', 'npm test'];

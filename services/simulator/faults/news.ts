@@ -103,7 +103,8 @@ export class News {
       const ghosts = status?.reservations.some(({ vin }) => !this.world.vehicle(vin));
       return Boolean(status?.recoveringS || ghosts) || vehicles.some(unheard);
     };
-    const cutOff = !active || active.client.paused || network.outages + active.client.upCuts + active.client.downCuts > 0;
+    const cutOff =
+      !active || active.client.paused || network.outages + active.client.upCuts + active.client.downCuts > 0;
     if (cutOff || (this.vehicle?.dead && inDoubt())) this.idleS.push(nowS);
     const { loss, latencyMs, jitterMs } = network.faults;
     this.poorRadio ||= loss + latencyMs + jitterMs > 0;

@@ -17,11 +17,14 @@ export function reportHtml(results: Results): string {
   const { kind, subject } = results.study;
   const isExperiment = kind === 'experiment';
   const title = `PAIM ${isExperiment ? 'experiment' : 'comparison'}: ${subject}`;
-  return page(title, html`<div class="opening">
-          <div>${verdict(results)} ${answer(results)}</div>
-          ${junctionDrawing(results)}
-        </div>
-        ${assumptions(results)} ${overview(results)} ${peopleTable(results)}
-        ${isExperiment ? experimentSections(results) : [policyCharts(results), sweepSection(results), movementSection(results)]}
-        ${timeSpaceSection(results)} ${closestSection(results)} ${METHOD}`);
+  return page(
+    title,
+    html`<div class="opening">
+        <div>${verdict(results)} ${answer(results)}</div>
+        ${junctionDrawing(results)}
+      </div>
+      ${assumptions(results)} ${overview(results)} ${peopleTable(results)}
+      ${isExperiment ? experimentSections(results) : [policyCharts(results), sweepSection(results), movementSection(results)]}
+      ${timeSpaceSection(results)} ${closestSection(results)} ${METHOD}`,
+  );
 }

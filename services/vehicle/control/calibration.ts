@@ -125,7 +125,8 @@ export class Calibration {
     const found = this.figuresFrom(pedal, wheel);
     const perfect = Object.values(found).every((figure) => !figure);
     if (this.probe === BRIEF && !perfect) return void (this.probe = FULL);
-    if (pedal.spreadS > SURE_WITHIN_S || pedal.scatter > MISFIT.share * pedal.jitter + MISFIT.mps) return undefined;
+    if (pedal.spreadS > SURE_WITHIN_S || pedal.scatter > MISFIT.share * pedal.jitter + MISFIT.mps)
+      return undefined;
     const figures = declared ? checked(declared, found) : found;
     return {
       figures,

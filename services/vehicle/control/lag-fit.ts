@@ -75,5 +75,10 @@ export function fitLag(
     .filter(({ squares }) => squares <= best.squares + AS_GOOD * variance)
     .map(({ deadTimeS, lagS }) => deadTimeS + lagS);
   const steps = best.misses.slice(1).map((miss, i) => miss - best.misses[i]);
-  return { ...best, jitter: Math.sqrt(dot(steps, steps) / steps.length / 2), scatter: Math.sqrt(variance), spreadS: Math.max(...totalsS) - Math.min(...totalsS) };
+  return {
+    ...best,
+    jitter: Math.sqrt(dot(steps, steps) / steps.length / 2),
+    scatter: Math.sqrt(variance),
+    spreadS: Math.max(...totalsS) - Math.min(...totalsS),
+  };
 }
