@@ -1,8 +1,8 @@
-/** The report of a study of shares: one HTML file with no script, which loads nothing. */
+/** The report of a study of shares. */
 import { intervalNote } from '../study/metrics.js';
 import { lineChart } from '../study/report/charts.js';
 import { html, table, type Markup } from '../study/report/html.js';
-import { STYLE } from '../study/report/style.js';
+import { page } from '../study/report/page.js';
 import { cellsOf, CONTROL_NAMES, HEADINGS, rowsOf, type ShareRow, type ShareRun } from './shares.js';
 
 const CHARTS = [
@@ -14,8 +14,18 @@ const CHARTS = [
 function chartsOf(rows: readonly ShareRow[]): Markup[] {
   const failed = rows.filter((row) => row.failed > 0).map(({ control }) => CONTROL_NAMES[control]);
   return CHARTS.filter(([, key]) => rows.some((row) => row[key])).map(([who, key]) => {
-    const points = rows.map((row) => ({ policy: CONTROL_NAMES[row.control], at: row.percent, estimate: row[key] }));
-    const chart = { title: `${who}: mean delay`, unit: 's', policies: Object.values(CONTROL_NAMES), failed, points };
+    const points = rows.map((row) => ({
+      policy: CONTROL_NAMES[row.control],
+      at: row.percent,
+      estimate: row[key],
+    }));
+    const chart = {
+      title: `${who}: mean delay`,
+      unit: 's',
+      policies: Object.values(CONTROL_NAMES),
+      failed,
+      points,
+    };
     return lineChart(chart, 'automated vehicles, %');
   });
 }
@@ -27,30 +37,25 @@ export function sharesReport(subject: string, runs: readonly ShareRun[], seeds: 
   const failures = runs.flatMap(({ control, percent, seed, problem }) =>
     problem ? html`<li>† ${CONTROL_NAMES[control]} at ${percent}%, seed ${seed}: ${problem}</li>` : [],
   );
-  return html`<!doctype html>
-    <html lang="en">
-      <head>
-        <meta charset="utf-8" />
-        <meta name="viewport" content="width=device-width, initial-scale=1" />
-        <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'" />
-        <title>${title}</title>
-        ${STYLE}
-      </head>
-      <body>
-        <h1>${title}</h1>
-        <p>
-          SUMO ran the same traffic twice at each share: once with PAIM in charge, under the policy ${policy}, and once
-          under the network's own signals. The same vehicles are automated in both, with the same short gaps and no
-          dawdling, so the difference is the junction's control alone.
-        </p>
-        ${failures.length > 0 && html`<ul>${failures}</ul>`}
-        <div class="figures">${chartsOf(rows)}</div>
-        ${table('Delay and collisions by share', HEADINGS, rows.map(cellsOf))}
-        <p>
-          Delay is SUMO's timeLoss plus departDelay. Saved is measured against the same control with nobody automated.
-          Collisions are pairs with an automated vehicle in them, at the junctions or on their approaches, over all
-          seeds; other collisions are all the rest. ${intervalNote(seeds)}
-        </p>
-      </body>
-    </html>`.source;
+  return page(
+    title,
+    html` <p>
+        SUMO ran the same traffic twice at each share: once with PAIM in charge, under the policy ${policy},
+        and once under the network's own signals. The same vehicles are automated in both, with the same short
+        gaps and no dawdling, so the difference is the junction's control alone.
+      </p>
+      ${
+        failures.length > 0 &&
+        html`<ul>
+          ${failures}
+        </ul>`
+      }
+      <div class="figures">${chartsOf(rows)}</div>
+      ${table('Delay and collisions by share', HEADINGS, rows.map(cellsOf))}
+      <p>
+        Delay is SUMO's timeLoss plus departDelay. Saved is measured against the same control with nobody
+        automated. Collisions are pairs with an automated vehicle in them, at the junctions or on their
+        approaches, over all seeds; other collisions are all the rest. ${intervalNote(seeds)}
+      </p>`,
+  );
 }
