@@ -10,7 +10,7 @@ import { plant } from '../support/plant.js';
 
 /** Seeds that once found a bug. */
 const KEPT_SEEDS = [
-  744, 776, 851, 1006, 1018, 1057, 1078, 1161, 1415, 1451, 2472, 2573, 3730, 3984, 6405, 6756,
+  744, 776, 851, 1006, 1018, 1057, 1078, 1161, 1415, 1451, 2472, 2573, 3730, 3984, 6405, 6756, 6888,
 ];
 const QUICK_SEEDS = Array.from({ length: 6 }, (_, i) => 1001 + i);
 

@@ -107,13 +107,17 @@ export class Callbacks {
     const keepsOut = hardStopM + SPARE_M <= lineM;
     order.latestStopM = keepsOut ? lineM : hardStopM + SPARE_M;
     const toM = order.certain && !keepsOut ? gentleStopM : order.latestStopM;
-    return hazardOf(this.term, track, isSilent(this.term, track, nowS) ? Infinity : toM, order.certain);
+    // Nobody can say whether a silent vehicle will hear, so what follows from telling it is never certain.
+    const silent = !track.state || isSilent(this.term, track, nowS);
+    return hazardOf(this.term, track, silent ? Infinity : toM, order.certain && !silent);
   }
 
   /** A plan that another manager granted may have vehicles behind it that this one has never heard of. */
   private mayTell({ track, planId }: Mover, { certain, blocked }: Order, nowS: number): boolean {
+    // One that has never been heard may be far past the place that it would be told to stop at.
+    if (!track.state) return false;
     if (certain || planId === 0) return true;
-    return !blocked && !track.inherited && track.state !== undefined && !isSilent(this.term, track, nowS);
+    return !blocked && !track.inherited && !isSilent(this.term, track, nowS);
   }
 
   /** Each tick, and never resent: old news of a hazard would do harm. */

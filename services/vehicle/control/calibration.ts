@@ -28,7 +28,7 @@ const FULL = { ticks: 42, dipTicks: 8, swayTicks: 20, swayMps2: 1 };
 /** A fit is believed if all that explain the readings about as well lie this close together. */
 const SURE_WITHIN_S = 0.3;
 /** A fit that misses by more than its noise explains was spoilt, by hard braking say, and is tried again. */
-const MISFIT = { share: 1.5, mps: 0.06 };
+const MISFIT = { share: 1.35, mps: 0.03 };
 const RESOLUTION_S = 0.1;
 /** Noise blurs the measurement by about this much for each m/s of it. */
 const BLUR_S2_PER_M = 1.5;
@@ -166,11 +166,12 @@ export class Calibration {
 
 /** A declaration stands wherever the measurement bears it out. */
 function checked(declared: BodyFigures, found: BodyFigures): BodyFigures {
-  const near = (claimedS: number, foundS: number): boolean =>
-    Math.abs(foundS - claimedS) <=
-    (claimedS > 0 ? LAG_DOUBT * claimedS + RESOLUTION_S + BLUR_S2_PER_M * declared.speedNoiseMps : 0);
+  const near = (claimedS: number, foundS: number, blurS = 0): boolean =>
+    Math.abs(foundS - claimedS) <= (claimedS > 0 ? LAG_DOUBT * claimedS + RESOLUTION_S + blurS : 0);
   const steeringS = ({ steeringLagS, deadTimeS }: BodyFigures): number => steeringLagS + deadTimeS;
-  const lags = near(responseS(declared), responseS(found)) && near(steeringS(declared), steeringS(found));
+  const lags =
+    near(responseS(declared), responseS(found), BLUR_S2_PER_M * declared.speedNoiseMps) &&
+    near(steeringS(declared), steeringS(found));
   const size = (figure: 'positionNoiseM' | 'speedNoiseMps' | 'massError'): number =>
     found[figure] > 2 * declared[figure] ? found[figure] : declared[figure];
   return {
