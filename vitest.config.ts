@@ -2,8 +2,8 @@ import { defineConfig } from 'vitest/config';
 
 /** Tests of real processes in real time. They mostly wait, so they overlap, but they must not be starved. */
 const REALTIME = ['test/{integration,dashboard,broker,examples}/**/*.test.ts', 'test/**/*.live.test.ts'];
-/** Tests that build images, install packages, run SUMO or break what services stand on: `npm run test:deploy`. */
-const DEPLOY = ['test/{containers,package,operations,in-sumo}/**/*.test.ts'];
+/** Tests that build images, install packages, run SUMO, take long, or break what services stand on: `npm run test:deploy`. */
+const DEPLOY = ['test/{containers,package,operations,in-sumo,long}/**/*.test.ts'];
 
 const timeouts = (ms: number) => ({ testTimeout: ms, hookTimeout: ms });
 

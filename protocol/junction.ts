@@ -87,7 +87,12 @@ export const driversSchema = z
     latencyS: z.number().min(0).max(2).describe('The age of a detection when it is reported.'),
     noiseM: z.number().min(0).max(1).describe('One standard deviation of a position, and of a speed in m/s.'),
     phases: z
-      .array(z.strictObject({ green: z.array(label).max(MAX_MOVEMENTS), permitted: z.array(label).max(MAX_MOVEMENTS) }))
+      .array(
+        z.strictObject({
+          green: z.array(label).max(MAX_MOVEMENTS),
+          permitted: z.array(label).max(MAX_MOVEMENTS),
+        }),
+      )
       .max(MAX_LANES)
       .describe('The movements that may be green together, and those of them that give way.'),
   })

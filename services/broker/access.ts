@@ -53,7 +53,7 @@ export function rightsOf({ name, role }: Account): Rights {
         write: [topics.map, topics.heartbeat, topics.down(ANY), topics.reply, topics.status, topics.signals],
       };
     case 'roadside':
-      return { read: [topics.map, topics.signals], write: [topics.report] };
+      return { read: [topics.map, topics.heartbeat, topics.signals], write: [topics.report] };
     case 'operator':
       return { read: [topics.all], write: [topics.command, topics.demand] };
     case 'viewer':

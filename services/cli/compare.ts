@@ -72,13 +72,19 @@ export function registerCompare(program: Command): void {
   const command = program
     .command('compare')
     .description("run the policies on a scenario's traffic, and write a report")
-    .argument('[scenario]', 'scenario file, or with --automated a .sumocfg (default: the reference junction)');
+    .argument(
+      '[scenario]',
+      'scenario file, or with --automated a .sumocfg (default: the reference junction)',
+    );
   const factor = numberFrom(0.1, 10);
   addDemandOptions(command)
     .option('--growth <factor>', 'multiply the demand, as in 1.2 for a fifth more', factor, 1)
     .option('--sweep', 'also raise the growth step by step, until each policy saturates')
     .option('--sweep-factors <list>', `the steps of that sweep (default: ${SWEEP.join()})`, listOf(factor));
-  const shares = new Option('--automated <list>', 'run in SUMO among human drivers, at these percentages of automated vehicles')
+  const shares = new Option(
+    '--automated <list>',
+    'run in SUMO among human drivers, at these percentages of automated vehicles',
+  )
     .argParser(listOf(numberFrom(0, 100)))
     .conflicts(['sweep', 'sweepFactors', 'body', 'failSafe']);
   addSensorOptions(command.addOption(shares).addOption(sumoJunctionOption()));

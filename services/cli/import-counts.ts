@@ -55,7 +55,10 @@ export function registerImportCounts(parent: Command): void {
   parent
     .command('counts')
     .description('make a scenario from turning-movement counts, and show how they were read')
-    .argument('<file>', 'CSV or xlsx: Synchro UTDF, Miovision, GMNS, Toronto open data, or approaches over turns')
+    .argument(
+      '<file>',
+      'CSV or xlsx: Synchro UTDF, Miovision, GMNS, Toronto open data, or approaches over turns',
+    )
     .option('-o, --output <scenario>', 'the scenario file to write')
     .option('--site <id>', 'the junction, by id or name, where the file holds several')
     .option(
@@ -64,7 +67,10 @@ export function registerImportCounts(parent: Command): void {
       (value: string, earlier: string[] = []) => [...earlier, value],
     )
     .addOption(
-      new Option('--volumes <unit>', 'whether numbers are vehicles in each interval, or hourly rates').choices(['counts', 'hourly']),
+      new Option(
+        '--volumes <unit>',
+        'whether numbers are vehicles in each interval, or hourly rates',
+      ).choices(['counts', 'hourly']),
     )
     .option('--from <time>', 'start of the window: 07:30 or "2024-06-19 07:30" (default: the peak hour)')
     .option('--to <time>', 'end of the window (default: an hour after --from)')

@@ -7,7 +7,16 @@ import { printable } from '../runtime/printable.js';
 import { shutdownSignal } from '../runtime/shutdown.js';
 import { StudyFolder } from '../study/live/folder.js';
 import { findProgram } from '../sumo/live/programs.js';
-import { CONTROL_NAMES, CONTROLS, CSV_HEADER, csvLine, rowsOf, tableText, type ShareJob, type ShareRun } from '../sumo/shares.js';
+import {
+  CONTROL_NAMES,
+  CONTROLS,
+  CSV_HEADER,
+  csvLine,
+  rowsOf,
+  tableText,
+  type ShareJob,
+  type ShareRun,
+} from '../sumo/shares.js';
 import type { Summary } from '../sumo/summary.js';
 import type { NetworkOptions } from './network-options.js';
 import type { DemandOptions } from './scenario-options.js';
@@ -30,7 +39,12 @@ function say(line: string): void {
   process.stderr.write(`${printable(line)}\n`);
 }
 
-function argsOf(path: string | undefined, flags: ShareFlags, policy: string | undefined, job: ShareJob): string[] {
+function argsOf(
+  path: string | undefined,
+  flags: ShareFlags,
+  policy: string | undefined,
+  job: ShareJob,
+): string[] {
   const passed = PASSED_ON.filter((name) => flags[name] !== undefined).map(
     (name) => `--${name.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`)}=${String(flags[name])}`,
   );
@@ -44,7 +58,12 @@ function argsOf(path: string | undefined, flags: ShareFlags, policy: string | un
 }
 
 /** A run with a collision or gridlock still has its figures. Any other failure ends the study. */
-async function runOne(args: readonly string[], job: ShareJob, children: Set<Child>, warned: Set<string>): Promise<ShareRun> {
+async function runOne(
+  args: readonly string[],
+  job: ShareJob,
+  children: Set<Child>,
+  warned: Set<string>,
+): Promise<ShareRun> {
   let [output, problem] = ['', ''];
   const child = startChild(args, {
     onStdout: (line) => (output = line),
@@ -58,18 +77,26 @@ async function runOne(args: readonly string[], job: ShareJob, children: Set<Chil
   children.add(child);
   const code = await child.exited;
   children.delete(child);
-  if (output === '') throw new (code === 2 ? InputError : RunError)(problem || `a run ended with exit code ${code}`);
+  if (output === '')
+    throw new (code === 2 ? InputError : RunError)(problem || `a run ended with exit code ${code}`);
   return { ...job, summary: JSON.parse(output) as Summary, ...(code !== 0 && { problem }) };
 }
 
 /** `policies` are those that the user named, if any. */
-export async function compareShares(path: string | undefined, flags: ShareFlags, policies?: readonly string[]): Promise<void> {
-  if (policies && policies.length > 1) throw new InputError('--automated compares shares under one policy; name only one');
+export async function compareShares(
+  path: string | undefined,
+  flags: ShareFlags,
+  policies?: readonly string[],
+): Promise<void> {
+  if (policies && policies.length > 1)
+    throw new InputError('--automated compares shares under one policy; name only one');
   const source = await sourceOf(path, flags);
   const scenario = 'scenario' in source ? source.scenario : undefined;
   findProgram('sumo');
   const seeds = seedsFrom(flags.seed ?? scenario?.seed ?? 1, flags.seeds);
-  const jobs = seeds.flatMap((seed) => flags.automated.flatMap((percent) => CONTROLS.map((control) => ({ control, percent, seed }))));
+  const jobs = seeds.flatMap((seed) =>
+    flags.automated.flatMap((percent) => CONTROLS.map((control) => ({ control, percent, seed }))),
+  );
   const folder = new StudyFolder(flags.output, 'compare', CSV_HEADER);
   const threads = Math.min(jobs.length, flags.jobs ?? availableParallelism());
   say(`${jobs.length} run(s) in SUMO, ${threads} at a time, into ${folder.path}`);
@@ -83,13 +110,15 @@ export async function compareShares(path: string | undefined, flags: ShareFlags,
   const signal = shutdownSignal();
   signal.addEventListener('abort', () => void stop());
   const work = async (): Promise<void> => {
-    for (let job; (job = queue.shift()); ) {
+    for (let job; (job = queue.shift());) {
       const run = await runOne(argsOf(path, flags, policies?.[0], job), job, children, warned);
       if (signal.aborted) return;
       runs.set(job, run);
       folder.record(csvLine(run));
       const outcome = run.problem ? `failed: ${run.problem}` : `${run.summary.delayMeanS.toFixed(1)} s`;
-      say(`${runs.size} of ${jobs.length}: ${CONTROL_NAMES[job.control]} at ${job.percent}%, seed ${job.seed}: ${outcome}`);
+      say(
+        `${runs.size} of ${jobs.length}: ${CONTROL_NAMES[job.control]} at ${job.percent}%, seed ${job.seed}: ${outcome}`,
+      );
     }
   };
   try {
@@ -98,14 +127,24 @@ export async function compareShares(path: string | undefined, flags: ShareFlags,
     await stop();
     if (!signal.aborted) throw error;
   }
-  if (signal.aborted) throw new RunError(`interrupted; ${runs.size} of ${jobs.length} runs are in ${printable(folder.journal)}`);
+  if (signal.aborted)
+    throw new RunError(
+      `interrupted; ${runs.size} of ${jobs.length} runs are in ${printable(folder.journal)}`,
+    );
 
   const done = jobs.map((job) => runs.get(job) as ShareRun);
   const rows = rowsOf(done);
-  process.stdout.write(flags.json ? `${JSON.stringify({ folder: folder.path, seeds, shares: rows })}\n` : tableText(rows, seeds.length));
+  process.stdout.write(
+    flags.json
+      ? `${JSON.stringify({ folder: folder.path, seeds, shares: rows })}\n`
+      : tableText(rows, seeds.length),
+  );
   const { sharesReport } = await import('../sumo/shares-report.js');
   const subject = scenario?.name || (path === undefined ? 'the reference junction' : basename(path));
-  folder.finish({ 'runs.csv': CSV_HEADER + done.map(csvLine).join(''), 'report.html': sharesReport(subject, done, seeds.length) });
+  folder.finish({
+    'runs.csv': CSV_HEADER + done.map(csvLine).join(''),
+    'report.html': sharesReport(subject, done, seeds.length),
+  });
   say(`report: ${join(folder.path, 'report.html')}`);
   const failed = done.filter(({ control, problem }) => control === 'paim' && problem).length;
   if (failed > 0) throw new RunError(`${failed} of ${done.length} runs failed; the report lists them`);

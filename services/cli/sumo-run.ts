@@ -26,7 +26,8 @@ export interface SensorFlags {
   readonly sensorNoise?: number;
 }
 
-export interface SumoFlags extends SensorFlags, DemandOptions, NetworkOptions, Partial<Omit<BrokerOptions, 'junction'>> {
+export interface SumoFlags
+  extends SensorFlags, DemandOptions, NetworkOptions, Partial<Omit<BrokerOptions, 'junction'>> {
   readonly junction?: string[];
   readonly automated: number;
   readonly ownSignals?: boolean;
@@ -43,7 +44,9 @@ export async function sourceOf(path: string | undefined, flags: DemandOptions): 
   if (path === undefined || !/\.(sumocfg|cfg|xml|gz)$/i.test(path)) return scenarioFromOptions(path, flags);
   const misplaced = (['flow', 'arrivals', 'pedestrians'] as const).find((flag) => flags[flag] !== undefined);
   if (misplaced)
-    throw new InputError(`--${misplaced} is for a PAIM scenario; for a SUMO model, use its own options, as in -- --scale 1.2`);
+    throw new InputError(
+      `--${misplaced} is for a PAIM scenario; for a SUMO model, use its own options, as in -- --scale 1.2`,
+    );
   const { exclusive, platoonSize, seed, duration: durationS } = flags;
   return { configPath: path, overrides: { exclusive, platoonSize, seed, durationS } };
 }
@@ -51,7 +54,11 @@ export async function sourceOf(path: string | undefined, flags: DemandOptions): 
 export function sensorOf({ sensorRange, sensorLatency, sensorNoise }: SensorFlags): Sensor {
   const { rangeM, latencyS, noiseM } = DEFAULT_SENSOR;
   const steps = Math.round((sensorLatency ?? 1000 * latencyS) / (1000 * TICK_S));
-  return { rangeM: sensorRange ?? rangeM, latencyS: steps / Math.round(1 / TICK_S), noiseM: sensorNoise ?? noiseM };
+  return {
+    rangeM: sensorRange ?? rangeM,
+    latencyS: steps / Math.round(1 / TICK_S),
+    noiseM: sensorNoise ?? noiseM,
+  };
 }
 
 function makeFolder(folder: string): void {
@@ -64,13 +71,21 @@ function makeFolder(folder: string): void {
 
 /** Prints the commands that run the model against managers of their own. */
 function write({ model, configPath }: Prepared, folder: string): void {
-  const word = (text: string): string => printable(/^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
-  for (const { scenario, topics: { junctionId } } of model.junctions) {
+  const word = (text: string): string =>
+    printable(/^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`);
+  for (const {
+    scenario,
+    topics: { junctionId },
+  } of model.junctions) {
     const path = join(folder, `${junctionId}.json`);
     saveScenario(path, scenario);
-    process.stdout.write(`paim manager ${word(path)}${junctionId === DEFAULT_JUNCTION_ID ? '' : ` --junction ${junctionId}`}\n`);
+    process.stdout.write(
+      `paim manager ${word(path)}${junctionId === DEFAULT_JUNCTION_ID ? '' : ` --junction ${junctionId}`}\n`,
+    );
   }
-  process.stderr.write(`paim: start those managers, then run \`paim sumo ${word(configPath)} --broker URL\` with the same options\n`);
+  process.stderr.write(
+    `paim: start those managers, then run \`paim sumo ${word(configPath)} --broker URL\` with the same options\n`,
+  );
 }
 
 type Shared = Omit<RunOptions, 'managers'> & Prepared & { signal: AbortSignal };
@@ -86,38 +101,63 @@ async function inRealTime(shared: Shared, flags: SumoFlags, url: string): Promis
   }
 }
 
-export async function runCommand(path: string | undefined, sumoArgs: readonly string[], flags: SumoFlags): Promise<void> {
+export async function runCommand(
+  path: string | undefined,
+  sumoArgs: readonly string[],
+  flags: SumoFlags,
+): Promise<void> {
   const { automated, ownSignals, gui, broker } = flags;
   const faults = networkFromOptions(flags);
   if (broker !== undefined && (flags.policy ?? flags.exclusive ?? Object.values(faults).find(Boolean)))
-    throw new InputError('with --broker, the policy and the network are the real ones; give --policy or --exclusive to `paim manager`');
+    throw new InputError(
+      'with --broker, the policy and the network are the real ones; give --policy or --exclusive to `paim manager`',
+    );
   if (sumoArgs.length > 0 && !sumoArgs[0].startsWith('-'))
     throw new InputError(`name one configuration; options for SUMO go after --, as in -- --end 600`);
   const source = await sourceOf(path, flags);
-  const choice = await loadPolicy(flags.policy ?? ('scenario' in source ? source.scenario.policy : undefined) ?? DEFAULT_POLICY);
+  const choice = await loadPolicy(
+    flags.policy ?? ('scenario' in source ? source.scenario.policy : undefined) ?? DEFAULT_POLICY,
+  );
   findProgram(gui ? 'sumo-gui' : 'sumo');
   if (flags.write !== undefined) makeFolder(flags.write);
   const signal = shutdownSignal();
 
   await withFolder(async (folder) => {
-    const options = { junctionIds: flags.junction, sumoArgs, folder, keptFolder: flags.write, drivers: automated < 1 && !ownSignals,
+    const options = {
+      junctionIds: flags.junction,
+      sumoArgs,
+      folder,
+      keptFolder: flags.write,
+      drivers: automated < 1 && !ownSignals,
       sensor: sensorOf(flags),
- warn };
+      warn,
+    };
     const prepared = await prepare(source, options);
     if (flags.write !== undefined) return write(prepared, flags.write);
     const onOutput = (line: string): void => void process.stderr.write(`sumo: ${printable(line)}\n`);
     const shared = { ...prepared, automated, ownSignals, gui, signal, onOutput };
-    const managers = broker === undefined ? new VirtualManagers(ownSignals ? [] : prepared.model.junctions, { ...prepared, ...choice, faults }) : undefined;
-    const outcome = await (managers ? runSumo({ ...shared, managers }) : inRealTime(shared, flags, broker as string));
+    const managers =
+      broker === undefined
+        ? new VirtualManagers(ownSignals ? [] : prepared.model.junctions, { ...prepared, ...choice, faults })
+        : undefined;
+    const outcome = await (managers
+      ? runSumo({ ...shared, managers })
+      : inRealTime(shared, flags, broker as string));
 
     const { cutShort, firstCollision, ...figures } = outcome;
     const junctions = prepared.model.junctions.map(({ site }) => site.id);
-    const summary = { policy: ownSignals ? 'sumo' : managers && choice.policy, junctions, automatedShare: automated, ...figures };
+    const summary = {
+      policy: ownSignals ? 'sumo' : managers && choice.policy,
+      junctions,
+      automatedShare: automated,
+      ...figures,
+    };
     process.stdout.write(flags.json ? `${JSON.stringify(summary)}\n` : summaryText(summary));
     const left = `${outcome.offered - outcome.completed} vehicles were still on the road`;
     if (firstCollision && !ownSignals) throw new RunError(printable(firstCollision));
     if (managers?.policyFault) throw new RunError(managers.policyFault);
-    if (cutShort === 'gridlock') throw new RunError(`gridlock: no vehicle moved for ${GRIDLOCK_S} s, and ${left}`);
+    if (cutShort === 'gridlock')
+      throw new RunError(`gridlock: no vehicle moved for ${GRIDLOCK_S} s, and ${left}`);
     if (cutShort) throw new RunError(`stopped while ${left}`);
   });
 }

@@ -9,7 +9,10 @@ import type { SumoFlags } from './sumo-run.js';
 export function sumoJunctionOption(): Option {
   const description = "SUMO's ids of the junctions to manage, with commas (default: every signalised one)";
   return new Option('--junction <ids>', description).argParser((text) => {
-    const ids = text.split(',').map((id) => id.trim()).filter(Boolean);
+    const ids = text
+      .split(',')
+      .map((id) => id.trim())
+      .filter(Boolean);
     if (ids.length > 0) return ids;
     throw new InvalidArgumentError('It must name at least one junction.');
   });
@@ -17,9 +20,21 @@ export function sumoJunctionOption(): Option {
 
 export function addSensorOptions(command: Command): Command {
   return command
-    .option('--sensor-range <m>', 'how far from the line drivers are detected (default: 150)', numberFrom(20, 245))
-    .option('--sensor-latency <ms>', 'the age of a detection, in steps of 100 (default: 200)', numberFrom(0, 1000))
-    .option('--sensor-noise <m>', 'the standard deviation of its position (default: 0.1)', numberFrom(0, 0.5));
+    .option(
+      '--sensor-range <m>',
+      'how far from the line drivers are detected (default: 150)',
+      numberFrom(20, 245),
+    )
+    .option(
+      '--sensor-latency <ms>',
+      'the age of a detection, in steps of 100 (default: 200)',
+      numberFrom(0, 1000),
+    )
+    .option(
+      '--sensor-noise <m>',
+      'the standard deviation of its position (default: 0.1)',
+      numberFrom(0, 0.5),
+    );
 }
 
 export function registerSumo(program: Command): void {
@@ -30,20 +45,35 @@ export function registerSumo(program: Command): void {
     .argument('[config]', 'a .sumocfg, or a PAIM scenario (default: the reference junction)')
     .argument('[sumo-args...]', 'after --, options that go to SUMO unchanged')
     .addOption(sumoJunctionOption())
-    .option('--automated <share>', 'the share of vehicles that are automated, from 0 to 1', numberFrom(0, 1), 1)
+    .option(
+      '--automated <share>',
+      'the share of vehicles that are automated, from 0 to 1',
+      numberFrom(0, 1),
+      1,
+    )
     .option('--policy <name>', `${POLICY_NAMES.join(', ')}, or a .js file (default: ${DEFAULT_POLICY})`)
     .option('--exclusive', 'never let conflicting movements share the conflict zone')
-    .addOption(new Option('--own-signals', "leave the junctions to SUMO's signals, to compare with").conflicts(['broker', 'policy']))
-    .addOption(pedestriansOption("for a scenario: people an hour at each crossing"))
+    .addOption(
+      new Option('--own-signals', "leave the junctions to SUMO's signals, to compare with").conflicts([
+        'broker',
+        'policy',
+      ]),
+    )
+    .addOption(pedestriansOption('for a scenario: people an hour at each crossing'))
     .option('--gui', 'watch it in sumo-gui')
-    .option('--write <folder>', "write each junction's scenario, and a scenario's SUMO files, and run nothing")
+    .option(
+      '--write <folder>',
+      "write each junction's scenario, and a scenario's SUMO files, and run nothing",
+    )
     .option('--json', 'print the summary as JSON')
     .option('--broker <url>', 'run in real time, against managers on this broker');
   // The broker and the junction mean something else here, and have no default.
   const access = addBrokerOptions(command.createCommand()).options;
   for (const option of access) if (!['broker', 'junction'].includes(option.name())) command.addOption(option);
-  addNetworkOptions(addSensorOptions(addDemandOptions(command))).action(async (first: string | undefined, rest: string[], flags: SumoFlags) => {
- const [path, sumoArgs] = first?.startsWith('-') ? [undefined, [first, ...rest]] : [first, rest];
-    await (await import('./sumo-run.js')).runCommand(path, sumoArgs, flags);
-  });
+  addNetworkOptions(addSensorOptions(addDemandOptions(command))).action(
+    async (first: string | undefined, rest: string[], flags: SumoFlags) => {
+      const [path, sumoArgs] = first?.startsWith('-') ? [undefined, [first, ...rest]] : [first, rest];
+      await (await import('./sumo-run.js')).runCommand(path, sumoArgs, flags);
+    },
+  );
 }

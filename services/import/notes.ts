@@ -52,7 +52,8 @@ export class Notes {
       const vehicles = Math.round(weight.dropped + weight.guessed).toLocaleString('en-US');
       const percent = share < 0.01 ? 'under 1' : Math.round(share * 100);
       return {
-        text: share > 0 ? `${sentence} That is ${vehicles} vehicle(s), ${percent}% of the traffic.` : sentence,
+        text:
+          share > 0 ? `${sentence} That is ${vehicles} vehicle(s), ${percent}% of the traffic.` : sentence,
         rank: share || Number(weight.isAlwaysGrave),
         isGrave: weight.isAlwaysGrave || (isMuch && share > 0),
       };

@@ -37,7 +37,8 @@ export class Kerbside {
       timeS - this.offsetS - (report?.sentAtS ?? Infinity);
     while (ageOf(reports.at(1)) > -TICK_S / 2) reports.shift();
     const ageS = ageOf(reports.at(0));
-    if (!(ageS > -TICK_S / 2 && ageS < UNHEARD_AFTER_S)) return { report: undefined, people: [], drivers: [] };
+    if (!(ageS > -TICK_S / 2 && ageS < UNHEARD_AFTER_S))
+      return { report: undefined, people: [], drivers: [] };
     const seen = (kind: Detection['kind']): Detection[] =>
       reports[0].detections
         .filter((body) => body.kind === kind)

@@ -85,7 +85,11 @@ function withRoadside(scenario: Scenario, roads: JunctionSpec): JunctionSpec {
   const crossings = crossingsOf(scenario, roads);
   const drivers = scenario.junction && 'drivers' in scenario.junction ? scenario.junction.drivers : undefined;
   if (crossings.length === 0 && !drivers) return roads;
-  const roadside = { crossings, longestWaitS: longestWaitS(scenario, crossings), ...(drivers && { drivers }) };
+  const roadside = {
+    crossings,
+    longestWaitS: longestWaitS(scenario, crossings),
+    ...(drivers && { drivers }),
+  };
   return validate(junctionSchema, { ...roads, roadside }, ([, ...path]) => ['junction', ...path]);
 }
 

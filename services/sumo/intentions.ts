@@ -43,7 +43,9 @@ export class Intentions {
     const { ahead, stops } = this.answerFor(vehicle, nowS);
     const { type, speedMps, lanePositionM } = vehicle;
     if (!ahead || !stops || !type) return undefined;
-    const way = this.site.ways.find((each) => each.movement.fromLane === fromLane && this.leadsOver(ahead.laneIds, each));
+    const way = this.site.ways.find(
+      (each) => each.movement.fromLane === fromLane && this.leadsOver(ahead.laneIds, each),
+    );
     const course = way && this.courseFor(way, type);
     if (!way || !course) return undefined;
     const { chains } = this.site;

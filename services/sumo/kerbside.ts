@@ -32,13 +32,17 @@ export class Kerbside implements Hardware {
   show(display: Display): void {
     const { site, lights, shown } = this;
     const { heads, walks } = (this.shown = display);
-    const same = heads.length === shown?.heads.length && heads.every(({ aspect }, i) => aspect === shown.heads[i].aspect);
+    const same =
+      heads.length === shown?.heads.length &&
+      heads.every(({ aspect }, i) => aspect === shown.heads[i].aspect);
     if (!same) {
       this.aspects = new Map(heads.map(({ movementId, aspect }) => [movementId, aspect]));
       const lightOf = (movementId: string): Light => LIGHTS[this.aspects.get(movementId) ?? 'red'];
       for (const { head } of site.ways) {
         // Movements that share a light get the strictest of theirs.
-        const sharing = site.ways.filter((way) => way.head?.signalId === head?.signalId && way.head?.index === head?.index);
+        const sharing = site.ways.filter(
+          (way) => way.head?.signalId === head?.signalId && way.head?.index === head?.index,
+        );
         const strictest = Math.max(...sharing.map(({ movement }) => ORDER.indexOf(lightOf(movement.id))));
         if (head) lights.set(head, ORDER[strictest] as Light);
       }
@@ -65,7 +69,9 @@ export class Kerbside implements Hardware {
         lengthM: PERSON_M,
         widthM: PERSON_M,
       }));
-    const wanted = site.crosswalks.filter(({ edge }) => walkers.some(({ nextEdgeId }) => nextEdgeId === edge.id));
+    const wanted = site.crosswalks.filter(({ edge }) =>
+      walkers.some(({ nextEdgeId }) => nextEdgeId === edge.id),
+    );
     return { detections: [...people, ...vehicles], pressed: wanted.map(({ spec }) => spec.id) };
   }
 }

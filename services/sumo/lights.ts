@@ -18,14 +18,17 @@ export class Lights {
   ) {
     const steps = junctions.flatMap(({ connections }) => connections.map((each) => each.steps ?? [each]));
     const inner = junctions.flatMap(({ members }) =>
-      [...members].flatMap((id) => network.nodes.get(id)?.connections ?? []).filter(({ from }) => members.has(from.edge.from ?? '') && members.size > 1),
+      [...members]
+        .flatMap((id) => network.nodes.get(id)?.connections ?? [])
+        .filter(({ from }) => members.has(from.edge.from ?? '') && members.size > 1),
     );
     const signalIds = new Set(steps.flat().flatMap((step) => headOf(step)?.signalId ?? []));
     for (const signalId of signalIds) {
       traci.get(DOMAIN.signal, VARIABLE.signalState, signalId, ([state]) => {
         const lights = [...(state as string)].map((): Light => 'r');
         for (const head of inner.map(headOf)) if (head?.signalId === signalId) lights[head.index] = 'g';
-        for (const head of steps.map(([first]) => headOf(first))) if (head?.signalId === signalId) lights[head.index] = 'r';
+        for (const head of steps.map(([first]) => headOf(first)))
+          if (head?.signalId === signalId) lights[head.index] = 'r';
         this.states.set(signalId, lights);
         this.changed.add(signalId);
       });

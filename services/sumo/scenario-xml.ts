@@ -24,7 +24,11 @@ function document(root: string, elements: readonly string[]): string {
   return `<?xml version="1.0" encoding="UTF-8"?>\n<${root}>\n${elements.join('')}</${root}>\n`;
 }
 
-function parent(name: string, attributes: Record<string, string | number>, children: readonly string[]): string {
+function parent(
+  name: string,
+  attributes: Record<string, string | number>,
+  children: readonly string[],
+): string {
   return `${tag(name, attributes).replace(/\/>\n$/, '>\n')}${children.join('')}</${name}>\n`;
 }
 
@@ -49,9 +53,14 @@ function roadsOf({ lanes, leftHandTraffic, roadside }: JunctionSpec): Road[] {
       const own = lanes.filter((lane) => lane.arm === arm && lane.inbound === inbound);
       if (own.length === 0) return [];
       const [axis] = own.map(mouthOf);
-      const fromKerbM = (lane: Lane): number => relativeTo(axis, mouthOf(lane)).leftM * (leftHandTraffic ? -1 : 1);
+      const fromKerbM = (lane: Lane): number =>
+        relativeTo(axis, mouthOf(lane)).leftM * (leftHandTraffic ? -1 : 1);
       own.sort((a, b) => fromKerbM(a) - fromKerbM(b));
-      return { id: `${idOf(arm, i)}-${inbound ? 'in' : 'out'}`, lanes: own, paved: Boolean(roadside?.crossings.length) };
+      return {
+        id: `${idOf(arm, i)}-${inbound ? 'in' : 'out'}`,
+        lanes: own,
+        paved: Boolean(roadside?.crossings.length),
+      };
     }),
   );
 }
@@ -71,9 +80,13 @@ function outlineOf(roads: readonly Road[], leftHand: boolean): { centre: Point; 
   const corners = roads.flatMap(({ lanes, paved }) => {
     const [kerb, inner] = [lanes[0], lanes[lanes.length - 1]];
     const outM = kerb.widthM / 2 + (paved ? PAVEMENT_M : 0);
-    return [advance(mouthOf(kerb), 0, -inward * outM), advance(mouthOf(inner), 0, (inward * inner.widthM) / 2)];
+    return [
+      advance(mouthOf(kerb), 0, -inward * outM),
+      advance(mouthOf(inner), 0, (inward * inner.widthM) / 2),
+    ];
   });
-  const mean = (axis: 'x' | 'y'): number => corners.reduce((sum, corner) => sum + corner[axis], 0) / corners.length;
+  const mean = (axis: 'x' | 'y'): number =>
+    corners.reduce((sum, corner) => sum + corner[axis], 0) / corners.length;
   const centre = { x: mean('x'), y: mean('y') };
   return { centre, corners: corners.sort((a, b) => bearing(centre, b) - bearing(centre, a)) };
 }
@@ -81,7 +94,8 @@ function outlineOf(roads: readonly Road[], leftHand: boolean): { centre: Point; 
 /** SUMO draws a crossing by itself, across the roads that it is given: those of the nearest arm. */
 function roadsUnder({ from, to }: CrossingSpec, roads: readonly Road[]): Road[] {
   const middle = { x: (from.x + to.x) / 2, y: (from.y + to.y) / 2 };
-  const awayM = ({ lanes }: Road): number => Math.min(...lanes.map((lane) => distance(middle, mouthOf(lane))));
+  const awayM = ({ lanes }: Road): number =>
+    Math.min(...lanes.map((lane) => distance(middle, mouthOf(lane))));
   const [{ arm }] = roads.reduce((a, b) => (awayM(b) < awayM(a) ? b : a)).lanes;
   return roads.filter(({ lanes }) => lanes[0].arm === arm);
 }
@@ -102,7 +116,11 @@ export function networkXml(junction: JunctionSpec): { nodes: string; edges: stri
       ...lanes.map((lane) => ({ width: lane.widthM, speed: lane.speedLimitMps, disallow: 'pedestrian' })),
     ];
     const edge = { id, from, to, numLanes: String(all.length), shape: shape(insideOf(road, leftHand)) };
-    return parent('edge', edge, all.map((lane, i) => tag('lane', { index: String(i), ...lane })));
+    return parent(
+      'edge',
+      edge,
+      all.map((lane, i) => tag('lane', { index: String(i), ...lane })),
+    );
   });
   const placeOf = (laneId: string): [edge: string, index: string] => {
     const { id, lanes, paved } = roads.find((road) => road.lanes.some((lane) => lane.id === laneId)) as Road;
@@ -145,7 +163,11 @@ export function routesXml({ junction, arrivals }: Setup): string {
   const trips = new Trips(junction);
   const edgeOf = (arm: string, inbound: boolean): string =>
     (roads.find(({ lanes: [lane] }) => lane.arm === arm && lane.inbound === inbound) as Road).id;
-  const typeOf = (name: string): string => idOf(name, junction.classes.findIndex((each) => each.name === name));
+  const typeOf = (name: string): string =>
+    idOf(
+      name,
+      junction.classes.findIndex((each) => each.name === name),
+    );
   const used = new Set<string>();
   const vehicles = [...arrivals()].map(({ id, timeS, approach, turn, exit, vehicleClass }, i) => {
     used.add(vehicleClass);
@@ -157,7 +179,13 @@ export function routesXml({ junction, arrivals }: Setup): string {
     .filter(({ name }) => used.has(name))
     .map(({ name, lengthM, widthM, accelerationMps2, priority }) => {
       const vClass = priority === 'emergency' ? 'emergency' : 'passenger';
-      return tag('vType', { id: typeOf(name), vClass, length: lengthM, width: widthM, accel: accelerationMps2 });
+      return tag('vType', {
+        id: typeOf(name),
+        vClass,
+        length: lengthM,
+        width: widthM,
+        accel: accelerationMps2,
+      });
     });
   return document('routes', [...types, ...vehicles]);
 }

@@ -37,10 +37,15 @@ export function rowsOf(runs: readonly ShareRun[]): ShareRow[] {
   const percents = [...new Set(runs.map(({ percent }) => percent))].sort((a, b) => a - b);
   return percents.flatMap((percent) =>
     CONTROLS.map((control) => {
-      const at = (share: number): ShareRun[] => runs.filter((run) => run.control === control && run.percent === share);
+      const at = (share: number): ShareRun[] =>
+        runs.filter((run) => run.control === control && run.percent === share);
       const own = at(percent);
       const delayOf = (part: (summary: Summary) => Delays): Estimate | undefined =>
-        estimate(own.map(({ summary }) => part(summary)).flatMap(({ completed, delayMeanS }) => (completed > 0 ? delayMeanS : [])));
+        estimate(
+          own
+            .map(({ summary }) => part(summary))
+            .flatMap(({ completed, delayMeanS }) => (completed > 0 ? delayMeanS : [])),
+        );
       const savings = own.flatMap(({ seed, summary }): [number, number][] => {
         const baseS = at(0).find((run) => run.seed === seed)?.summary.delayMeanS;
         return baseS === undefined || percent === 0 ? [] : [[100 * (baseS - summary.delayMeanS), baseS]];
@@ -78,7 +83,14 @@ export function cellsOf(row: ShareRow): string[] {
 export function tableText(rows: readonly ShareRow[], seeds: number): string {
   const cells = [HEADINGS, ...rows.map(cellsOf)];
   const widths = HEADINGS.map((_, i) => Math.max(...cells.map((row) => row[i].length)));
-  const lines = cells.map((row) => printable(row.map((cell, i) => cell.padEnd(widths[i])).join('  ').trimEnd()));
+  const lines = cells.map((row) =>
+    printable(
+      row
+        .map((cell, i) => cell.padEnd(widths[i]))
+        .join('  ')
+        .trimEnd(),
+    ),
+  );
   return `${[...lines, intervalNote(seeds)].join('\n')}\n`;
 }
 
@@ -87,6 +99,8 @@ export const CSV_HEADER =
 
 export function csvLine({ control, percent, seed, summary, problem }: ShareRun): string {
   const { offered, completed, drivers, automated, collisions, otherCollisions } = summary;
-  const delays = [summary, drivers, automated].map((part) => (part.completed > 0 ? part.delayMeanS.toFixed(3) : ''));
+  const delays = [summary, drivers, automated].map((part) =>
+    part.completed > 0 ? part.delayMeanS.toFixed(3) : '',
+  );
   return `${[control, percent, seed, offered, completed, ...delays, collisions, otherCollisions, Boolean(problem)].join()}\n`;
 }

@@ -42,13 +42,23 @@ export function summaryText(summary: Summary): string {
   const rows: [string, string | false | undefined][] = [
     ['policy', policy],
     ['junctions', listed(summary.junctions)],
-    ['vehicles', `${summary.completed} of ${summary.offered} arrived, ${automated.completed} of them automated`],
+    [
+      'vehicles',
+      `${summary.completed} of ${summary.offered} arrived, ${automated.completed} of them automated`,
+    ],
     ['agent crossings', String(summary.agentCrossings)],
-    ['collisions', `${summary.collisions} of automated vehicles at those junctions, ${summary.otherCollisions} others`],
+    [
+      'collisions',
+      `${summary.collisions} of automated vehicles at those junctions, ${summary.otherCollisions} others`,
+    ],
     ['delay', delay(summary)],
     ['  automated', mixed && delay(automated)],
     ['  drivers', mixed && delay(drivers)],
-    ['pedestrians', pedestrians > 0 && `${pedestrians}, mean wait ${summary.pedestrianWaitMeanS.toFixed(1)} s, longest ${summary.pedestrianWaitMaxS.toFixed(1)} s`],
+    [
+      'pedestrians',
+      pedestrians > 0 &&
+        `${pedestrians}, mean wait ${summary.pedestrianWaitMeanS.toFixed(1)} s, longest ${summary.pedestrianWaitMaxS.toFixed(1)} s`,
+    ],
   ];
   return rows.map(([label, value]) => (value ? `${label.padEnd(18)}${printable(value)}\n` : '')).join('');
 }

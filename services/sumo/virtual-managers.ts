@@ -64,13 +64,24 @@ export class VirtualManagers implements Radio {
   start(): void {
     const fresh = this.boots === 0;
     const onEvent = (event: ManagerEvent): void => {
-      if (event.type === 'policyFault') this.policyFault ??= `policy ${event.policy} failed and was replaced: ${event.detail}`;
+      if (event.type === 'policyFault')
+        this.policyFault ??= `policy ${event.policy} failed and was replaced: ${event.detail}`;
       this.options.onEvent?.(event);
     };
     this.running = this.managed.map(({ junction, topics, flows }) => {
       const client = this.connect();
       const id = `manager-${++this.boots}`;
-      const manager = new Manager({ ...this.options, id, topics, junction, flows, port: client, fresh, publishesStatus: false, onEvent });
+      const manager = new Manager({
+        ...this.options,
+        id,
+        topics,
+        junction,
+        flows,
+        port: client,
+        fresh,
+        publishesStatus: false,
+        onEvent,
+      });
       client.core = manager;
       manager.start();
       return { manager, client };

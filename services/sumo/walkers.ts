@@ -31,7 +31,8 @@ export class Walkers {
   tick(nowS: number): Walker[] {
     const { crossingIds } = this;
     this.nowS = nowS;
-    if (crossingIds.size > 0) this.traci.get(DOMAIN.person, VARIABLE.ids, '', ([ids]) => this.hearAll(ids as string[]));
+    if (crossingIds.size > 0)
+      this.traci.get(DOMAIN.person, VARIABLE.ids, '', ([ids]) => this.hearAll(ids as string[]));
     const near: Walker[] = [];
     for (const walker of this.walkers.values())
       if (walker && (crossingIds.has(walker.edgeId) || crossingIds.has(walker.nextEdgeId))) near.push(walker);
@@ -51,7 +52,13 @@ export class Walkers {
 
   private hear(id: string, values: Value[]): void {
     const { crossingIds, waits, nowS } = this;
-    const [edgeId, nextEdgeId, { x, y }, speedMps, degrees] = values as [string, string, Point, number, number];
+    const [edgeId, nextEdgeId, { x, y }, speedMps, degrees] = values as [
+      string,
+      string,
+      Point,
+      number,
+      number,
+    ];
     const last = this.walkers.get(id);
     const sinceS = last?.waitingSinceS ?? Infinity;
     if (crossingIds.has(edgeId) && last?.edgeId !== edgeId) {

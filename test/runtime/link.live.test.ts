@@ -14,7 +14,14 @@ import { freePort, until } from '../support/processes.js';
 const topics = new Topics('main');
 const header = { sender: 'm', boot: 1, timeS: 0 };
 const heartbeat = (seq: number): Message => ({ ...header, type: 'heartbeat', seq, role: 'active' });
-const map: Message = { ...header, type: 'map', seq: 0, junction: referenceJunction() };
+const map: Message = {
+  ...header,
+  type: 'map',
+  seq: 0,
+  junction: referenceJunction(),
+  realVehicles: [],
+  fleets: [],
+};
 
 async function broker(port?: number) {
   const started = await startBroker({ port });

@@ -1,5 +1,4 @@
 import { describe, expect, it } from 'vitest';
-import { MISHAPS } from '../../services/simulator/faults/mishaps.js';
 import { oneFailure } from '../../services/simulator/faults/one-failure.js';
 import { bodyOn } from '../../services/vehicle/body/virtual-body.js';
 import { seededRandom } from '../../services/runtime/random.js';
@@ -216,10 +215,13 @@ describe('a stepped clock', () => {
 });
 
 describe('one failure in busy traffic', () => {
-  it.each(MISHAPS)('ends in no avoidable collision, and in none with failSafe: %s', (mishap) => {
-    expect(oneFailure(10, { mishap }).violations).toEqual([]);
-    expect(oneFailure(6, { mishap }, { failSafe: true })).toMatchObject({ verdicts: [], violations: [] });
-  });
+  it.each(['hardBrake', 'fallBehind', 'agentDeath'] as const)(
+    'ends in no avoidable collision, and in none with failSafe: %s',
+    (mishap) => {
+      expect(oneFailure(10, { mishap }).violations).toEqual([]);
+      expect(oneFailure(6, { mishap }, { failSafe: true })).toMatchObject({ verdicts: [], violations: [] });
+    },
+  );
 
   it('that ends in an unavoidable collision under the default rules does not with failSafe', () => {
     const findings = (failSafe: boolean) =>

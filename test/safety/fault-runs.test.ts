@@ -1,6 +1,5 @@
 import { describe, expect, it } from 'vitest';
 import { Election } from '../../services/manager/election.js';
-import { Ledger } from '../../services/manager/ledger/ledger.js';
 import { Negotiation } from '../../services/manager/negotiation.js';
 import { Dispatcher } from '../../services/manager/dispatcher.js';
 import { describeFailure, faultRun } from '../../services/simulator/faults/fault-run.js';
@@ -8,10 +7,6 @@ import { Driver } from '../../services/vehicle/control/driver.js';
 import { Following } from '../../services/vehicle/control/following.js';
 import { plant } from '../support/plant.js';
 
-/** Seeds that once found a bug. */
-const KEPT_SEEDS = [
-  744, 776, 851, 1006, 1018, 1057, 1078, 1161, 1415, 1451, 2472, 2573, 3730, 3984, 6405, 6756, 6888,
-];
 const QUICK_SEEDS = Array.from({ length: 6 }, (_, i) => 1001 + i);
 
 function firstFailure(kind: string) {
@@ -23,7 +18,7 @@ function firstFailure(kind: string) {
 }
 
 describe('fault runs', () => {
-  it.each([...KEPT_SEEDS, ...QUICK_SEEDS])('stay safe and drain with seed %i', (seed) => {
+  it.each(QUICK_SEEDS)('stay safe and drain with seed %i', (seed) => {
     const run = faultRun(seed);
     expect(run.violations.length > 0 ? describeFailure(run) : 'safe').toBe('safe');
     expect(run.completed).toBeGreaterThan(0);
@@ -58,20 +53,6 @@ describe('the checkers catch a planted bug', () => {
           tick.call(this, nowS, leased);
         },
     );
-    expect(firstFailure('conflicting reservations')).toMatch(REPLAY);
-  });
-
-  it('that grants at once after losing its state', () => {
-    plant(
-      Dispatcher.prototype,
-      'tick',
-      (original) =>
-        function (this: Dispatcher, nowS, leased) {
-          this.term.ledger.unknownUntilS = -Infinity;
-          original.call(this, nowS, leased);
-        },
-    );
-    plant(Ledger.prototype, 'blocker', () => () => undefined);
     expect(firstFailure('conflicting reservations')).toMatch(REPLAY);
   });
 

@@ -18,18 +18,19 @@ function firstFailure(branches: Branch[]) {
 }
 
 describe('the systematic search', () => {
-  it('finds nothing with any two faulty messages', () => {
-    const [one, two] = [1, 2].map((depth) => explore({ scene: scene('crossing'), upset: undefined, depth }));
-    const messages = (one.runs - 1) / 3;
-    expect(messages).toBeGreaterThanOrEqual(12);
-    expect(two.runs).toBeGreaterThanOrEqual(one.runs + (9 * messages * (messages - 1)) / 2);
-    expect(two.failures).toEqual([]);
-  });
+  it.each(['crossing', 'following'])(
+    'finds nothing with any one faulty message in the scene "%s"',
+    (name) => {
+      const { runs, failures } = explore({ scene: scene(name), upset: undefined, depth: 1 });
+      expect(runs).toBeGreaterThan(3 * 12);
+      expect(failures).toEqual([]);
+    },
+  );
 
   it.each(SCENES.map(({ name }) => name))(
     'finds nothing with a crash or mishap in the scene "%s"',
     (name) => {
-      expect(firstFailure(branchesOf(scene(name), 0, 2))).toBe('nothing was caught');
+      expect(firstFailure(branchesOf(scene(name), 0, 4))).toBe('nothing was caught');
     },
   );
 

@@ -13,7 +13,7 @@ const RULES = [
   ['map', 'manager', `${EVERYONE} roadside`],
   ['roadside/signals', 'manager', 'roadside operator viewer'],
   ['roadside/report', 'roadside', 'manager operator viewer'],
-  ['heartbeat', 'manager', EVERYONE],
+  ['heartbeat', 'manager', `${EVERYONE} roadside`],
   ['demand', 'operator', 'fleet operator viewer'],
   ['operator/command', 'operator', 'manager operator viewer'],
   ['operator/reply', 'manager', 'operator viewer'],

@@ -12,7 +12,7 @@ export default class SkipReporter implements Reporter {
     const { logger, projects, config } = this.vitest;
     if (!projects.some(({ name }) => name === 'deploy')) {
       logger.log(
-        'Left to `npm run test:deploy`: the container tests (they need Docker) and the package tests.',
+        'Left to `npm run test:deploy`: the container tests (they need Docker), and the package, operations, SUMO and long tests.',
       );
     }
     // A name filter skips tests on purpose.

@@ -53,7 +53,8 @@ function detailsIn(titles: readonly Row[], before: Details): Details {
       );
     // With a figure in it, such as a saturation flow, a title is not giving the table's unit.
     const title = cells.join(' ');
-    if (cells.length <= 2 && namesRate(title) && !/\d{3} ?[vp]/i.test(title)) details = { ...details, isRate: true };
+    if (cells.length <= 2 && namesRate(title) && !/\d{3} ?[vp]/i.test(title))
+      details = { ...details, isRate: true };
     if (size)
       details = { ...details, intervalS: Number(size[1]) * (size[2] === 'min' ? 60 : 3600) || undefined };
     else if (SITE_NAME.test(key) && value !== '' && !parseDirection(value))
@@ -116,7 +117,9 @@ function blocksOf(table: Table, fileDetails: Details, unplaced: string[]): Found
     const own = nextSection < 0 ? body : body.slice(0, nextSection);
     const label = sheet !== undefined && headers.length === 1 ? sheet : lone[0];
     const period = [...lone, sheet ?? ''].find(isPeriod);
-    const isRolling = [...lone, sheet ?? ''].some((text) => /(?:rolling|moving|running).{0,3}(?:hour|60)/i.test(text));
+    const isRolling = [...lone, sheet ?? ''].some((text) =>
+      /(?:rolling|moving|running).{0,3}(?:hour|60)/i.test(text),
+    );
     return [{ ...header, ...details, table, rows: own, userClass: carried, label, period, isRolling }];
   });
 }

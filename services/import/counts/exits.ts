@@ -51,7 +51,8 @@ export function pointsOfNodes({ arms, bearingsDeg }: Survey): Map<string, number
   for (const [node, wished] of wishes) {
     const bearingDeg = bearingsDeg.get(node);
     const targets = bearingDeg === undefined ? wished : [bearingDeg / 45];
-    const misfit = (point: number): number => targets.reduce((sum, to) => sum + (((to - point + 12) % 8) - 4) ** 2, 0);
+    const misfit = (point: number): number =>
+      targets.reduce((sum, to) => sum + (((to - point + 12) % 8) - 4) ** 2, 0);
     const free = [0, 2, 4, 6, 1, 3, 5, 7].filter((point) => ![...points.values()].includes(point));
     if (!points.has(node) && free.length > 0) points.set(node, free.sort((a, b) => misfit(a) - misfit(b))[0]);
   }
@@ -59,7 +60,10 @@ export function pointsOfNodes({ arms, bearingsDeg }: Survey): Map<string, number
 }
 
 /** The compass point of each movement's exit. Counts name only entries, so an arm may be one-way out. */
-export function exitsOf(movements: readonly CountedMovement[], survey?: Survey): Map<CountedMovement, number> {
+export function exitsOf(
+  movements: readonly CountedMovement[],
+  survey?: Survey,
+): Map<CountedMovement, number> {
   const points = survey && pointsOfNodes(survey);
   const stated = ({ arm, turn }: CountedMovement): number | undefined => {
     const point = points?.get(survey?.arms.get(arm)?.groups.get(turn)?.toNode ?? '');
@@ -72,7 +76,8 @@ export function exitsOf(movements: readonly CountedMovement[], survey?: Survey):
     const own = movements.filter((movement) => movement.arm === arm);
     const turns = TURN_CODES.filter((turn) => own.some((movement) => movement.turn === turn));
     const angles = anglesFrom(arm, turns, arms);
-    for (const movement of own) exits.set(movement, stated(movement) ?? pointAt(arm, angles.get(movement.turn) as number));
+    for (const movement of own)
+      exits.set(movement, stated(movement) ?? pointAt(arm, angles.get(movement.turn) as number));
   }
   return exits;
 }

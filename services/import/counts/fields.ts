@@ -60,7 +60,8 @@ export function flaggedClass(heading: string): string {
 /** Ones and zeros could be counts, unless the heading says otherwise or a movement has a row for each. */
 function isFlag(key: string, index: number, volume: number | undefined, sample: readonly Row[]): boolean {
   const values = sample.map(({ cells }) => cells[index] ?? '');
-  if (!parseUserKind(flaggedClass(key)) || values.some((value) => parseFlag(value) === undefined)) return false;
+  if (!parseUserKind(flaggedClass(key)) || values.some((value) => parseFlag(value) === undefined))
+    return false;
   if (flaggedClass(key) !== key || values.some((value) => /[a-z]/i.test(value))) return true;
   if (volume === undefined || volume === index) return false;
   const rests = sample.map(({ cells }) => cells.filter((_, i) => i !== index && i !== volume).join('\0'));
@@ -89,7 +90,9 @@ export function findFields(headings: readonly (readonly string[])[], sample: rea
     ) ??
     (end === undefined ? holding(others, (cell) => /:|[ap]m$/i.test(cell) && hasTime(cell)) : undefined) ??
     // With no readable time the column is still taken, so that its first cell gets the blame.
-    (end === undefined ? named(/^(?:start)?time$/).find((i) => holding([i], isPeriod) === undefined) : undefined);
+    (end === undefined
+      ? named(/^(?:start)?time$/).find((i) => holding([i], isPeriod) === undefined)
+      : undefined);
   const turns = named(HEADINGS.turn);
   const [volume] = named(HEADINGS.volume);
   return {

@@ -90,7 +90,9 @@ export function kindsAmong(names: readonly string[]): Map<string, UserKind | und
 }
 
 /** The classes that only sum up others, such as "HGV" beside "OGV1" and "OGV2". Their numbers must show it. */
-export function subtotalsAmong(classes: ReadonlyMap<string, { kind?: UserKind; vehicles: number }>): string[] {
+export function subtotalsAmong(
+  classes: ReadonlyMap<string, { kind?: UserKind; vehicles: number }>,
+): string[] {
   const families: [RegExp, UserKind[]][] = [
     [/hgv|heav|hv|ogvs?$|truck/, ['truck']],
     [/hgv|heav|hv/, ['truck', 'bus']],
@@ -100,7 +102,9 @@ export function subtotalsAmong(classes: ReadonlyMap<string, { kind?: UserKind; v
     const key = keyOf(name);
     const isSum = families.some(([pattern, kinds]) => {
       if (!pattern.test(key)) return false;
-      const parts = [...classes].filter(([other, { kind }]) => other !== name && kind && kinds.includes(kind));
+      const parts = [...classes].filter(
+        ([other, { kind }]) => other !== name && kind && kinds.includes(kind),
+      );
       const total = parts.reduce((sum, [, part]) => sum + part.vehicles, 0);
       const isBroad = /^(?:all|total)|total$/.test(key) || (parts.length > 1 && !/.truck/.test(key));
       return isBroad && total > 0 && Math.abs(total - vehicles) < 1e-6;

@@ -40,7 +40,8 @@ function measuresOf(name: string, { speedMps, lengthM }: Partial<SurveyedArm>, n
   const linkM = Math.round(lengthM);
   const approachM = Math.min(MAX_APPROACH_M, Math.max(linkM, Math.ceil(brakingM + longestM + SPARE_M)));
   if (approachM !== linkM) {
-    const change = approachM > linkM ? `lengthened to ${approachM} m, so that vehicles can stop` : `cut to ${approachM} m`;
+    const change =
+      approachM > linkM ? `lengthened to ${approachM} m, so that vehicles can stop` : `cut to ${approachM} m`;
     notes.push(`The ${name} arm's link of ${linkM} m was ${change}.`);
   }
   return { speedLimitMps, approachM };
@@ -90,11 +91,18 @@ export function roadsOf(
 
   const skews = survey ? skewsOf(survey) : new Map<number, number>();
   const isDrawable = skews.size === 0 || layoutSchema.safeParse(layoutWith(skews)).success;
-  if (!isDrawable) changes.push("The arms lie on compass points, as the file's angles leave no room to turn.");
-  const speeds = new Set(measures.flatMap(({ speedLimitMps }) => (speedLimitMps ? Math.round(speedLimitMps * 3.6) : [])));
+  if (!isDrawable)
+    changes.push("The arms lie on compass points, as the file's angles leave no room to turn.");
+  const speeds = new Set(
+    measures.flatMap(({ speedLimitMps }) => (speedLimitMps ? Math.round(speedLimitMps * 3.6) : [])),
+  );
   const sources = [
-    speeds.size > 0 ? `Speed limits are the file's: ${[...speeds].join(', ')} km/h.` : 'Every speed limit is assumed to be 48 km/h (30 mph).',
-    measures.some(({ approachM }) => approachM) ? "Approaches are as long as the file's links." : 'Every approach is assumed to be 300 m long.',
+    speeds.size > 0
+      ? `Speed limits are the file's: ${[...speeds].join(', ')} km/h.`
+      : 'Every speed limit is assumed to be 48 km/h (30 mph).',
+    measures.some(({ approachM }) => approachM)
+      ? "Approaches are as long as the file's links."
+      : 'Every approach is assumed to be 300 m long.',
   ];
   return { layout: layoutWith(isDrawable ? skews : new Map()), notes: [sources.join(' '), ...changes] };
 }

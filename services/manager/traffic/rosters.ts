@@ -80,7 +80,7 @@ export class Rosters {
     for (const track of this.term.vehicles.all()) {
       if (
         track.fleetId &&
-        nowS - track.heardAtS >= SILENCE_BEFORE_GONE_S &&
+        (!track.placed || nowS - track.heardAtS >= SILENCE_BEFORE_GONE_S) &&
         this.lives.isGone(track.vin, track.heardAtS)
       ) {
         this.term.remove(track, 'gone', nowS);

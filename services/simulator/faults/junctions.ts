@@ -18,7 +18,12 @@ export const FAULT_SCENARIOS: readonly Scenario[] = [
   NEAR,
   NEAR,
   { version: 1, junction: { ...SHORT, arms: HILL } },
-  { version: 1, junction: SHORT, demand: { classes: { car: 12, van: 2, bus: 2, truck: 2, emergency: 1 } } },
+  {
+    version: 1,
+    junction: SHORT,
+    classes: { bus: {}, truck: {} },
+    demand: { classes: { car: 12, van: 2, bus: 2, truck: 2, emergency: 1 } },
+  },
   {
     version: 1,
     junction: {
@@ -37,6 +42,7 @@ export const FAULT_SCENARIOS: readonly Scenario[] = [
         { name: 'side', bearingDeg: 20, speedLimitMps: 9 },
       ],
     },
+    classes: { bus: {} },
     demand: { turns: { straight: 12, left: 4, right: 4, uturn: 1 }, classes: { car: 8, bus: 1 } },
   },
 ];

@@ -35,21 +35,32 @@ export interface Configuration {
 }
 
 /** SUMO itself merges the file and the arguments, so its short names and relative paths need no second reader. */
-export async function configure(path: string, userArgs: readonly string[], folder: string, durationS?: number): Promise<Configuration> {
+export async function configure(
+  path: string,
+  userArgs: readonly string[],
+  folder: string,
+  durationS?: number,
+): Promise<Configuration> {
   const root = await rootOf(path);
-  if (!/configuration$/i.test(root.name)) root.fail('is not a SUMO configuration; name a .sumocfg, which lists the network and routes');
+  if (!/configuration$/i.test(root.name))
+    root.fail('is not a SUMO configuration; name a .sumocfg, which lists the network and routes');
   const merged = join(folder, 'merged.sumocfg');
   await runProgram('sumo', ['-c', path, ...userArgs, '--save-configuration', merged]);
   const set = new Map<string, string>();
-  await readXml(merged, ({ children }) => children.forEach((option) => set.set(option.name, option.text('value') ?? '')));
+  await readXml(merged, ({ children }) =>
+    children.forEach((option) => set.set(option.name, option.text('value') ?? '')),
+  );
   const typed = (name: string): boolean => userArgs.some((arg) => arg.split('=')[0] === `--${name}`);
 
-  const own = OWN.find((name) => set.has(name) && set.get(name) !== 'false' && (name === 'mesosim' || typed(name)));
+  const own = OWN.find(
+    (name) => set.has(name) && set.get(name) !== 'false' && (name === 'mesosim' || typed(name)),
+  );
   if (own) throw new InputError(`PAIM cannot drive SUMO with --${own}; leave that option out`);
   const added: string[] = [];
   for (const [name, { value, accepts }] of Object.entries(REQUIRED)) {
     if (!typed(name)) added.push(`--${name}`, value);
-    else if (!accepts(set.get(name) ?? value)) throw new InputError(`PAIM needs SUMO to run with --${name} ${value}`);
+    else if (!accepts(set.get(name) ?? value))
+      throw new InputError(`PAIM needs SUMO to run with --${name} ${value}`);
   }
   for (const [name, value] of Object.entries(DEFAULTS)) if (!set.has(name)) added.push(`--${name}`, value);
   const output = (name: string): string => {

@@ -8,7 +8,13 @@ import type { Element } from '../../import/sumo/element.js';
 import type { Inputs } from '../../import/sumo/inputs.js';
 import { readNetwork, type NetLane, type Network, type Node } from '../../import/sumo/network.js';
 import { Tally } from '../../import/sumo/tally.js';
-import { defaultType, groupTypes, readType, refusalOf, type VehicleType } from '../../import/sumo/vehicle-types.js';
+import {
+  defaultType,
+  groupTypes,
+  readType,
+  refusalOf,
+  type VehicleType,
+} from '../../import/sumo/vehicle-types.js';
 import { readXml, rootOf } from '../../import/sumo/xml.js';
 import { InputError } from '../../runtime/errors.js';
 import { DEFAULT_RULES } from '../../scenario/defaults.js';
@@ -48,7 +54,10 @@ export interface ModelOptions {
 }
 
 /** The classes that cover the model's vehicle types, and braking that all of them can do. */
-async function fleetOf({ routePaths, additionalPaths }: Inputs): Promise<Pick<Scenario, 'classes' | 'rules'>> {
+async function fleetOf({
+  routePaths,
+  additionalPaths,
+}: Inputs): Promise<Pick<Scenario, 'classes' | 'rules'>> {
   const counts = new Map<VehicleType, number>();
   let { brakingMps2 } = DEFAULT_RULES;
   let usesDefault = false;
@@ -76,7 +85,11 @@ function sightAt({ ways }: Site, { rangeM }: Sensor): DriversSpec['sight'] {
 }
 
 /** Drivers need a signal to obey, so a junction that has none gets one, in a copy of the network. */
-async function withSignals(network: Network, nodes: readonly Node[], { folder, warn }: ModelOptions): Promise<Network> {
+async function withSignals(
+  network: Network,
+  nodes: readonly Node[],
+  { folder, warn }: ModelOptions,
+): Promise<Network> {
   const ids = nodes.map(({ id }) => id);
   const path = join(folder, 'signalised.net.xml');
   warn(`drivers need signals, so SUMO runs a copy of the network that has them at ${listed(ids)}`);
@@ -99,10 +112,14 @@ export async function readModel(inputs: Inputs, options: ModelOptions): Promise<
   };
   let network = await readNetwork(await rootOf(inputs.netPath));
   let groups = groupsOf(network, nodesNamed(network, junctionIds));
-  const bare = groups.flatMap((group) => attempt(group, () => group.flatMap((nodes) => unsignalled(network, nodes))));
+  const bare = groups.flatMap((group) =>
+    attempt(group, () => group.flatMap((nodes) => unsignalled(network, nodes))),
+  );
   if (bare.length > 0) {
     network = await withSignals(network, bare, options);
-    groups = groups.map((group) => group.map((nodes) => nodes.map(({ id }) => network.nodes.get(id) as Node)));
+    groups = groups.map((group) =>
+      group.map((nodes) => nodes.map(({ id }) => network.nodes.get(id) as Node)),
+    );
   }
 
   const { classes, rules } = await fleetOf(inputs);
@@ -111,7 +128,13 @@ export async function readModel(inputs: Inputs, options: ModelOptions): Promise<
     name: id.slice(0, 200),
     description: `For \`paim sumo\`. The origin is at ${node.x},${node.y} in the network.`,
     ...settings,
-    junction: { leftHandTraffic: network.leftHand, lanes, movements: ways.map(({ movement }) => movement), crossings: drivers && crosswalks.map(({ spec }) => spec), drivers },
+    junction: {
+      leftHandTraffic: network.leftHand,
+      lanes,
+      movements: ways.map(({ movement }) => movement),
+      crossings: drivers && crosswalks.map(({ spec }) => spec),
+      drivers,
+    },
     rules: { ...rules, ...settings?.rules },
     classes,
   });
@@ -123,7 +146,9 @@ export async function readModel(inputs: Inputs, options: ModelOptions): Promise<
         const site = siteOf(network, merged(network, nodes), taken);
         const loose = site.ways.find(({ head }) => !head);
         if (loose && options.drivers)
-          throw new InputError(`no light holds drivers on their way from ${quoted(loose.from.id)} to ${quoted(loose.to.id)}`);
+          throw new InputError(
+            `no light holds drivers on their way from ${quoted(loose.from.id)} to ${quoted(loose.to.id)}`,
+          );
         const phases = driverPhases(network, site, new Junction(resolveSetup(scenarioOf(site)).junction));
         const { latencyS, noiseM } = sensor;
         const scenario = scenarioOf(site, { sight: sightAt(site, sensor), latencyS, noiseM, phases });

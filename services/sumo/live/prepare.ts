@@ -9,7 +9,10 @@ import { readModel, type Model, type ModelOptions } from './model.js';
 import { writeModel } from './scenario-files.js';
 
 export type Source =
-  | { readonly configPath: string; readonly overrides: Pick<Overrides, 'policy' | 'exclusive' | 'platoonSize' | 'seed' | 'durationS'> }
+  | {
+      readonly configPath: string;
+      readonly overrides: Pick<Overrides, 'policy' | 'exclusive' | 'platoonSize' | 'seed' | 'durationS'>;
+    }
   | { readonly scenario: Scenario; readonly overrides: Overrides };
 
 export interface PrepareOptions extends Omit<ModelOptions, 'settings'> {
@@ -45,11 +48,19 @@ export async function prepare(source: Source, options: PrepareOptions): Promise<
   const scenario: Scenario = 'scenario' in source ? source.scenario : { version: 1 };
   const setup = resolveSetup(scenario, source.overrides);
   const { seed, platoonSize, exclusive, junction } = setup;
-  if (junction.classes.some(({ body }) => body)) warn('SUMO moves every vehicle as an ideal body, so "body" is not used');
-  if (scenario.signalPlan) warn('in SUMO, drivers get the phases of the network, so "signalPlan" is not used');
+  if (junction.classes.some(({ body }) => body))
+    warn('SUMO moves every vehicle as an ideal body, so "body" is not used');
+  if (scenario.signalPlan)
+    warn('in SUMO, drivers get the phases of the network, so "signalPlan" is not used');
   const configPath = 'scenario' in source ? await writeModel(setup, keptFolder) : source.configPath;
-  const seeded = source.overrides.seed !== undefined && !sumoArgs.some((arg) => /^--(seed|srand|random)(=|$)/.test(arg));
-  const configuration = await configure(configPath, seeded ? [...sumoArgs, '--seed', String(seed % 2 ** 31)] : sumoArgs, folder, 'scenario' in source ? undefined : source.overrides.durationS);
+  const seeded =
+    source.overrides.seed !== undefined && !sumoArgs.some((arg) => /^--(seed|srand|random)(=|$)/.test(arg));
+  const configuration = await configure(
+    configPath,
+    seeded ? [...sumoArgs, '--seed', String(seed % 2 ** 31)] : sumoArgs,
+    folder,
+    'scenario' in source ? undefined : source.overrides.durationS,
+  );
   const rules = 'scenario' in source ? junction.rules : undefined;
   const settings = { rules, policy: scenario.policy, exclusive, platoonSize };
   const model = await readModel(configuration.inputs, { ...options, settings });

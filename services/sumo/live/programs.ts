@@ -24,7 +24,8 @@ export function findProgram(name: Program): string {
 export function complaintIn(output: string): string {
   const lines = output.split(/\r?\n/).filter((line) => line.trim() !== '' && !line.startsWith('Quitting'));
   const first = lines.findIndex((line) => line.startsWith('Error'));
-  const said = first < 0 ? lines.filter((line) => !line.startsWith('Warning')).slice(-3) : lines.slice(first, first + 6);
+  const said =
+    first < 0 ? lines.filter((line) => !line.startsWith('Warning')).slice(-3) : lines.slice(first, first + 6);
   return printable(excerpt(said.map((line) => line.replace(/^Error: /, '').trim()).join(' '), 1000));
 }
 
@@ -35,7 +36,11 @@ export function runProgram(name: Program, args: readonly string[], signal?: Abor
     execFile(path, args, { signal, maxBuffer: 2 ** 26 }, (error, _, stderr) => {
       if (!error) return resolve();
       if (/^Error/m.test(stderr)) return reject(new InputError(`${name} says: ${complaintIn(stderr)}`));
-      reject(new RunError(`${name} failed (${error.signal ?? `exit code ${error.code}`}) ${complaintIn(stderr)}`.trim()));
+      reject(
+        new RunError(
+          `${name} failed (${error.signal ?? `exit code ${error.code}`}) ${complaintIn(stderr)}`.trim(),
+        ),
+      );
     });
   });
 }

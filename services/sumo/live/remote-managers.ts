@@ -42,13 +42,18 @@ export class RemoteManagers implements Managers {
         const link = this.open('sumo', (message) => watch.receive(message));
         const watch: ManagerWatch = new ManagerWatch(link, one.topics);
         const junction = await watch.find(this.run, FIND_S).catch((error: unknown) => {
-          throw error instanceof RunError && link.connected ? new RunError(`${error.message}; ${HOW}`) : error;
+          throw error instanceof RunError && link.connected
+            ? new RunError(`${error.message}; ${HOW}`)
+            : error;
         });
         if (!junction) throw new RunError('stopped before the managers were found');
         const groundOf = ({ lanes, movements, roadside }: typeof junction.spec): unknown =>
           JSON.parse(JSON.stringify({ lanes, movements, roadside }));
-        if (isDeepStrictEqual(groundOf(junction.spec), groundOf(one.junction.spec))) return { ...one, junction };
-        throw new InputError(`the manager of junction "${one.topics.junctionId}" has another map than SUMO's; ${HOW}`);
+        if (isDeepStrictEqual(groundOf(junction.spec), groundOf(one.junction.spec)))
+          return { ...one, junction };
+        throw new InputError(
+          `the manager of junction "${one.topics.junctionId}" has another map than SUMO's; ${HOW}`,
+        );
       }),
     );
   }

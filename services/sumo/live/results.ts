@@ -13,7 +13,8 @@ export interface Results extends Omit<Figures, 'offered' | 'agentCrossings' | `p
 }
 
 function delaysOf(delaysS: readonly number[]): Delays {
-  const mean = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0) / (values.length || 1);
+  const mean = (values: readonly number[]): number =>
+    values.reduce((sum, value) => sum + value, 0) / (values.length || 1);
   const delayMeanS = mean(delaysS);
   return {
     completed: delaysS.length,
@@ -28,9 +29,15 @@ function lanesOf({ ways, chains, lanes }: Site): string[] {
   return [...approaches, ...ways.flatMap(({ inside, to }) => [...inside, to])].map(({ id }) => id);
 }
 
-export async function readResults({ tripinfoPath, collisionsPath }: Configuration, sites: readonly Site[]): Promise<Results> {
+export async function readResults(
+  { tripinfoPath, collisionsPath }: Configuration,
+  sites: readonly Site[],
+): Promise<Results> {
   const missing = [tripinfoPath, collisionsPath].find((path) => !existsSync(path));
-  if (missing) throw new RunError(`the run is over, but its figures cannot be read: SUMO wrote no ${excerpt(missing, 400)}`);
+  if (missing)
+    throw new RunError(
+      `the run is over, but its figures cannot be read: SUMO wrote no ${excerpt(missing, 400)}`,
+    );
   const isAutomated = (type: string | undefined): boolean => type?.startsWith(AUTOMATED_PREFIX) ?? false;
   const [automated, drivers]: number[][] = [[], []];
   let pedestrians = 0;
@@ -43,7 +50,9 @@ export async function readResults({ tripinfoPath, collisionsPath }: Configuratio
       const unsigned = trip.with({ [key]: text.replace('-', '') }).time(key) as number;
       return text.startsWith('-') ? -unsigned : unsigned;
     };
-    (isAutomated(trip.text('vType')) ? automated : drivers).push(seconds('timeLoss') + seconds('departDelay'));
+    (isAutomated(trip.text('vType')) ? automated : drivers).push(
+      seconds('timeLoss') + seconds('departDelay'),
+    );
   });
 
   const managed = new Set(sites.flatMap(lanesOf));

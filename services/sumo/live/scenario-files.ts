@@ -23,7 +23,10 @@ export async function writeModel(setup: Setup, folder: string): Promise<string> 
     ...['--junctions.limit-turn-speed', String(rules.lateralMps2)],
     ...['--tls.default-type', 'actuated', '--tls.allred.time', String(ALL_RED_S), ...NO_VALIDATION],
   ]);
-  const demand = { 'junction.rou.xml': routesXml(setup), ...(setup.pedestriansPerH && { 'people.rou.xml': peopleXml(setup) }) };
+  const demand = {
+    'junction.rou.xml': routesXml(setup),
+    ...(setup.pedestriansPerH && { 'people.rou.xml': peopleXml(setup) }),
+  };
   for (const [name, text] of Object.entries(demand)) write(name, text);
   return write('junction.sumocfg', configurationXml('junction.net.xml', Object.keys(demand)));
 }

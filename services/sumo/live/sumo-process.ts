@@ -58,7 +58,9 @@ export class SumoProcess {
   async start(program: Program, args: readonly string[], signal?: AbortSignal): Promise<void> {
     const path = findProgram(program);
     const port = await freePort();
-    const child = spawn(path, [...args, '--remote-port', String(port)], { stdio: ['ignore', 'pipe', 'pipe'] });
+    const child = spawn(path, [...args, '--remote-port', String(port)], {
+      stdio: ['ignore', 'pipe', 'pipe'],
+    });
     this.child = child;
     process.once('exit', this.kill);
     for (const stream of [child.stdout, child.stderr]) {
@@ -74,14 +76,18 @@ export class SumoProcess {
         resolve();
       };
       child.once('error', ({ message }) => ended(message));
-      child.once('close', (code, killedBy) => ended(killedBy ? `killed by ${killedBy}` : `exit code ${code}`));
+      child.once('close', (code, killedBy) =>
+        ended(killedBy ? `killed by ${killedBy}` : `exit code ${code}`),
+      );
     });
     while (!(this.socket = await tryConnect(port))) {
       if (this.end !== undefined) throw await this.failure();
       if (signal?.aborted) throw new RunError('stopped before SUMO had started');
       await sleep(RETRY_MS);
     }
-    this.socket.on('data', (chunk: Buffer) => this.receive(chunk)).once('close', () => this.waiter?.(undefined));
+    this.socket
+      .on('data', (chunk: Buffer) => this.receive(chunk))
+      .once('close', () => this.waiter?.(undefined));
   }
 
   /** Sends all that is queued, does `meanwhile` while SUMO works, and takes the answer in. */
@@ -124,6 +130,8 @@ export class SumoProcess {
     await this.stop();
     const complaint = complaintIn(this.said);
     const message = `SUMO exited before the run was over (${this.end})${complaint && `: ${complaint}`}`;
-    return /^Error/m.test(this.said) && !/socket|display/i.test(complaint) ? new InputError(message) : new RunError(message);
+    return /^Error/m.test(this.said) && !/socket|display/i.test(complaint)
+      ? new InputError(message)
+      : new RunError(message);
   }
 }

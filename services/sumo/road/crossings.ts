@@ -21,10 +21,18 @@ export function crosswalksOf(network: Network, node: Node): Crosswalk[] {
     const [lane] = edge.lanes;
     const shape = fromCentre(node, lane.element.shape('shape'));
     if (shape.length < 2) lane.element.fail('needs a shape of two or more points');
-        const prefix = `${edge.id.slice(0, edge.id.lastIndexOf('_c'))}_w`;
+    const prefix = `${edge.id.slice(0, edge.id.lastIndexOf('_c'))}_w`;
     const areas = [...network.edges.values()].filter(({ id }) => id.startsWith(prefix));
-    const links = [...edge.connections, ...areas.flatMap(({ connections }) => connections.filter(({ to }) => to === lane))];
-    const spec = { id: edge.id.slice(-200), from: shape[0], to: shape[shape.length - 1], widthM: Math.max(1.5, Math.min(10, lane.widthM)) };
+    const links = [
+      ...edge.connections,
+      ...areas.flatMap(({ connections }) => connections.filter(({ to }) => to === lane)),
+    ];
+    const spec = {
+      id: edge.id.slice(-200),
+      from: shape[0],
+      to: shape[shape.length - 1],
+      widthM: Math.max(1.5, Math.min(10, lane.widthM)),
+    };
     return { spec, edge, heads: links.flatMap((link) => headOf(link) ?? []) };
   });
 }

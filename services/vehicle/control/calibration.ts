@@ -59,7 +59,8 @@ export class Calibration {
   /** The tick of each sample. */
   private ticks: number[] = [];
   private tick = 0;
-  private commands: Step[] = [];
+  /** A body enters the road under no command, whatever it is told first. */
+  private commands: Step[] = [{ commandMps2: 0, curvature: 0 }];
   private probe: typeof FULL;
   private depthMps2 = DIP_MPS2;
 

@@ -50,7 +50,12 @@ function swatch(entry: Entry, road: string): HTMLCanvasElement {
   return canvas;
 }
 
-export function showLegend({ road }: Palette, hasStates: boolean, lights: Lights | undefined, hasDrivers: boolean): void {
+export function showLegend(
+  { road }: Palette,
+  hasStates: boolean,
+  lights: Lights | undefined,
+  hasDrivers: boolean,
+): void {
   const entries = [...ENTRIES];
   if (hasDrivers) entries.push('driver', 'queuing');
   if (lights?.figures.length) entries.push('person');

@@ -45,7 +45,10 @@ function factsOf(junction: Junction, vehicle: Vehicle, { vehicles, board, timeS 
   ];
   const route = routeOf(junction, vehicle);
   if (look === 'driver' || look === 'queuing')
-    return [['State', `${look === 'driver' ? 'a human driver' : 'automated, with no agent'}; obeys the signals`], motion[0]];
+    return [
+      ['State', `${look === 'driver' ? 'a human driver' : 'automated, with no agent'}; obeys the signals`],
+      motion[0],
+    ];
   if (!trip || !route) return motion;
   const booking = board?.manager?.bookings.findLast((candidate) => candidate.vin === vin);
   const reserved = booking && `${clockText(booking.entryS, true)} to ${clockText(booking.exitS, true)}`;

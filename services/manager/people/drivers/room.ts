@@ -11,7 +11,10 @@ export function roomOn({ spec, rules }: Junction, vehicles: readonly Detection[]
   for (const { laneId = '', positionM = 0, speedMps, lengthM } of vehicles) {
     if (speedMps > QUEUED_MPS || !spec.lanes.some(({ id, inbound }) => id === laneId && !inbound)) continue;
     const behind = vehicles.filter((other) => other.laneId === laneId && (other.positionM ?? 0) < positionM);
-    const freeM = behind.reduce((leftM, other) => leftM - other.lengthM - rules.standstillGapM, positionM - lengthM);
+    const freeM = behind.reduce(
+      (leftM, other) => leftM - other.lengthM - rules.standstillGapM,
+      positionM - lengthM,
+    );
     roomM.set(laneId, Math.min(freeM, roomM.get(laneId) ?? Infinity));
   }
   return roomM;

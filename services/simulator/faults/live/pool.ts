@@ -4,7 +4,7 @@ import { Worker } from 'node:worker_threads';
 import type { Tally, Task } from '../tasks.js';
 
 /** A run makes much short-lived garbage, which a larger nursery collects far less often. */
-const NURSERY_MB = 96;
+const NURSERY_MB = 48;
 
 /** Calls back in the tasks' own order, so that the output does not depend on the number of threads. */
 export async function share(
