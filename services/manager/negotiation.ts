@@ -64,7 +64,7 @@ export class Negotiation {
     const { declinedId: id, stopByM, seq } = message;
     const last = track.yielded;
     if (id === undefined || seq < (last?.seq ?? 0)) return false;
-    track.yielded = { id, stopByM, seq };
+    track.yielded = { id, stopByM, seq, toldM: track.warned?.obstacleM ?? Infinity };
     return id !== last?.id || (stopByM ?? 0) < (last.stopByM ?? 0) - NEWS_M;
   }
 

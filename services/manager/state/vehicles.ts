@@ -33,8 +33,8 @@ export interface Track {
   inherited: boolean;
   /** It has been told to leave the plan that it holds, and may do so at any time. */
   recalled: boolean;
-  /** Its last answer to a call-back, which may be newer than its State. */
-  yielded: { id: number; stopByM: number | undefined; seq: number } | undefined;
+  /** Its last answer to a call-back, which may be newer than its State, and where it had been told to stop. */
+  yielded: { id: number; stopByM: number | undefined; seq: number; toldM: number } | undefined;
   /** Its last call-back. */
   warned: { atS: number; obstacleM: number } | undefined;
   /** Its body has failed, and has not been seen to drive a plan since. */

@@ -40,6 +40,16 @@ interface Order {
   blocked: boolean;
 }
 
+/**
+ * A lagging body promises little, since it must allow for the worst of itself. But one that has answered an order to
+ * stop behind the vehicle ahead in its lane is already braking as hard as that takes, before that vehicle begins to.
+ */
+function isBrakingBehind({ track, planId }: Mover, ahead: Hazard, obstacleM: number): boolean {
+  const { yielded, course } = track;
+  const answered = planId === 0 && yielded?.stopByM !== undefined && yielded.toldM <= obstacleM + SPARE_M;
+  return answered && yielded.id >= track.lastReservationId && course.route.from === ahead.course?.route.from;
+}
+
 export class Callbacks {
   constructor(private readonly term: Term) {}
 
@@ -51,7 +61,8 @@ export class Callbacks {
       for (const mover of movers) {
         const obstacleM = threatTo(this.term, mover, hazard, of !== undefined);
         if (obstacleM === undefined || obstacleM > mover.reachM + REMIND_WITHIN_M) continue;
-        if (of && obstacleM < mover.reachM - 1e-6) of.blocked = true;
+        if (of && obstacleM < mover.reachM - 1e-6 && !isBrakingBehind(mover, hazard, obstacleM))
+          of.blocked = true;
         let order = orders.get(mover);
         const news = !order || (hazard.certain && !order.certain);
         order ??= { obstacleM, certain: false, latestStopM: Infinity, blocked: false };

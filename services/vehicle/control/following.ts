@@ -17,6 +17,7 @@ const EXTRA_HEADWAY_S = 0.04;
 const REACTION_S = 0.15;
 const LONGEST_HEADWAY_S = 1.5;
 const RELAX_PER_TICK_S = 0.002;
+const TOWN_MPS = 15;
 /** What is left between the bumpers after the worst case. */
 export const LAST_GAP_M = 0.6;
 
@@ -154,7 +155,9 @@ export class Following {
     const restM = this.rules.standstillGapM + EXTRA_GAP_M + this.errorsM;
     // A headway that is longer than plans ask for, for the sake of lag, already holds the room for errors.
     const mostM = Math.min(1.5 * this.errorsM, restM - LAST_GAP_M - EXTRA_GAP_M - (2 / 3) * this.errorsM);
-    const spareM = Math.min(mostM, (this.headwayS - this.plannedHeadwayS) * speedMps);
+    // It is spread evenly up to town speeds, so that the gap grows at one rate and errors do not build up.
+    const spareM =
+      Math.min(mostM / TOWN_MPS, this.headwayS - this.plannedHeadwayS) * Math.min(speedMps, TOWN_MPS);
     return restM + this.headwayAt(speedMps) * speedMps - (this.failures.length > 0 ? 0 : spareM);
   }
 
