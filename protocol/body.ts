@@ -1,5 +1,5 @@
 /** What a vehicle's body is like: how late it obeys, and how well it knows where it is. */
-import { z } from 'zod';
+import * as z from 'zod';
 
 export const bodyFiguresSchema = z.strictObject({
   accelerationLagS: z.number().min(0).max(2).describe('The time constant of a first-order lag.'),

@@ -1,7 +1,7 @@
 /** Bytes to validated messages and back. This is the one place where inbound data earns trust. */
 import { fileURLToPath } from 'node:url';
 import protobuf from 'protobufjs';
-import { z } from 'zod';
+import * as z from 'zod';
 import { MAX_PACKET_BYTES, MAX_VEHICLE_PACKET_BYTES, PROTOCOL_VERSION } from './limits.js';
 import { messageSchema, type Message, type MessageType } from './messages.js';
 import { channelOf } from './topics.js';

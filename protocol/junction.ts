@@ -1,5 +1,5 @@
 /** A junction as data: what the map message carries. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { bodyFiguresSchema } from './body.js';
 import { MAX_CLASSES, MAX_CROSSINGS, MAX_LANES, MAX_MOVEMENTS } from './limits.js';
 

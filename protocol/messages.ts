@@ -1,5 +1,5 @@
 /** The messages of paim.proto as validated objects. The .proto documents each field. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { junctionSchema } from './junction.js';
 import {
   ID_PATTERN,

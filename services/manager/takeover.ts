@@ -5,6 +5,7 @@
  * a record that no other manager can have outdated, or it grants nothing until all such plans must have ended.
  */
 import type { Junction } from '../../protocol/geometry/junction.js';
+import type { JunctionSpec } from '../../protocol/junction.js';
 import type { MessageOf } from '../../protocol/messages.js';
 import type { Dispatcher } from './dispatcher.js';
 import type { RunningPolicy } from './policies/running-policy.js';
@@ -17,6 +18,7 @@ import {
   type SnapshotStore,
 } from './state/snapshot.js';
 import type { Term } from './state/term.js';
+import type { RollCall } from './traffic/rosters.js';
 
 export interface TakeoverOptions {
   readonly junction: Junction;
@@ -61,10 +63,7 @@ export class Takeover {
     const complete = current !== undefined && this.isComplete(current, ledger.lookahead.clearS, nowS);
     if (current) restoreVehicles(term, current.vehicles, complete, nowS);
     // A record places the vehicles that it holds, unless it was made while some were still unaccounted for.
-    const sameRoads =
-      JSON.stringify(this.map?.junction.lanes.map(({ id }) => id)) ===
-      JSON.stringify(term.junction.spec.lanes.map(({ id }) => id));
-    const { realVehicles = [], fleets = [] } = (sameRoads && this.map) || {};
+    const { realVehicles, fleets } = this.lastRollCall();
     const unplaced = realVehicles.filter(({ vin }) => !complete || !term.vehicles.get(vin));
     const recovering = !complete || current.unknownUntilS !== undefined;
     rosters.await({ realVehicles: unplaced, fleets: recovering ? fleets : [] }, nowS);
@@ -98,6 +97,15 @@ export class Takeover {
         savedAtS < unknownUntilS + lookahead.clearS + lookahead.exitS ? unknownUntilS : undefined,
       vehicles: storedVehicles(term),
     };
+  }
+
+  /** Whom the last manager listed. They are on the road even if its rules or classes were not these, so only lanes must match. */
+  private lastRollCall(): RollCall {
+    const lanesOf = ({ lanes }: JunctionSpec): string => lanes.map(({ id }) => id).join('/');
+    const { map } = this;
+    const sameRoads = map && lanesOf(map.junction) === lanesOf(this.options.junction.spec);
+    const { realVehicles = [], fleets = [] } = sameRoads ? map : {};
+    return { realVehicles, fleets };
   }
 
   /** The operator's latest policy and hold stay in force, whichever manager they were given to. */

@@ -1,5 +1,5 @@
 /** Lets keys, choices and names be written in any letter case. */
-import { z } from 'zod';
+import * as z from 'zod';
 
 type Shape = z.core.JSONSchema.JSONSchema;
 

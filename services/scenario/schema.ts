@@ -1,5 +1,5 @@
 /** The scenario file. docs/scenarios.md describes it; the descriptions here reach editors through the JSON Schema. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { bodyDeclarationSchema } from '../../protocol/body.js';
 import {
   crossingSchema,

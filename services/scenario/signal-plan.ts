@@ -1,5 +1,5 @@
 /** A scenario's own signal plan: as it is written, and worked out movement by movement. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { TURNS, type JunctionSpec } from '../../protocol/junction.js';
 import { MAX_MOVEMENTS } from '../../protocol/limits.js';
 import { SHORTEST_GREEN_S, SHORTEST_YELLOW_S } from '../../protocol/signal-times.js';

@@ -1,5 +1,5 @@
 /** Checks a value against a schema, and words what is wrong for the person who wrote it. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { InputError } from '../runtime/errors.js';
 import { excerpt, hint, quoted } from './files/wording.js';
 

@@ -120,10 +120,9 @@ export class Client implements Port {
 
   private transmit(topic: string, message: Message): void {
     if (this.upCuts > 0) return;
-    // Nobody listens to a manager's mail through a wildcard, and its topics come and go with the vehicles.
-    if (topic !== this.lastRoute?.topic && 'recipient' in message)
-      return this.network.routeOnce(topic, message);
     if (topic !== this.lastRoute?.topic) {
+      // Nobody listens to a manager's mail through a wildcard, and its topics come and go with the vehicles.
+      if ('recipient' in message) return this.network.routeOnce(topic, message);
       this.lastRoute = this.routes.get(topic) ?? this.network.openRoute(topic);
       this.routes.set(topic, this.lastRoute);
     }
@@ -156,13 +155,13 @@ export class Network {
   subscribe(client: Client, filter: string): void {
     this.hold(filter).clients.push(client);
     const retained = this.retained.get(filter);
-    if (retained && this.outages === 0) this.send(filter, retained, client);
+    if (retained && this.outages === 0) this.send(filter, retained, client, true);
   }
 
   /** A client that connects again is sent what the broker retains. */
   reconnect(client: Client): void {
     for (const [topic, message] of this.retained)
-      if (client.filters.has(topic) && this.outages === 0) this.send(topic, message, client);
+      if (client.filters.has(topic) && this.outages === 0) this.send(topic, message, client, true);
   }
 
   unsubscribe(client: Client, filter: string): void {
@@ -181,10 +180,11 @@ export class Network {
 
   route({ topic, channels }: Route, message: Message): void {
     if (this.outages > 0) return;
-    if (message.type === 'map') this.retained.set(topic, message);
+    const assured = message.type === 'map';
+    if (assured) this.retained.set(topic, message);
     for (let i = 0; i < channels.length; i++) {
       const { clients } = channels[i];
-      for (let j = 0; j < clients.length; j++) this.send(topic, message, clients[j]);
+      for (let j = 0; j < clients.length; j++) this.send(topic, message, clients[j], assured);
     }
   }
 
@@ -224,11 +224,11 @@ export class Network {
     this.dueCount = 0;
   }
 
-  private send(topic: string, sent: Message, to: Client): void {
+  /** The map alone is `assured`: it goes at QoS 1, and so comes through whenever the link is up. */
+  private send(topic: string, sent: Message, to: Client, assured: boolean): void {
     const message = this.intercept ? this.intercept(topic, sent, to) : sent;
     if (!message || to.downCuts > 0) return;
-    // The map alone goes at QoS 1, and so comes through whenever the link is up.
-    if (message.type === 'map') return this.post(message, to);
+    if (assured) return this.post(message, to);
     const { loss, duplicate } = this.faults;
     if (loss > 0 && this.random() < loss) return;
     this.post(message, to);

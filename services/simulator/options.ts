@@ -1,5 +1,5 @@
 /** What a program gives a simulation, and what it gets back. All of this is public. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { bodyDeclarationSchema, type BodyDeclaration } from '../../protocol/body.js';
 import type { Turn } from '../../protocol/junction.js';
 import { MAX_PLATOON_SIZE } from '../../protocol/limits.js';

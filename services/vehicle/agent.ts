@@ -1,10 +1,9 @@
 /** One vehicle as a state machine: it joins a lane, drives it, negotiates its crossing, and leaves. */
 import { BODIES, type BodyFigures } from '../../protocol/body.js';
-import { parseFleetVin } from '../../protocol/fleet-vin.js';
 import type { Course } from '../../protocol/geometry/course.js';
 import type { Junction } from '../../protocol/geometry/junction.js';
 import { wrapAngle } from '../../protocol/geometry/path.js';
-import { MAX_CLOCK_ERROR_S, TICK_S } from '../../protocol/limits.js';
+import { TICK_S } from '../../protocol/limits.js';
 import type { Message, MessageOf, Phase, Reason, State } from '../../protocol/messages.js';
 import type { Core, Port } from '../../protocol/port.js';
 import type { Topics } from '../../protocol/topics.js';
@@ -20,14 +19,10 @@ import { Negotiator } from './negotiation/negotiator.js';
 import { Neighbours } from './negotiation/neighbours.js';
 import { Permit } from './negotiation/permit.js';
 import { Platoon } from './negotiation/platoon.js';
+import { Presence } from './negotiation/presence.js';
 import { Uplink } from './negotiation/uplink.js';
 import { Supervisor } from './supervisor.js';
 
-/** It asks for its place this long before it wants to enter, and earlier over a slow link. */
-const JOIN_EARLY_S = 0.5;
-/** Having left, it says so this many times, and then for as long as its Done goes unacknowledged, up to a limit. */
-const FAREWELLS = 3;
-const LINGER_S = 600;
 /** A body that has not been measured by this far from where it waits will not be. */
 const MEASURED_BY_M = 3;
 
@@ -62,20 +57,13 @@ export interface VehicleOptions {
   onEvent?(event: VehicleEvent): void;
 }
 
-type Life =
-  | { stage: 'joining'; askedAtS: number }
-  | { stage: 'outside' }
-  | { stage: 'driving' }
-  | { stage: 'left'; atS: number; farewells: number }
-  | { stage: 'finished' };
-
 export class VehicleAgent implements Core {
   /** Why the manager turned it away for good. */
   refusal: Reason | undefined;
   /** Its last broadcast. */
   state: State | undefined;
   readonly chassis: Chassis;
-  private life: Life = { stage: 'joining', askedAtS: -Infinity };
+  private readonly presence: Presence;
   private readonly report: (event: VehicleEvent) => void;
   private readonly driver: Driver;
   private readonly lookout: Lookout;
@@ -87,8 +75,6 @@ export class VehicleAgent implements Core {
   private readonly negotiator: Negotiator;
   private readonly stateTopic: string;
   private pose: BodyState;
-  private ticket = 0;
-  private placeSeq = 0;
 
   constructor(private readonly options: VehicleOptions) {
     const { vin, boot, topics, port, course, junction } = options;
@@ -105,6 +91,7 @@ export class VehicleAgent implements Core {
     const permit = (this.permit = new Permit(junction, driver, this.lookout, report));
     this.supervisor = new Supervisor(chassis, permit, report);
     const self = { vin, movementId: course.route.movement.id, vehicleClass, lengthM, widthM };
+    this.presence = new Presence(self, options.wantedAtS, uplink);
     const platoon = (this.platoon = new Platoon(self, options.platoonSize, {
       watch: (leaderVin) => this.neighbours.watch(leaderVin),
       send: (leaderVin, follow, nowS) => uplink.publish(topics.follow(vin, leaderVin), follow, nowS),
@@ -123,11 +110,11 @@ export class VehicleAgent implements Core {
 
   /** It has nothing more to say, and may be disconnected. */
   get finished(): boolean {
-    return this.life.stage === 'finished';
+    return this.presence.stage === 'finished';
   }
 
   get phase(): Phase {
-    const { stage } = this.life;
+    const { stage } = this.presence;
     const { positionM } = this.chassis.observer;
     if (stage !== 'driving') return stage === 'joining' || stage === 'outside' ? 'outside' : 'left';
     if (this.supervisor.broken) return 'broken';
@@ -150,18 +137,14 @@ export class VehicleAgent implements Core {
 
   /** Brakes as hard as it can, and stays where it stops. */
   breakDown(): void {
-    if (this.life.stage !== 'driving') return;
+    if (this.presence.stage !== 'driving') return;
     this.supervisor.breakDown();
     this.platoon.dissolve();
   }
 
   /** Takes the vehicle off the road wherever it is. Keep ticking until it has `finished`. */
   leave(nowS: number): void {
-    if (this.life.stage === 'left' || this.life.stage === 'finished') return;
-    this.life = { stage: 'left', atS: nowS, farewells: 0 };
-    // A fleet speaks for its own. Any other vehicle is there until the manager has heard this.
-    if (this.ticket !== 0 && !parseFleetVin(this.options.vin))
-      this.uplink.sendReliably({ type: 'done', reservationId: this.permit.reservationId, left: true }, nowS);
+    if (!this.presence.leave(this.permit.reservationId, nowS)) return;
     this.report({
       type: 'left',
       completed: this.chassis.observer.positionM >= this.options.course.route.endM,
@@ -169,29 +152,31 @@ export class VehicleAgent implements Core {
   }
 
   receive(message: Message, nowS: number): void {
-    if (message.type === 'state') return this.hearState(message, nowS);
-    if (message.type === 'heartbeat') return this.hearHeartbeat(message, nowS);
-    if (message.type === 'follow') return this.platoon.asked(message);
-    if (!('recipient' in message) || !this.uplink.believes(message, nowS)) return;
-    if (message.type === 'confirm' && this.life.stage !== 'left')
-      return this.negotiator.confirm(message, nowS);
-    if (message.recipient !== this.options.vin) return;
-    if (message.type === 'pong') this.uplink.clock.hear(message.timeS, nowS, Math.min(nowS, message.sentAtS));
-    if (message.type === 'managerAcknowledge') this.uplink.acknowledged(message.acknowledgedSeq);
-    if (message.type === 'place') this.takePlace(message);
-    if (message.type === 'reject') this.hearReject(message, nowS);
+    switch (message.type) {
+      case 'state':
+        return this.hearState(message, nowS);
+      case 'heartbeat':
+        return this.hearHeartbeat(message, nowS);
+      case 'follow':
+        return this.platoon.asked(message);
+      default:
+        if ('recipient' in message && this.uplink.believes(message, nowS)) this.hearMail(message, nowS);
+    }
   }
 
   /** One fixed step. After a late timer, call it for each missed beat, with that beat's time. */
   tick(nowS: number): void {
-    const { life, driver, uplink, chassis, supervisor } = this;
-    if (life.stage === 'finished') return;
-    if (life.stage === 'left') return this.linger(life, nowS);
+    const { presence, driver, uplink, chassis, supervisor } = this;
+    if (presence.stage === 'finished') return;
+    if (presence.stage === 'left') {
+      if (presence.linger(nowS)) this.broadcast(presence.leftAtS);
+      return uplink.tick(nowS, false);
+    }
     // A committed vehicle still measures a new manager's clock, so that its plan can be checked against that.
     uplink.tick(nowS, !this.permit.committed || uplink.clock.errorS(nowS) >= UNKNOWN_ERROR_S);
-    if (life.stage === 'joining') return this.join(life, nowS);
+    if (presence.stage === 'joining') return presence.join(nowS);
     if (driver.follows) driver.following.estimate(nowS, nowS + uplink.clock.offsetS);
-    if (life.stage === 'outside' && !this.enter(nowS)) return this.broadcast(nowS);
+    if (presence.stage === 'outside' && !this.enter(nowS)) return this.broadcast(nowS);
 
     const { course } = chassis;
     chassis.sense(!supervisor.fit);
@@ -244,28 +229,11 @@ export class VehicleAgent implements Core {
     return driver.approach(leader, leader ? leader.followers.indexOf(this.options.vin) + 1 : 0, waitS);
   }
 
-  private join(life: Extract<Life, { stage: 'joining' }>, nowS: number): void {
-    const { uplink } = this;
-    const errorS = uplink.clock.errorS(nowS);
-    const earlyS = JOIN_EARLY_S + (errorS <= MAX_CLOCK_ERROR_S ? 8 * errorS : 0);
-    if (
-      nowS < this.options.wantedAtS - earlyS ||
-      nowS - life.askedAtS < TICK_S * 0.9 ||
-      !uplink.hearsManager(nowS)
-    )
-      return;
-    life.askedAtS = nowS;
-    const { movementId, vehicleClass } = this.platoon.self;
-    uplink.send({ type: 'join', movementId, vehicleClass, epoch: uplink.epoch }, nowS);
-  }
-
   private enter(nowS: number): boolean {
-    // A manager that it cannot hear may have been replaced by one that does not know of it.
-    if (nowS < this.options.wantedAtS - 1e-6 || !this.uplink.hearsManager(nowS)) return false;
-    const start = this.startingState();
+    const start = this.presence.mayEnter(nowS) && this.startingState();
     if (!start) return false;
     this.chassis.enter(start);
-    this.life = { stage: 'driving' };
+    this.presence.enter();
     this.report({ type: 'entered' });
     if (this.chassis.unfit && !this.chassis.measuring) this.chassis.announce();
     return true;
@@ -279,14 +247,6 @@ export class VehicleAgent implements Core {
     }
     const speedMps = this.driver.entrySpeedMps();
     return speedMps === undefined ? undefined : this.atEntry(speedMps);
-  }
-
-  private linger(life: Extract<Life, { stage: 'left' }>, nowS: number): void {
-    const owesDone = this.uplink.owesDone && nowS - life.atS < LINGER_S;
-    if (life.farewells++ >= FAREWELLS && !owesDone) this.life = { stage: 'finished' };
-    // However late a farewell gets through, it describes the instant of leaving.
-    else if (this.ticket !== 0) this.broadcast(life.atS);
-    this.uplink.tick(nowS, false);
   }
 
   private atEntry(speedMps: number): BodyState {
@@ -307,26 +267,31 @@ export class VehicleAgent implements Core {
 
   private hearHeartbeat(heartbeat: MessageOf<'heartbeat'>, nowS: number): void {
     if (!this.uplink.heartbeat(heartbeat, nowS)) return;
-    this.placeSeq = 0;
+    this.presence.newManager();
     this.negotiator.newManager();
-    if (this.life.stage === 'outside') this.life = { stage: 'joining', askedAtS: -Infinity };
+  }
+
+  /** It hears its leader's mail too, of which only a Confirm concerns it. */
+  private hearMail(mail: Extract<Message, { recipient: string }>, nowS: number): void {
+    if (mail.type === 'confirm' && this.presence.stage !== 'left') return this.negotiator.confirm(mail, nowS);
+    if (mail.recipient !== this.options.vin) return;
+    if (mail.type === 'pong') this.uplink.clock.hear(mail.timeS, nowS, Math.min(nowS, mail.sentAtS));
+    if (mail.type === 'managerAcknowledge') this.uplink.acknowledged(mail.acknowledgedSeq);
+    if (mail.type === 'place' && this.presence.take(mail)) this.takePlace(mail);
+    if (mail.type === 'reject') this.hearReject(mail, nowS);
   }
 
   private hearReject(reject: MessageOf<'reject'>, nowS: number): void {
     if (reject.reason !== 'duplicateVin' && reject.reason !== 'invalid')
       return this.negotiator.reject(reject, nowS);
     // The rightful owner of a VIN hears this too.
-    if (this.life.stage !== 'joining' || this.ticket !== 0) return;
+    if (this.presence.stage !== 'joining' || this.presence.ticket !== 0) return;
     this.refusal = reject.reason;
     this.leave(nowS);
   }
 
-  private takePlace({ seq, ticket, predecessorVin, waitLineM, exitAheadVin = '' }: MessageOf<'place'>): void {
-    if (seq <= this.placeSeq || (this.life.stage === 'joining' && this.life.askedAtS === -Infinity)) return;
-    this.placeSeq = seq;
-    this.ticket = ticket;
+  private takePlace({ predecessorVin, waitLineM, exitAheadVin = '' }: MessageOf<'place'>): void {
     this.driver.waitLineM = waitLineM;
-    if (this.life.stage === 'joining') this.life = { stage: 'outside' };
     const { neighbours } = this;
     if (predecessorVin !== neighbours.predecessorVin && !this.permit.committed) {
       const { heard } = this.driver.following;
@@ -367,7 +332,7 @@ export class VehicleAgent implements Core {
       lengthM: self.lengthM,
       widthM: self.widthM,
       wantedAtS: options.wantedAtS + offsetS,
-      ticket: this.ticket,
+      ticket: this.presence.ticket,
       predecessorVin: this.neighbours.predecessorVin,
       leaderVin: platoon.leaderVin,
       followers: platoon.followerVins,

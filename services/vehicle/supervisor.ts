@@ -10,7 +10,7 @@ const LONGEST_PAUSE_S = 8;
 /** A lagging body whose readings are frozen rolls a little, unseen, at each try. So it tries ever more rarely. */
 const LONGEST_LAGGING_PAUSE_S = 64;
 /** A body that fails to set off is stuck. One that fails at speed, again, is worse than its envelope says. */
-const UNDER_WAY_MPS = 2;
+const AT_SPEED_MPS = 2;
 /** It drives back onto its path from this far off. From further, somebody must move it. */
 export const RECOVERABLE_M = 0.9;
 
@@ -20,7 +20,7 @@ export class Supervisor {
   private fault: Trouble | undefined;
   private calmSinceS = Infinity;
   private pauseS = FIRST_PAUSE_S;
-  private failuresUnderWay = 0;
+  private failuresAtSpeed = 0;
   /** The fault for which it will ask for a wider envelope. */
   private widensFor: Trouble | undefined;
   /** How far off its path it may be while it steers back. */
@@ -55,8 +55,8 @@ export class Supervisor {
     if (this.fault) return this.recover(fault, nowS);
     fault ??= this.trackingFault(nowS, acrossM);
     if (!fault) return;
-    const underWay = fault !== 'sensor' && this.permit.committed && observer.speedMps > UNDER_WAY_MPS;
-    this.widensFor = underWay && ++this.failuresUnderWay > 1 ? fault : undefined;
+    const atSpeed = fault !== 'sensor' && this.permit.committed && observer.speedMps > AT_SPEED_MPS;
+    this.widensFor = atSpeed && ++this.failuresAtSpeed > 1 ? fault : undefined;
     this.stop(fault);
   }
 

@@ -4,7 +4,7 @@
  */
 import type { IncomingMessage } from 'node:http';
 import { json as readJson } from 'node:stream/consumers';
-import { z } from 'zod';
+import * as z from 'zod';
 import { MAX_DEMAND_SCALE } from '../../../protocol/limits.js';
 import type { Topics } from '../../../protocol/topics.js';
 import type { BrokerAccess } from '../../runtime/broker-access.js';

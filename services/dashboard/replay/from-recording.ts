@@ -1,5 +1,5 @@
 /** Plays a recording's messages through the live dashboard's own model, as fast as they can be read. */
-import { z } from 'zod';
+import * as z from 'zod';
 import type { JunctionSpec } from '../../../protocol/junction.js';
 import { TICK_S } from '../../../protocol/limits.js';
 import { messageSchema } from '../../../protocol/messages.js';

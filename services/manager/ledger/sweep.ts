@@ -115,6 +115,31 @@ function touches(a: Body, of: Sweep, b: Body, other: Sweep): boolean {
   );
 }
 
+/** Far apart, both sweeps skip as many samples as cannot close the distance; each may use half of it. */
+function skip(spareM: number, { strideM }: Sweep): number {
+  return Math.max(1, Math.floor(spareM / 2 / strideM));
+}
+
+/** The first body of `other` that `a` touches, going forward (1) or back (-1), and the least distance to spare so far. */
+function firstTouch(
+  a: Body,
+  of: Sweep,
+  other: Sweep,
+  reachM: number,
+  direction: 1 | -1,
+): { body: Body | undefined; leastSpareM: number } {
+  const { bodies } = other;
+  let leastSpareM = Infinity;
+  for (let j = direction > 0 ? 0 : bodies.length - 1; j >= 0 && j < bodies.length;) {
+    const b = bodies[j];
+    const spareM = Math.sqrt((b.x - a.x) ** 2 + (b.y - a.y) ** 2) - reachM;
+    leastSpareM = Math.min(leastSpareM, spareM);
+    if (spareM < 0 && touches(a, of, b, other)) return { body: b, leastSpareM };
+    j += direction * skip(spareM, other);
+  }
+  return { body: undefined, leastSpareM };
+}
+
 /** Every position of `of`, up to `untilM`, at which it touches `other` somewhere, in order. */
 export function contacts(of: Sweep, other: Sweep, untilM = Infinity): Contact[] {
   const reachM = Math.hypot(of.halfLengthM, of.halfWidthM) + Math.hypot(other.halfLengthM, other.halfWidthM);
@@ -123,22 +148,12 @@ export function contacts(of: Sweep, other: Sweep, untilM = Infinity): Contact[] 
   const [ownM, itsM] = [of.alongM ?? 0, other.alongM ?? 0];
   for (let i = 0; i < of.bodies.length && of.bodies[i].atM - ownM <= untilM;) {
     const a = of.bodies[i];
-    let fromM = Infinity;
-    let toM = -Infinity;
-    let leastSpareM = Infinity;
-    for (let j = 0; j < other.bodies.length;) {
-      const b = other.bodies[j];
-      const spareM = Math.sqrt((b.x - a.x) ** 2 + (b.y - a.y) ** 2) - reachM;
-      if (spareM < 0 && touches(a, of, b, other)) {
-        fromM = Math.min(fromM, b.atM);
-        toM = b.atM;
-      }
-      // Far apart, both loops skip as many samples as cannot close the distance; each may use half of it.
-      leastSpareM = Math.min(leastSpareM, spareM);
-      j += Math.max(1, Math.floor(spareM / 2 / other.strideM));
+    const first = firstTouch(a, of, other, reachM, 1);
+    if (first.body) {
+      const toM = (firstTouch(a, of, other, reachM, -1).body as Body).atM + itsM;
+      found.push({ atM: a.atM - ownM, fromM: first.body.atM - 2 * ownM - itsM, toM });
     }
-    if (toM >= fromM) found.push({ atM: a.atM - ownM, fromM: fromM - 2 * ownM - itsM, toM: toM + itsM });
-    i += Math.max(1, Math.floor(leastSpareM / 2 / of.strideM));
+    i += skip(first.leastSpareM, of);
   }
   const last = found.at(-1);
   for (let pastM = STEP_M; last && pastM <= 2 * ownM && last.atM + pastM <= untilM; pastM += STEP_M)

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { open, rename, type FileHandle } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { z } from 'zod';
+import type * as z from 'zod';
 import { InputError, messageOf, RunError } from '../../runtime/errors.js';
 
 /** The first line is this, the version and the SHA-256 of the second, which is the state as JSON. */

@@ -1,6 +1,6 @@
 /** What a manager stores so that it can carry on after a crash. Its size is bounded by the protocol's limits. */
 import { createHash } from 'node:crypto';
-import { z } from 'zod';
+import * as z from 'zod';
 import { GRADES } from '../../../protocol/envelope.js';
 import type { Junction } from '../../../protocol/geometry/junction.js';
 import { Trajectory } from '../../../protocol/geometry/trajectory.js';

@@ -1,5 +1,5 @@
 /** The fields of a layout: a junction described by its arms and lane arrows, with no coordinates. */
-import { z } from 'zod';
+import * as z from 'zod';
 import { slopeSchema, TURNS } from '../../../protocol/junction.js';
 import { InputError } from '../../runtime/errors.js';
 

@@ -1,7 +1,7 @@
 /**
  * Follows the news of one failure over the wire: when it first showed, and for how long the network or a missing
  * manager then kept it from those who needed it. It never asks what the manager made of the news, so a call-back that
- * was not sent excuses nothing.
+ * was not sent excuses nothing, unless its vehicle could not have heard one.
  */
 import { TICK_S, UNHEARD_AFTER_S } from '../../../protocol/limits.js';
 import type { Message, State } from '../../../protocol/messages.js';
@@ -36,6 +36,8 @@ export class News {
   private readonly callBacks = new Map<string, Leg>();
   /** The steps in which no manager could act on it. */
   private readonly idleS: number[] = [];
+  /** By VIN, the steps in which nothing at all could reach a vehicle. */
+  private readonly deafS = new Map<string, number[]>();
   private poorRadio = false;
   private planId: number;
 
@@ -106,6 +108,11 @@ export class News {
     const cutOff =
       !active || active.client.paused || network.outages + active.client.upCuts + active.client.downCuts > 0;
     if (cutOff || (this.vehicle?.dead && inDoubt())) this.idleS.push(nowS);
+    for (const { vin, client } of vehicles) {
+      if (!client.paused && client.downCuts === 0) continue;
+      const steps = this.deafS.get(vin) ?? [];
+      if (steps.push(nowS) === 1) this.deafS.set(vin, steps);
+    }
     const { loss, latencyMs, jitterMs } = network.faults;
     this.poorRadio ||= loss + latencyMs + jitterMs > 0;
   }
@@ -123,7 +130,7 @@ export class News {
     const legs = this.vehicle?.dead ? this.silenceLegs(vin) : [this.shown, this.callBacks.get(vin)];
     const spans = [
       ...legs.flatMap((leg) => (leg ? [[leg.sentS, leg.readS]] : [])),
-      ...this.idleS.map((atS) => [atS - TICK_S, atS]),
+      ...[...this.idleS, ...(this.deafS.get(vin) ?? [])].map((atS) => [atS - TICK_S, atS]),
     ].sort(([a], [b]) => a - b);
     let { dueS } = this;
     let countedS = this.struckAtS;

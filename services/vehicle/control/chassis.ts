@@ -65,7 +65,7 @@ export class Chassis {
   private troubled = false;
   /** For how long it has been braking at a crawl, and where it was once that should have stopped it. */
   private crawl = { forS: 0, fromM: 0 };
-  private pending = { commandMps2: 0, curvature: 0 };
+  private readonly pending = { commandMps2: 0, curvature: 0 };
 
   constructor(private readonly options: ChassisOptions) {
     this.course = options.course;
@@ -158,7 +158,8 @@ export class Chassis {
     this.options.body.drive({ accelerationMps2: commandMps2, steeringRad }, TICK_S);
     this.harshForS =
       accelerationMps2 < -HARSH_MPS2 ? HARSH_LAGS * (this.responseS + this.slackS) : this.harshForS - TICK_S;
-    this.pending = { commandMps2, curvature };
+    this.pending.commandMps2 = commandMps2;
+    this.pending.curvature = curvature;
   }
 
   /** Ends the step, once the estimate of this instant has been broadcast. */

@@ -1,5 +1,5 @@
 /** Checks what a user says of their body, and fits it to the junction. */
-import { z } from 'zod';
+import * as z from 'zod';
 import {
   bodyDeclarationSchema,
   figuresOf,
