@@ -26,7 +26,9 @@ export function leastLagS(state: State): number {
  */
 export function nearestStopM(state: State, rules: Rules): number {
   const { positionM, speedMps, envelope = EXACT, doubtM = 0 } = state;
-  const lagS = leastLagS(state);
+  // What it is braking already needs no time to begin.
+  const toComeShare = 1 - Math.min(1, Math.max(0, -state.accelerationMps2) / rules.emergencyBrakingMps2);
+  const lagS = leastLagS(state) * toComeShare;
   return (
     positionM -
     doubtM -

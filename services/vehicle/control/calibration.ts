@@ -63,6 +63,7 @@ export class Calibration {
   private commands: Step[] = [{ commandMps2: 0, curvature: 0 }];
   private probe: typeof FULL;
   private depthMps2 = DIP_MPS2;
+  private seemedQuick = false;
 
   constructor(private readonly declared: BodyFigures | undefined) {
     const perfect = declared && responseS(declared) + declared.speedNoiseMps + declared.steeringLagS === 0;
@@ -128,6 +129,10 @@ export class Calibration {
     if (this.probe === BRIEF && !perfect) return void (this.probe = FULL);
     if (pedal.spreadS > SURE_WITHIN_S || pedal.scatter > MISFIT.share * pedal.jitter + MISFIT.mps)
       return undefined;
+    // Now and then noise passes for a quick body, and to believe that would narrow its gaps. It must show twice.
+    const assumed = declared ?? CAUTIOUS;
+    const quick = responseS(found) < (1 - LAG_DOUBT) * responseS(assumed) - RESOLUTION_S;
+    if (quick && found.speedNoiseMps > 0 && !this.seemedQuick) return void (this.seemedQuick = true);
     const figures = declared ? checked(declared, found) : found;
     return {
       figures,
