@@ -3,8 +3,11 @@ import { EXACT } from './envelope.js';
 import type { Rules } from './junction.js';
 import type { State } from './messages.js';
 
-/** An envelope's lag is an upper bound. A sound body needs at least this share of it to begin braking. */
-const LEAST_LAG_SHARE = 0.3;
+/**
+ * An envelope's lag is an upper bound. A vehicle is counted on to roll for only this share of it before it brakes,
+ * since its brakes may have come on already, without its agent knowing.
+ */
+const LEAST_LAG_SHARE = 0.12;
 /** Until its tail is this far into the zone, a vehicle is still in the way of those behind it, whichever way it turns. */
 const PARTED_AFTER_M = 6;
 

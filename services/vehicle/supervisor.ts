@@ -66,6 +66,7 @@ export class Supervisor {
     const errorM = stage.tracking.errorM(nowS + stage.offsetS);
     this.worst.alongM = Math.max(this.worst.alongM, Math.abs(errorM));
     this.worst.acrossM = Math.max(this.worst.acrossM, acrossM);
+    if (stage.tracking.hasStalled(nowS + stage.offsetS)) return 'slow';
     if (Math.abs(errorM) <= stage.tracking.toleranceM) return undefined;
     return errorM < 0 ? 'slow' : 'runaway';
   }

@@ -58,6 +58,7 @@ export function seenBy<Seen extends Obstacle>(
   const other = obstacle.course?.route;
   if (!other || !obstacle.followers?.has(vin)) return obstacle;
   const onExit = route.to === other.to && positionM > route.zoneM;
+  if (!onExit && route.from !== other.from) return obstacle;
   const leastM = onExit
     ? positionM - route.zoneM + other.zoneM
     : route === other

@@ -79,22 +79,19 @@ export function pathOf({ plan, state, stateAtS, course }: Track): Trajectory | u
   return path.last.speedMps > 0 ? path : undefined;
 }
 
-/** Going by the order on its two lanes, since its last State may be older than theirs. */
+/** Going by the order on its two lanes, since its last State may be older than where they are taken to be. */
 function followersOf({ vehicles }: Term, track: Track, path: Trajectory | undefined): Set<string> {
   const { route } = track.course;
   // One that this manager has never heard may be ahead of anybody on its way out.
   const exitedAtS = track.state ? (track.exitedAtS ?? path?.timeAt(route.zoneM) ?? Infinity) : -Infinity;
   const followers = new Set<string>();
   for (const other of vehicles.all()) {
-    const { from, to } = other.course.route;
-    const later = !track.state || other.stateAtS > track.stateAtS;
-    if (
-      later &&
-      (from === route.from
+    const { from, to, zoneM } = other.course.route;
+    const follows =
+      from === route.from
         ? other.ticket > track.ticket
-        : to === route.to && (other.exitedAtS ?? -Infinity) > exitedAtS)
-    )
-      followers.add(other.vin);
+        : to === route.to && (other.exitedAtS ?? other.plan?.timeAt(zoneM) ?? -Infinity) > exitedAtS;
+    if (follows) followers.add(other.vin);
   }
   return followers;
 }

@@ -6,11 +6,12 @@
 import { BODIES } from '../../../protocol/body.js';
 import { TICK_S } from '../../../protocol/limits.js';
 import type { Detection, Message, State } from '../../../protocol/messages.js';
+import { isFaulty } from '../../../protocol/stopping.js';
 import { overlap, type Rectangle } from '../../monitor/collisions.js';
 import { Actuator } from '../../vehicle/body/actuator.js';
 import type { Client } from '../network.js';
 import type { VirtualVehicle } from '../virtual-vehicle.js';
-import type { World } from '../world.js';
+import type { VirtualManager, World } from '../world.js';
 import { News, type PlannedSpeed } from './news.js';
 
 /** The replay goes on for this long past the collision, since braking may only put it off. */
@@ -39,6 +40,7 @@ export class Inquest {
   private readonly frames: { timeS: number; states: readonly State[]; people: readonly Detection[] }[] = [];
   private news: News[] = [];
   private readonly heardAtS = new Map<string, number>();
+  private office: { manager?: VirtualManager; sinceS: number } = { sinceS: -Infinity };
   private pending: Omit<Verdict, 'finding' | 'plain'>[] = [];
 
   constructor(private readonly world: World) {}
@@ -59,6 +61,10 @@ export class Inquest {
   }
 
   sent(message: Message, plannedMps: PlannedSpeed): void {
+    // A fault that strikes again is news again.
+    const relapses = message.type === 'state' && isFaulty(message);
+    if (relapses && (this.news.findLast(({ id }) => id === message.sender)?.overAtS ?? Infinity) < Infinity)
+      this.failing(message.sender);
     for (const news of this.news) news.sent(message, plannedMps);
   }
 
@@ -75,7 +81,10 @@ export class Inquest {
     const { nowS, frame, people } = this.world;
     if (this.frames.push({ timeS: nowS, states: frame, people }) > 2 * STEPS_KEPT)
       this.frames.splice(0, STEPS_KEPT);
-    for (const news of this.news) if (nowS - news.struckAtS < KNOCK_ON_S) news.step(this.heardAtS);
+    const { activeManager: manager } = this.world;
+    if (manager && manager !== this.office.manager) this.office = { manager, sinceS: nowS };
+    for (const news of this.news)
+      if (nowS - news.struckAtS < KNOCK_ON_S) news.step(this.heardAtS, this.office.sinceS);
     if (!this.busy) return [];
     const ripe = this.pending.filter(({ timeS }) => this.news.length === 0 || nowS >= timeS + REPLAY_PAST_S);
     this.pending = this.pending.filter((each) => !ripe.includes(each));
@@ -93,7 +102,7 @@ export class Inquest {
   private judge({ timeS, ids, vehicles }: Inquest['pending'][number]): Pick<Verdict, 'finding' | 'plain'> {
     const before = this.news.filter(({ struckAtS }) => struckAtS < timeS);
     const recent = before.filter(({ struckAtS }) => timeS - struckAtS < KNOCK_ON_S);
-    const news = before.findLast(({ id, over }) => !over && ids.includes(id)) ?? recent.at(-1);
+    const news = before.findLast(({ id, overAtS }) => overAtS > timeS && ids.includes(id)) ?? recent.at(-1);
     if (!news) return { finding: 'faultless', plain: false };
     const canAvoid = (dueS: (vin: string) => number): boolean =>
       vehicles.some(
@@ -102,7 +111,19 @@ export class Inquest {
     const prompt = vehicles.every(({ vin }) => news.dueToS(vin) < news.dueS + TICK_S / 2);
     const plain = prompt && recent.length <= 1 && vehicles.length === 2;
     if (canAvoid((vin) => news.dueToS(vin))) return { finding: 'avoidable', plain };
-    return { finding: canAvoid(() => news.dueS) ? 'unheard' : 'unavoidable', plain };
+    if (!canAvoid(() => news.dueS)) return { finding: 'unavoidable', plain };
+    // A vehicle with no plan keeps its distance without any news, so it has no excuse.
+    const relied = vehicles.some(({ vin }) => vin !== news.id && this.droveAPlan(vin, news.struckAtS, timeS));
+    return { finding: relied ? 'unheard' : 'avoidable', plain };
+  }
+
+  private droveAPlan(vin: string, fromS: number, untilS: number): boolean {
+    return this.frames.some(
+      ({ timeS, states }) =>
+        timeS >= fromS &&
+        timeS <= untilS &&
+        states.some(({ sender, committed }) => sender === vin && committed),
+    );
   }
 
   private staysClear(braker: VirtualVehicle, otherId: string, fromS: number): boolean {

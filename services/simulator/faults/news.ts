@@ -5,7 +5,6 @@
  */
 import { TICK_S, UNHEARD_AFTER_S } from '../../../protocol/limits.js';
 import type { Message, State } from '../../../protocol/messages.js';
-import { isFaulty } from '../../../protocol/stopping.js';
 import type { Client } from '../network.js';
 import type { VirtualVehicle } from '../virtual-vehicle.js';
 import type { World } from '../world.js';
@@ -27,9 +26,9 @@ interface Leg {
 }
 
 export class News {
-  struckAtS: number;
-  /** The vehicle has committed to a new plan since. */
-  over = false;
+  readonly struckAtS: number;
+  /** When the vehicle committed to a new plan. */
+  overAtS = Infinity;
   private readonly vehicle: VirtualVehicle | undefined;
   private shown: Leg | undefined;
   private readonly showing = new WeakSet<Message>();
@@ -39,7 +38,7 @@ export class News {
   /** By VIN, the steps in which nothing at all could reach a vehicle. */
   private readonly deafS = new Map<string, number[]>();
   private poorRadio = false;
-  private planId: number;
+  private readonly planId: number;
 
   /** `id` is a vehicle's VIN, or the id of a person who steps out against the signal. */
   constructor(
@@ -48,7 +47,8 @@ export class News {
   ) {
     this.struckAtS = world.nowS;
     this.vehicle = world.vehicle(id);
-    this.planId = this.vehicle?.agent.state?.reservationId ?? 0;
+    const { reservationId = 0, declinedId = 0 } = this.vehicle?.agent.state ?? {};
+    this.planId = Math.max(reservationId, declinedId);
     // A person is there to be seen from the next step, whether or not the roadside unit is working.
     if (!this.vehicle) this.shown = { sentS: world.nowS + TICK_S, readS: Infinity };
   }
@@ -56,7 +56,6 @@ export class News {
   sent(message: Message, plannedMps: PlannedSpeed): void {
     const { nowS } = this.world.network;
     if (message.type === 'state' && message.sender === this.id) {
-      if (this.over && isFaulty(message)) this.relapse(message);
       const offMps = Math.abs(message.speedMps - (plannedMps(message) ?? message.speedMps));
       if (
         message.stopByM !== undefined ||
@@ -64,7 +63,8 @@ export class News {
       )
         this.shown ??= { sentS: nowS, readS: Infinity };
       if (this.shown) this.showing.add(message);
-      this.over ||= this.shown !== undefined && message.committed && message.reservationId > this.planId;
+      if (this.shown && message.committed && message.reservationId > this.planId)
+        this.overAtS = Math.min(this.overAtS, nowS);
     } else if (message.type === 'report' && !this.vehicle) {
       this.showing.add(message);
     } else if (
@@ -90,20 +90,22 @@ export class News {
     if (leg) leg.readS = Math.min(leg.readS, this.world.network.nowS);
   }
 
-  /** `heardAtS`: when a manager in office last read each vehicle's State. */
-  step(heardAtS: ReadonlyMap<string, number>): void {
+  /** `heardAtS`: when a manager in office last read each vehicle's State. `tookOfficeS`: when the last one began. */
+  step(heardAtS: ReadonlyMap<string, number>, tookOfficeS: number): void {
     const { nowS, activeManager: active, vehicles, network } = this.world;
     const unheard = ({ vin, agent, dead, onRoad }: VirtualVehicle): boolean =>
       onRoad &&
       !dead &&
       agent.state?.reservationId !== 0 &&
       nowS - (heardAtS.get(vin) ?? -Infinity) > UNHEARD_AFTER_S / 2;
-    // A silence is acted on only by a manager that knows every plan, and hears all whom a call-back could endanger.
+    // A silence is acted on only by a manager that has heard it out, knows every plan, and hears all whom a call-back
+    // could endanger.
     const inDoubt = (): boolean => {
       const status = active?.manager.status(active.client.nowS);
       // A crashed fleet's vehicles are gone from the road some seconds before a manager can know that.
       const ghosts = status?.reservations.some(({ vin }) => !this.world.vehicle(vin));
-      return Boolean(status?.recoveringS || ghosts) || vehicles.some(unheard);
+      const fresh = nowS - tookOfficeS < UNHEARD_AFTER_S;
+      return fresh || Boolean(status?.recoveringS || ghosts) || vehicles.some(unheard);
     };
     const cutOff =
       !active || active.client.paused || network.outages + active.client.upCuts + active.client.downCuts > 0;
@@ -135,20 +137,11 @@ export class News {
     let { dueS } = this;
     let countedS = this.struckAtS;
     for (const [fromS, toS] of spans) {
-      if (fromS > dueS) break;
+      if (fromS > dueS || dueS === Infinity) break;
       dueS += Math.max(0, toS - Math.max(fromS, countedS));
       countedS = Math.max(countedS, toS);
     }
     return dueS;
-  }
-
-  /** A fault that strikes again is news again. */
-  private relapse({ declinedId }: State): void {
-    this.struckAtS = this.world.nowS;
-    this.over = false;
-    this.shown = undefined;
-    this.planId = declinedId;
-    this.callBacks.clear();
   }
 
   /** For a silence, each call-back waits for the answers of those behind. Over a poor radio that is all delay. */

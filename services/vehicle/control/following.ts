@@ -15,9 +15,13 @@ const EXTRA_GAP_M = 0.3;
 const EXTRA_HEADWAY_S = 0.04;
 /** The headway must outlast the longest recent wait for a State by this much. It relaxes slowly. */
 const REACTION_S = 0.15;
+/** That also holds this much of a lagging body's slack. The cap on its acceleration allows for both in full. */
+const SHARED_SLACK_S = 0.07;
 const LONGEST_HEADWAY_S = 1.5;
 const RELAX_PER_TICK_S = 0.002;
 const TOWN_MPS = 15;
+/** Gentle braking takes this many times as long to set in as the soonest that hard braking may. */
+const GENTLE_LAGS = 5;
 /** What is left between the bumpers after the worst case. */
 export const LAST_GAP_M = 0.6;
 
@@ -131,7 +135,7 @@ export class Following {
   }
 
   private leastHeadwayS(ageS: number): number {
-    const slackS = Math.max(0, this.own.slackS - this.rollsOnS);
+    const slackS = Math.max(0, this.own.slackS - this.rollsOnS - SHARED_SLACK_S);
     return Math.max(this.plannedHeadwayS, Math.min(LONGEST_HEADWAY_S, ageS + REACTION_S) + slackS);
   }
 
@@ -202,11 +206,12 @@ export class Following {
   plannedLimitM(brakingMps2: number): number {
     const { standstillGapM, headwayS } = this.rules;
     const easingM = (headwayS ** 2 * brakingMps2) / 2;
+    const gentlyS = GENTLE_LAGS * this.rollsOnS;
     // A real body that is gaining speed goes on doing so for a while before it brakes gently.
-    const fastestMps = this.speedMps + 4 * this.rollsOnS * Math.max(0, this.accelerationMps2);
+    const fastestMps = this.speedMps + 2 * gentlyS * Math.max(0, this.accelerationMps2);
     return (
       this.tailM +
-      2 * this.speedMps * this.rollsOnS +
+      this.speedMps * gentlyS +
       fastestMps ** 2 / (2 * brakingMps2) -
       standstillGapM -
       this.errorsM -

@@ -17,6 +17,7 @@ const SMOOTH_GAINS: Gains = { proportional: 1, integral: 0, derivative: 1.9 };
 /** A real body drives the mean of its plan over this long. */
 const ROUNDING_S = 1.5;
 const AT_REST_M = 0.25;
+const STALLED = { mps: 0.4, perLagMps2: 0.9 };
 
 export class Tracking {
   readonly trajectory: Trajectory;
@@ -49,6 +50,14 @@ export class Tracking {
   /** How far the body is ahead of its plan. */
   errorM(timeS: number): number {
     return this.chassis.observer.positionM - this.trajectory.positionAt(timeS);
+  }
+
+  /** A lagging body that fails to set off loses ground slowly, so its speed shows that long before its position does. */
+  hasStalled(timeS: number): boolean {
+    const { envelope, observer } = this.chassis;
+    if (!envelope) return false;
+    const shortMps = this.trajectory.speedAt(timeS) - observer.speedMps;
+    return shortMps > observer.speedMps && shortMps > STALLED.mps + STALLED.perLagMps2 * envelope.lagS;
   }
 
   get toleranceM(): number {
