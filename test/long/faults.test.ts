@@ -6,7 +6,7 @@ import { runPaim } from '../support/processes.js';
 /** Seeds that once found a bug. */
 const KEPT_SEEDS = [
   744, 763, 776, 851, 1006, 1018, 1057, 1078, 1161, 1205, 1415, 1451, 2472, 2573, 3730, 3984, 6405, 6756,
-  6888, 7776, 8467, 10235, 10548, 11861, 16860, 17062, 17521, 17642,
+  6888, 7776, 8467, 10235, 10312, 10548, 11861, 16860, 17062, 17521, 17642,
 ];
 
 it.each(KEPT_SEEDS)('fault run %i stays safe and drains', (seed) => {

@@ -1,11 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { Election } from '../../services/manager/election.js';
 import { Negotiation } from '../../services/manager/negotiation.js';
-import { Dispatcher } from '../../services/manager/dispatcher.js';
 import { describeFailure, faultRun } from '../../services/simulator/faults/fault-run.js';
 import { Driver } from '../../services/vehicle/control/driver.js';
 import { Following } from '../../services/vehicle/control/following.js';
-import { plant } from '../support/plant.js';
+import { plant, plantInManager } from '../support/plant.js';
 
 const QUICK_SEEDS = Array.from({ length: 3 }, (_, i) => 1001 + i);
 
@@ -40,19 +39,12 @@ describe('the checkers catch a planted bug', () => {
   const REPLAY = /Replay it: paim faults --seed \d+/;
 
   it('that frees a reservation on a missing Acknowledge', () => {
-    plant(
-      Dispatcher.prototype,
-      'tick',
-      (tick) =>
-        function (this: Dispatcher, nowS, leased) {
-          const { ledger, outbox } = this.term;
-          for (const { vin, trajectory } of ledger.all()) {
-            if (outbox.pendingFor(vin)?.type === 'confirm' && nowS > trajectory.first.timeS + 0.3)
-              ledger.release(vin);
-          }
-          tick.call(this, nowS, leased);
-        },
-    );
+    plantInManager(({ ledger, outbox }, nowS) => {
+      for (const { vin, trajectory } of ledger.all()) {
+        if (outbox.pendingFor(vin)?.type === 'confirm' && nowS > trajectory.first.timeS + 0.3)
+          ledger.release(vin);
+      }
+    });
     expect(firstFailure('conflicting reservations')).toMatch(REPLAY);
   });
 

@@ -1,11 +1,11 @@
 import { describe, expect, it } from 'vitest';
-import { Dispatcher } from '../../services/manager/dispatcher.js';
 import { Callbacks } from '../../services/manager/traffic/callbacks.js';
 import { SCENES } from '../../services/simulator/faults/scenes.js';
 import { branchesOf, explore, type Branch } from '../../services/simulator/faults/search.js';
+import { Driver } from '../../services/vehicle/control/driver.js';
 import { Lookout } from '../../services/vehicle/control/lookout.js';
 import { Drive, sceneOf } from '../support/drive.js';
-import { plant } from '../support/plant.js';
+import { plant, plantInManager } from '../support/plant.js';
 
 const scene = (name: string) => SCENES.findIndex((each) => each.name === name);
 
@@ -33,17 +33,9 @@ describe('the systematic search', () => {
 
   it('finds a planted bug that needs one message lost', () => {
     // Frees a reservation whose Acknowledge is missing.
-    plant(
-      Dispatcher.prototype,
-      'tick',
-      (tick) =>
-        function (this: Dispatcher, nowS, leased) {
-          const { ledger, outbox } = this.term;
-          for (const { vin } of ledger.all())
-            if (outbox.pendingFor(vin)?.type === 'confirm') ledger.release(vin);
-          tick.call(this, nowS, leased);
-        },
-    );
+    plantInManager(({ ledger, outbox }) => {
+      for (const { vin } of ledger.all()) if (outbox.pendingFor(vin)?.type === 'confirm') ledger.release(vin);
+    });
     const branch = { scene: scene('crossing'), upset: undefined };
     expect(explore({ ...branch, depth: 0 }).failures).toEqual([]);
     expect(firstFailure([{ ...branch, depth: 1 }])).toMatch(/message \d+ (lost|delayed): /);
@@ -51,17 +43,10 @@ describe('the systematic search', () => {
 
   it('finds a planted bug that needs a crash at the right instant', () => {
     // Grants at once after losing its state, and minds no plan that it has not granted.
-    plant(
-      Dispatcher.prototype,
-      'tick',
-      (tick) =>
-        function (this: Dispatcher, nowS, leased) {
-          const { ledger } = this.term;
-          ledger.unknownUntilS = -Infinity;
-          ledger.blocker = () => undefined;
-          tick.call(this, nowS, leased);
-        },
-    );
+    plantInManager(({ ledger }) => {
+      ledger.unknownUntilS = -Infinity;
+      ledger.blocker = () => undefined;
+    });
     const crashes = branchesOf(scene('four'), 0, 0.1).filter(
       ({ upset }) => upset && 'crash' in upset && upset.crash === 'amnesia',
     );
@@ -93,6 +78,14 @@ describe('a collision is judged', () => {
 
   it('unheard when it was told, and its radio was dead', () => {
     expect(findings((drive) => (drive.car('B').client.downCuts++, breakDown(drive)))).toEqual(['unheard']);
+  });
+
+  it('avoidable, whatever the radio, when the follower had no plan to drive', () => {
+    plant(Driver.prototype, 'approach', () => () => 0);
+    const drive = new Drive(sceneOf(['A', 0, 'north'], ['B', 2, 'north'])).to('A', -200);
+    drive.car('B').client.downCuts++;
+    breakDown(drive);
+    expect(drive.wait(15).checkers.verdicts.map(({ finding }) => finding)).toEqual(['avoidable']);
   });
 
   it('faultless, which is never excused, when no vehicle has failed', () => {

@@ -40,6 +40,7 @@ export class Inquest {
   private readonly frames: { timeS: number; states: readonly State[]; people: readonly Detection[] }[] = [];
   private news: News[] = [];
   private readonly heardAtS = new Map<string, number>();
+  private readonly wreckedAtS = new Map<string, number>();
   private office: { manager?: VirtualManager; sinceS: number } = { sinceS: -Infinity };
   private pending: Omit<Verdict, 'finding' | 'plain'>[] = [];
 
@@ -69,6 +70,7 @@ export class Inquest {
   }
 
   collided(ids: readonly string[]): void {
+    for (const id of ids) if (!this.wreckedAtS.has(id)) this.wreckedAtS.set(id, this.world.nowS);
     this.pending.push({
       timeS: this.world.nowS,
       ids,
@@ -112,9 +114,11 @@ export class Inquest {
     const plain = prompt && recent.length <= 1 && vehicles.length === 2;
     if (canAvoid((vin) => news.dueToS(vin))) return { finding: 'avoidable', plain };
     if (!canAvoid(() => news.dueS)) return { finding: 'unavoidable', plain };
-    // A vehicle with no plan keeps its distance without any news, so it has no excuse.
+    // A vehicle with no plan keeps its distance without any news, so it has no excuse. But bodies pass through each
+    // other here, and the one that it follows may have led it into a wreck.
+    const wreck = ids.some((id) => (this.wreckedAtS.get(id) as number) < timeS);
     const relied = vehicles.some(({ vin }) => vin !== news.id && this.droveAPlan(vin, news.struckAtS, timeS));
-    return { finding: relied ? 'unheard' : 'avoidable', plain };
+    return { finding: relied || wreck ? 'unheard' : 'avoidable', plain };
   }
 
   private droveAPlan(vin: string, fromS: number, untilS: number): boolean {
