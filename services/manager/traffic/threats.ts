@@ -2,7 +2,6 @@
 import { sharesRoad } from '../../../protocol/stopping.js';
 import { overlaps, seenBy } from '../ledger/conflicts.js';
 import type { Term } from '../state/term.js';
-import type { Track } from '../state/vehicles.js';
 import type { Hazard, Mover } from './outlook.js';
 
 /** A hazard must be sure to have gone this long before a vehicle comes. Clock errors are on top. */
@@ -28,7 +27,7 @@ export function threatTo(term: Term, mover: Mover, known: Hazard, prospective: b
     (own === other || hazard.fromM < 0 || positionM < 0)
   )
     return undefined;
-  if (prospective && !hazard.certain && wasPlannedFirst(term, track, hazard.vin)) return undefined;
+  if (prospective && !hazard.certain && wasPlannedFirst(term, mover, hazard.vin)) return undefined;
   const inLine = own.from === other.from || own.to === other.to;
   // On a shared road it is enough to stop behind where the hazard comes to rest.
   const behindM = (): number | undefined =>
@@ -59,14 +58,18 @@ export function threatTo(term: Term, mover: Mover, known: Hazard, prospective: b
   return entering ? Math.min(clearOfM, limitM) : limitM;
 }
 
-/** Stored plans may be on another clock than this one, but they share it, so their order holds. */
+/**
+ * A call-back only makes a vehicle later, which cannot harm one that goes before it. Were both taken to threaten each
+ * other, each would wait for the other to give way. Stored plans may be on another clock, but they share it.
+ */
 function wasPlannedFirst(
   { ledger, vehicles, conflicts }: Term,
-  { vin, plan, inherited }: Track,
+  { track: { vin, plan, inherited }, planId }: Mover,
   otherVin: string,
 ): boolean {
   const [own, other] = [ledger.get(vin), ledger.get(otherVin)];
-  if (plan || inherited || !own || !other || vehicles.get(otherVin)?.inherited) return false;
+  if ((plan && planId === 0) || inherited || !own || !other || vehicles.get(otherVin)?.inherited)
+    return false;
   const gate = conflicts.between(own.course, other.course).gates.at(-1);
   return gate !== undefined && own.trajectory.timeAt(gate.firstM) < other.trajectory.timeAt(gate.secondM);
 }
