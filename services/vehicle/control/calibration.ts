@@ -35,6 +35,7 @@ const BLUR_S2_PER_M = 1.5;
 /** Less noise than this is rounding. More is rounded up, since few readings can understate it. */
 const EXACT = { positionM: 0.012, speedMps: 0.004, gain: 0.03 };
 const NOISE_SHARE = 1.25;
+const MOST_MASS_ERROR = 0.5;
 
 export interface Measurement {
   readonly figures: BodyFigures;
@@ -63,7 +64,7 @@ export class Calibration {
   private commands: Step[] = [{ commandMps2: 0, curvature: 0 }];
   private probe: typeof FULL;
   private depthMps2 = DIP_MPS2;
-  private seemedQuick = false;
+  private seemedOdd = false;
 
   constructor(private readonly declared: BodyFigures | undefined) {
     const perfect = declared && responseS(declared) + declared.speedNoiseMps + declared.steeringLagS === 0;
@@ -102,7 +103,8 @@ export class Calibration {
     return measurement;
   }
 
-  private restart(): undefined {
+  /** Drops the probe that is under way. */
+  restart(): undefined {
     this.samples = [];
     this.ticks = [];
     this.tick = 0;
@@ -129,10 +131,10 @@ export class Calibration {
     if (this.probe === BRIEF && !perfect) return void (this.probe = FULL);
     if (pedal.spreadS > SURE_WITHIN_S || pedal.scatter > MISFIT.share * pedal.jitter + MISFIT.mps)
       return undefined;
-    // Now and then noise passes for a quick body, and to believe that would narrow its gaps. It must show twice.
-    const assumed = declared ?? CAUTIOUS;
-    const quick = responseS(found) < (1 - LAG_DOUBT) * responseS(assumed) - RESOLUTION_S;
-    if (quick && found.speedNoiseMps > 0 && !this.seemedQuick) return void (this.seemedQuick = true);
+    // Now and then noise passes for a quick body, or for a load beyond all bounds. Either must show twice.
+    const quick = responseS(found) < (1 - LAG_DOUBT) * responseS(declared ?? CAUTIOUS) - RESOLUTION_S;
+    const odd = found.speedNoiseMps > 0 && (quick || found.massError === MOST_MASS_ERROR);
+    if (odd && !this.seemedOdd) return void (this.seemedOdd = true);
     const figures = declared ? checked(declared, found) : found;
     return {
       figures,
@@ -165,7 +167,7 @@ export class Calibration {
       steeringLagS: steeringS - deadTimeS,
       positionNoiseM: above(EXACT.positionM, noiseM),
       speedNoiseMps: above(EXACT.speedMps, pedal.scatter),
-      massError: Math.min(0.5, above(EXACT.gain, Math.abs(pedal.gain - 1))),
+      massError: Math.min(MOST_MASS_ERROR, above(EXACT.gain, Math.abs(pedal.gain - 1))),
     };
   }
 }

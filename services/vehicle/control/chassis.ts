@@ -212,6 +212,8 @@ export class Chassis {
     // The heading is unwrapped, whatever range the body keeps it in.
     const headingRad = route.path.headingAt(measured.positionM - limits.noseM) + measured.skewRad;
     const sample = reading && { positionM: measured.positionM, speedMps: reading.speedMps, headingRad };
+    // A body that is at fault says nothing of what it is like when it works.
+    if (this.troubled) calibration.restart();
     const found = calibration.record({ ...sample, commandMps2, curvature });
     if (!found) return;
     this.calibration = undefined;

@@ -28,6 +28,7 @@ const UNEXPLAINED_MPS2 = 0.95;
 const MOVING_MPS = 0.3;
 const JITTERS = 12;
 const RETURN_M = 2;
+const DOUBTING_FAILURES = 3;
 const UNANSWERED_MPS = 0.3;
 /** Setting off, a lag that is longer than declared looks like a hill. Only this much of it is believed. */
 const SETTING_OFF = { belowMps: 1.5, pullMps2: 0.3 };
@@ -56,6 +57,7 @@ export class Observer {
   private blindTicks = 0;
   private frozen = false;
   private learnt = false;
+  private failures = 0;
   /** The speed that it should have gained while it has read a standstill. */
   private unansweredMps = 0;
   /** It is blind for want of readings, rather than because they jumped. */
@@ -171,9 +173,12 @@ export class Observer {
 
   /**
    * What was learnt as a fault set in is the fault, not the road. A pull backward is dropped, since to make up for one
-   * that is not there would drive the body on when it should stand.
+   * that is not there would drive the body on when it should stand. If it fails again and again, what it learnt
+   * before may be the cause, and only the map's slope is kept.
    */
   unlearn(): void {
+    if (++this.failures >= DOUBTING_FAILURES)
+      this.steadyMps2 = Math.min(this.steadyMps2, -GRAVITY_MPS2 * this.course.slopeAt(this.positionM));
     this.biasMps2 = this.steadyMps2 = Math.max(0, this.steadyMps2);
     this.learnt = false;
   }
