@@ -49,13 +49,21 @@ function footprintOf(plan: Plan, course: Course, manager: Client): Footprint {
   return { plan, trajectory, route: course.route, firstStep, bodies };
 }
 
-/** Whether two plans are ever on the same ground too close in time. On a shared lane, the headway is enough. */
+/**
+ * Whether a new plan `a` is ever on the same ground as `b` too close in time. On a shared lane the headway is enough,
+ * and it counts from when `a` begins: a vehicle that stands there cannot help where `b` was meant to be before.
+ */
 function clash(a: Footprint, b: Footprint, { marginS, headwayS }: Rules): boolean {
   const shared = a.route.from === b.route.from || a.route.to === b.route.to;
   const marginSteps = Math.round((shared ? Math.min(marginS, headwayS) : marginS) / TICK_S);
+  const firstJ = Math.max(0, shared ? a.firstStep - b.firstStep : 0);
   return a.bodies.some((body, i) => {
     const at = i + a.firstStep - b.firstStep;
-    for (let j = Math.max(0, at - marginSteps + 1); j < Math.min(b.bodies.length, at + marginSteps); j++) {
+    for (
+      let j = Math.max(firstJ, at - marginSteps + 1);
+      j < Math.min(b.bodies.length, at + marginSteps);
+      j++
+    ) {
       const other = b.bodies[j];
       const near = Math.abs(other.xM - body.xM) + Math.abs(other.yM - body.yM) < body.lengthM + other.lengthM;
       if (near && overlap(body, other)) return true;
