@@ -7,6 +7,7 @@ import { chooseJunction } from '../services/import/sumo/choose.js';
 import { findInputs, type Inputs } from '../services/import/sumo/inputs.js';
 import { readNetwork } from '../services/import/sumo/network.js';
 import { readXml, rootOf } from '../services/import/sumo/xml.js';
+import { messageOf } from '../services/runtime/errors.js';
 import { benchmark, paim, printTable, simulate } from './programs.js';
 import { meanDelayS, sumo, sumoVersion } from './sumo/sumo.js';
 
@@ -84,13 +85,25 @@ async function compare(folder: string, files: readonly string[]): Promise<(strin
   return [name, our.offered, our.completed, our.collisions, our.delayMeanS.toFixed(2), ...theirs];
 }
 
+/** A network with several signalised junctions has no one to import; sumo-managed runs those. */
+async function hasOneJunction([first, ...rest]: readonly string[]): Promise<boolean> {
+  const network = await readNetwork(await rootOf((await findInputs(first, rest)).netPath));
+  try {
+    chooseJunction(network);
+    return true;
+  } catch (error) {
+    console.error(`left out ${relative(root, first)}: ${messageOf(error).split(';')[0]}`);
+    return false;
+  }
+}
+
 await benchmark(async (folder) => {
   const version = sumoVersion();
   const cases = findCases();
   if (cases.length === 0)
     throw new Error(`${root} holds no .sumocfg, and no .net.xml with a .rou.xml beside it`);
   const rows = [];
-  for (const files of cases) rows.push(await compare(folder, files));
+  for (const files of cases) if (await hasOneJunction(files)) rows.push(await compare(folder, files));
   console.log(`${version}; up to ${duration} s of demand; mean delay in s (trips that SUMO finished)\n`);
   printTable([
     [
