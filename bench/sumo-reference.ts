@@ -9,6 +9,8 @@ import { benchmark, printTable, simulate, type OurRun } from './programs.js';
 import { meanDelayS, sumo, sumoVersion } from './sumo/sumo.js';
 import { SIGNAL_PLANS, writeNetwork, writeRoutes } from './sumo/reference-files.js';
 
+const REPEATS = 3;
+
 const flowOf = numberFrom(1, 3000);
 const options = new Command('sumo-reference')
   .option(
@@ -30,14 +32,22 @@ function ours(flow: number, durationS: number): OurRun {
   return simulate(['--policy', policy, '--flow', flow, '--duration', durationS, '--seed', seed].map(String));
 }
 
-/** The least of three hours through the library, in this process, whose code is warm by the second. */
-function warmS(flow: number): number {
-  const timesS = [1, 2, 3].map(() => {
+/** One timing varies by a third, so each is the median of a few. */
+async function medianOf<Run extends { wallS: number }>(once: () => Run | Promise<Run>): Promise<Run> {
+  const runs: Run[] = [];
+  while (runs.length < REPEATS) runs.push(await once());
+  return runs.sort((a, b) => a.wallS - b.wallS)[REPEATS >> 1];
+}
+
+/** An hour through the library, in this process, once an earlier one has warmed its code. */
+async function warmS(flow: number): Promise<number> {
+  const once = (): { wallS: number } => {
     const startMs = performance.now();
     simulateHere({ version: 1 }, { policy, flow, durationS: duration, seed });
-    return (performance.now() - startMs) / 1000;
-  });
-  return Math.min(...timesS);
+    return { wallS: (performance.now() - startMs) / 1000 };
+  };
+  once();
+  return (await medianOf(once)).wallS;
 }
 
 await benchmark(async (folder) => {
@@ -65,14 +75,14 @@ await benchmark(async (folder) => {
       folder,
       resolveSetup({ version: 1 }, { flowVehPerHPerLane: flow, durationS: duration, seed }),
     );
-    const our = ours(flow, duration);
+    const our = await medianOf(() => ours(flow, duration));
     if (our.offered !== routes.vehicles) throw new Error('the two simulators were given different arrivals');
     runs.push(our);
     const theirs = [];
     for (const { name, net } of plans) {
       console.error(`SUMO ${name}, ${flow} veh/h/lane`);
       const args = ['-n', net, '-r', routes.path, '--step-length', String(TICK_S)];
-      theirs.push(await sumo(folder, args));
+      theirs.push(await medianOf(() => sumo(folder, args)));
     }
     delays.push([
       ...[flow, our.offered, our.completed, our.collisions].map(String),
@@ -83,7 +93,7 @@ await benchmark(async (folder) => {
       }),
     ]);
     const wallsS = theirs.map(({ wallS }) => wallS);
-    const [fastestS, ownWarmS] = [Math.min(...wallsS), warmS(flow)];
+    const [fastestS, ownWarmS] = [Math.min(...wallsS), await warmS(flow)];
     const figures = [our.wallS, ownWarmS, ...wallsS, fastestS / our.wallS, fastestS / ownWarmS].map(
       (figure) => figure.toFixed(2),
     );
