@@ -18,6 +18,10 @@ export default defineConfig({
           include: ['test/**/*.test.ts'],
           exclude: [...REALTIME, ...DEPLOY],
           maxWorkers: '100%',
+          // Loading and warming the same modules for each file would take as long as the tests do.
+          isolate: false,
+          unstubEnvs: true,
+          globalSetup: './test/support/scratch.ts',
           sequence: { groupOrder: 0 },
           ...timeouts(120_000),
         },

@@ -1,14 +1,12 @@
 /** Small SUMO files, written as netconvert would lay them out. */
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll } from 'vitest';
 import { checkScenario } from '../../../services/scenario/check.js';
 import type { ListedDemand } from '../../../services/scenario/schema.js';
 import { importSumo, type ImportOptions } from '../../../services/import/sumo/import.js';
 
 export const folder = mkdtempSync(join(tmpdir(), 'paim-sumo-'));
-afterAll(() => rmSync(folder, { recursive: true }));
 let files = 0;
 
 export function file(content: string | Buffer, name = `${files++}.xml`) {
