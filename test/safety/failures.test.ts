@@ -206,7 +206,7 @@ describe('with no fault', () => {
 });
 
 describe('a stepped clock', () => {
-  it.each([-2, 1])('of %i s does not put stored plans on the wrong time', (clockStepS) => {
+  it.each([-8, -2, -1, 1, 2])('of %i s does not put stored plans on the wrong time', (clockStepS) => {
     const drive = new Drive({ version: 1 }, { flow: 800, durationS: 45, seed: clockStepS + 9 }).wait(35);
     drive.run.restartManager({ keepState: true, downS: 0.2, clockStepS });
     const { offered } = drive.finish().run.summary();
@@ -215,7 +215,7 @@ describe('a stepped clock', () => {
 });
 
 describe('one failure in busy traffic', () => {
-  it.each(['hardBrake', 'agentDeath'] as const)(
+  it.each(['hardBrake', 'fallBehind', 'agentDeath'] as const)(
     'ends in no avoidable collision, and in none with failSafe: %s',
     (mishap) => {
       expect(oneFailure(10, { mishap }).violations).toEqual([]);

@@ -6,7 +6,7 @@ import { Driver } from '../../services/vehicle/control/driver.js';
 import { Following } from '../../services/vehicle/control/following.js';
 import { plant, plantInManager } from '../support/plant.js';
 
-const QUICK_SEEDS = Array.from({ length: 3 }, (_, i) => 1001 + i);
+const QUICK_SEEDS = Array.from({ length: 6 }, (_, i) => 1001 + i);
 
 function firstFailure(kind: string) {
   for (let seed = 1001; seed < 1100; seed++) {

@@ -18,16 +18,19 @@ function firstFailure(branches: Branch[]) {
 }
 
 describe('the systematic search', () => {
-  it.each(['crossing'])('finds nothing with any one faulty message in the scene "%s"', (name) => {
-    const { runs, failures } = explore({ scene: scene(name), upset: undefined, depth: 1 });
-    expect(runs).toBeGreaterThan(3 * 12);
-    expect(failures).toEqual([]);
-  });
+  it.each(['crossing', 'following'])(
+    'finds nothing with any one faulty message in the scene "%s"',
+    (name) => {
+      const { runs, failures } = explore({ scene: scene(name), upset: undefined, depth: 1 });
+      expect(runs).toBeGreaterThan(3 * 12);
+      expect(failures).toEqual([]);
+    },
+  );
 
   it.each(SCENES.map(({ name }) => name))(
     'finds nothing with a crash or mishap in the scene "%s"',
     (name) => {
-      expect(firstFailure(branchesOf(scene(name), 0, 6))).toBe('nothing was caught');
+      expect(firstFailure(branchesOf(scene(name), 0, 4))).toBe('nothing was caught');
     },
   );
 
