@@ -23,7 +23,6 @@ export type Bend = Pick<Piece, 'lengthM' | 'curvature'>;
 const STRAIGHT_RAD = 1e-7;
 
 export function wrapAngle(radians: number): number {
-  if (Math.abs(radians) < 3) return radians;
   return radians - 2 * Math.PI * Math.round(radians / (2 * Math.PI));
 }
 

@@ -148,9 +148,9 @@ export class Manager implements Core {
     this.election.tick(nowS);
     this.followElection(nowS);
     const leased = this.holdsLease(nowS);
-    // A vehicle that hears the heartbeat of a new term must already have that term's map.
+    // `flush` would send a due map too, but only after the heartbeat.
     if (leased && this.mapDue) this.sendMap(nowS);
-    this.outbox.heartbeat(this.role, nowS);
+    this.outbox.send(topics.heartbeat, { type: 'heartbeat', role: this.role }, nowS);
     this.dispatcher?.rosters.removeGone(nowS);
     this.dispatcher?.tick(nowS, leased);
     if (this.dispatcher && leased && publishesStatus && nowS - this.statusAtS >= STATUS_EVERY_S - 1e-2) {

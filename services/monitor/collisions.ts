@@ -41,16 +41,14 @@ export function findOverlaps<Body extends Rectangle>(
   bodies: readonly Body[],
   found: (a: Body, b: Body) => void,
 ): void {
-  // Every pair is tried at every step, so the numbers are first laid side by side.
-  const circles: number[] = [];
-  for (let i = 0; i < bodies.length; i++) {
+  for (let i = 1; i < bodies.length; i++) {
     const a = bodies[i];
     const { xM, yM } = a;
-    const radiusM = (a.lengthM + a.widthM) / 2;
-    for (let at = 0; at < circles.length; at += 3) {
-      const near = (circles[at] - xM) ** 2 + (circles[at + 1] - yM) ** 2 < (circles[at + 2] + radiusM) ** 2;
-      if (near && overlap(a, bodies[at / 3])) found(bodies[at / 3], a);
+    const size = a.lengthM + a.widthM;
+    for (let j = 0; j < i; j++) {
+      const b = bodies[j];
+      const reachM = (size + b.lengthM + b.widthM) / 2;
+      if ((b.xM - xM) ** 2 + (b.yM - yM) ** 2 < reachM * reachM && overlap(a, b)) found(b, a);
     }
-    circles.push(xM, yM, radiusM);
   }
 }

@@ -3,7 +3,7 @@
  * the state waits here until that state is saved. The rest go at once, however slow the disk.
  */
 import { MAX_VEHICLES } from '../../../protocol/limits.js';
-import type { Message, MessageType, Role, Unstamped } from '../../../protocol/messages.js';
+import type { Message, MessageType, Unstamped } from '../../../protocol/messages.js';
 import type { Port } from '../../../protocol/port.js';
 import type { Topics } from '../../../protocol/topics.js';
 import { dropOldest } from '../../runtime/bounded.js';
@@ -71,12 +71,6 @@ export class Outbox {
 
   send(topic: string, body: Unstamped, nowS: number, seq = ++this.seq): void {
     this.queue.push({ topic, message: this.stamped(body, nowS, seq) });
-  }
-
-  heartbeat(role: Role, nowS: number): void {
-    const { id: sender, epoch: boot, topics } = this;
-    const message = { type: 'heartbeat', sender, boot, seq: ++this.seq, timeS: nowS, role } as const;
-    this.queue.push({ topic: topics.heartbeat, message });
   }
 
   tell(body: Downlink, nowS: number, seq?: number): void {
@@ -148,7 +142,7 @@ export class Outbox {
       this.waiting.set(key, { ...mail, save: needed });
       dropOldest(this.waiting, MAX_WAITING);
     }
-    if (this.queue.length > 0) this.queue = [];
+    this.queue = [];
     if (this.unsaved.size === 0) return;
     for (const [entry, save] of this.unsaved) {
       if (save !== undefined) continue;
