@@ -13,6 +13,8 @@ interface FaultFlags {
   readonly jobs: number;
   readonly trace?: string;
   readonly verbose?: boolean;
+  readonly failSafe?: boolean;
+  readonly json?: boolean;
 }
 
 export function jobsOption(): Option {
@@ -21,10 +23,18 @@ export function jobsOption(): Option {
     .default(availableParallelism(), 'one for each core');
 }
 
-async function run({ seed, runs, jobs, trace: tracePath, verbose }: FaultFlags): Promise<void> {
+async function run({
+  seed,
+  runs,
+  jobs,
+  trace: tracePath,
+  verbose,
+  failSafe,
+  json,
+}: FaultFlags): Promise<void> {
   if (tracePath !== undefined && runs > 1) throw new InputError('--trace records one run; leave out --runs');
   const { Totals } = await import('../simulator/faults/live/totals.js');
-  const totals = new Totals(runs);
+  const totals = new Totals(runs, json ? process.stderr : process.stdout);
   const add = (tally: Tally): void => {
     if (verbose) process.stderr.write(`${tally.log.join('\n')}\n`);
     totals.add(tally);
@@ -33,19 +43,21 @@ async function run({ seed, runs, jobs, trace: tracePath, verbose }: FaultFlags):
     const { TraceWriter } = await import('../monitor/live/trace.js');
     const { perform } = await import('../simulator/faults/tasks.js');
     const trace = tracePath === undefined ? undefined : new TraceWriter(tracePath);
-    add(perform({ seed }, { onFrame: (...frame) => trace?.write(...frame) }));
+    add(perform({ seed, failSafe }, { onFrame: (...frame) => trace?.write(...frame) }));
     trace?.close();
   } else {
     const { share } = await import('../simulator/faults/live/pool.js');
     await share(
-      Array.from({ length: runs }, (_, i) => ({ seed: seed + i })),
+      Array.from({ length: runs }, (_, i) => ({ seed: seed + i, failSafe })),
       jobs,
       add,
     );
   }
   const { faults, trips, failures, collisionsText } = totals;
   process.stdout.write(
-    `${collisionsText}\nruns: ${runs}, faults: ${faults}, trips: ${trips}, failed runs: ${failures}\n`,
+    json
+      ? `${JSON.stringify(totals.json)}\n`
+      : `${collisionsText}\nruns: ${runs}, faults: ${faults}, trips: ${trips}, failed runs: ${failures}\n`,
   );
   if (failures > 0) throw new RunError(`${failures} of ${runs} runs failed`);
 }
@@ -58,6 +70,8 @@ export function registerFaults(program: Command): void {
     )
     .option('--seed <n>', 'the first seed', numberFrom(0, MAX_SEED - MOST_RUNS, 'whole number'), 1)
     .option('--runs <n>', 'how many seeds to run', numberFrom(1, MOST_RUNS, 'whole number'), 1)
+    .option('--fail-safe', 'put every run under failSafe')
+    .option('--json', 'print the totals as one JSON object')
     .addOption(jobsOption())
     .option('--trace <file>', 'write every position of one run as CSV')
     .option('--verbose', "list each run's faults")

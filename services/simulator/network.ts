@@ -51,6 +51,8 @@ export class Client implements Port {
   /** While one of these is above zero, that direction is cut. */
   upCuts = 0;
   downCuts = 0;
+  /** Both directions are cut until this true time. */
+  cutUntilS = -Infinity;
   closed = false;
   readonly filters = new Set<string>();
   /** What a paused process has yet to read and to send. */
@@ -66,6 +68,14 @@ export class Client implements Port {
 
   get paused(): boolean {
     return this.held !== undefined;
+  }
+
+  get mute(): boolean {
+    return this.upCuts > 0 || this.network.nowS < this.cutUntilS;
+  }
+
+  get deaf(): boolean {
+    return this.downCuts > 0 || this.network.nowS < this.cutUntilS;
   }
 
   get nowS(): number {
@@ -119,7 +129,7 @@ export class Client implements Port {
   }
 
   private transmit(topic: string, message: Message): void {
-    if (this.upCuts > 0) return;
+    if (this.mute) return;
     if (topic !== this.lastRoute?.topic) {
       // Nobody listens to a manager's mail through a wildcard, and its topics come and go with the vehicles.
       if ('recipient' in message) return this.network.routeOnce(topic, message);
@@ -203,7 +213,7 @@ export class Network {
     while (this.delayed.nextS <= timeS) {
       this.nowS = this.delayed.nextS;
       const [client, message] = this.delayed.take();
-      client.deliver(message);
+      if (this.nowS >= client.cutUntilS) client.deliver(message);
       this.drain();
     }
     this.nowS = timeS;
@@ -227,7 +237,7 @@ export class Network {
   /** The map alone is `assured`: it goes at QoS 1, and so comes through whenever the link is up. */
   private send(topic: string, sent: Message, to: Client, assured: boolean): void {
     const message = this.intercept ? this.intercept(topic, sent, to) : sent;
-    if (!message || to.downCuts > 0) return;
+    if (!message || to.deaf) return;
     if (assured) return this.post(message, to);
     const { loss, duplicate } = this.faults;
     if (loss > 0 && this.random() < loss) return;

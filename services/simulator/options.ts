@@ -140,3 +140,5 @@ export const restartSchema: z.ZodType = z
     clockStepS: z.number().min(-1e9).max(1e9),
   })
   .partial();
+
+export const cutSchema: z.ZodType = z.object({ forS: z.number().min(0).max(MAX_DURATION_S) });

@@ -16,6 +16,7 @@ import { Journal } from './journal.js';
 import { ManagerHost } from './manager-host.js';
 import { memoryStore } from './memory-store.js';
 import {
+  cutSchema,
   optionsSchema,
   restartSchema,
   type RestartOptions,
@@ -206,6 +207,14 @@ export class Simulation {
   /** The vehicle's agent dies without a word. A built-in body brakes to a halt; yours gets no more commands. */
   killAgent(id: string): void {
     this.onRoad(id).killAgent();
+  }
+
+  /** The vehicle neither hears nor is heard for this long. */
+  cutRadio(id: string, forS: number): void {
+    inPlace('cutRadio', () => validate(cutSchema, { forS }));
+    const { client } = this.onRoad(id);
+    // Messages go at whole ticks, and the cut covers the tick at which it ends.
+    if (forS > 0) client.cutUntilS = Math.max(client.cutUntilS, this.world.nowS + forS + 1e-6);
   }
 
   /** Tows a vehicle away. If its agent is dead, an operator also tells the manager that it has gone. */

@@ -36,6 +36,7 @@ export interface FaultRun {
 }
 
 export interface FaultRunHooks {
+  readonly failSafe?: boolean;
   readonly onFrame?: Taps['onFrame'];
   /** Called before the first step. */
   onStart?(world: World): void;
@@ -47,7 +48,7 @@ export function faultRun(seed: number, hooks: FaultRunHooks = {}): FaultRun {
   const scenario = FAULT_SCENARIOS[draw(FAULT_SCENARIOS.length)];
   const policy = POLICY_NAMES[Math.max(0, draw(POLICY_NAMES.length + 3) - 3)];
   const body = [undefined, 'road' as const, ...BODY_NAMES][draw(5)];
-  const failSafe = random() < 0.25;
+  const failSafe = random() < 0.25 || hooks.failSafe === true;
   const share = (CAPACITY[policy] ?? 1) * (CAPACITY[body ?? ''] ?? 1) * (failSafe ? CAPACITY.failSafe : 1);
   const settings = {
     seed,

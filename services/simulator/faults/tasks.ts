@@ -3,7 +3,7 @@ import { describeFailure, faultRun, type FaultRunHooks } from './fault-run.js';
 import type { Finding } from './inquest.js';
 import { explore, type Branch } from './search.js';
 
-export type Task = { readonly seed: number } | Branch;
+export type Task = { readonly seed: number; readonly failSafe?: boolean } | Branch;
 
 export interface Tally {
   readonly runs: number;
@@ -18,7 +18,7 @@ export interface Tally {
 
 export function perform(task: Task, hooks?: FaultRunHooks): Tally {
   if (!('seed' in task)) return { ...explore(task), trips: 0, log: [] };
-  const run = faultRun(task.seed, hooks);
+  const run = faultRun(task.seed, { ...hooks, failSafe: task.failSafe });
   const failures = run.violations.length > 0 ? [describeFailure(run)] : [];
   return {
     runs: 1,

@@ -20,7 +20,10 @@ export class Totals {
   private readonly startMs = performance.now();
   private toldMs = this.startMs;
 
-  constructor(private readonly tasks: number) {}
+  constructor(
+    private readonly tasks: number,
+    private readonly out: NodeJS.WritableStream = process.stdout,
+  ) {}
 
   add({ runs, trips, wedged, findings, failures, log }: Tally): void {
     this.runs += runs;
@@ -29,7 +32,7 @@ export class Totals {
     this.faults += Math.max(0, log.length - 1);
     this.failures += failures.length;
     for (const finding of findings) this.findings[finding]++;
-    for (const failure of failures) process.stdout.write(`${failure}\n`);
+    for (const failure of failures) this.out.write(`${failure}\n`);
     const share = ++this.done / this.tasks;
     const nowMs = performance.now();
     if (nowMs - this.toldMs < PROGRESS_EVERY_MS || share === 1) return;
@@ -38,6 +41,13 @@ export class Totals {
     process.stderr.write(
       `${this.runs} runs, ${Math.floor(100 * share)}%, ${this.failures} failed; about ${leftMin} min to go\n`,
     );
+  }
+
+  get json(): object {
+    const { runs, failures: failed, wedged } = this;
+    const { faultless, avoidable, unheard, unavoidable } = this.findings;
+    const collisions = faultless + avoidable + unheard + unavoidable;
+    return { runs, failed, collisions, excused: { unheard, unavoidable }, wedged };
   }
 
   get collisionsText(): string {
