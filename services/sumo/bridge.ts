@@ -4,17 +4,17 @@ import type { Topics } from '../../protocol/topics.js';
 import type { Network } from '../import/sumo/network.js';
 import { RoadsideUnit } from '../roadside/roadside.js';
 import { seededRandom } from '../runtime/random.js';
-import { Detectors, type Sensor } from './detectors.js';
-import { Handover } from './handover.js';
-import { Kerbside } from './kerbside.js';
-import { Lights } from './lights.js';
-import type { Radio } from './radio.js';
+import { Detectors, type Sensor } from './roadside/detectors.js';
+import { Handover } from './agents/handover.js';
+import { Kerbside } from './roadside/kerbside.js';
+import { Lights } from './roadside/lights.js';
+import type { Radio } from './managers/radio.js';
 import type { Site } from './road/site.js';
-import { Roads } from './roads.js';
-import { Survey } from './survey.js';
-import type { Traci } from './traci.js';
-import { Traffic, type TrafficOptions } from './traffic.js';
-import { Walkers } from './walkers.js';
+import { Roads } from './sensing/roads.js';
+import { Survey } from './sensing/survey.js';
+import type { Traci } from './traci/traci.js';
+import { Traffic, type TrafficOptions } from './traci/traffic.js';
+import { Walkers } from './roadside/walkers.js';
 
 const UNIT_ID = 'sumo-roadside';
 

@@ -2,11 +2,11 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, it, type TestContext } from 'vitest';
-import { DEFAULT_SENSOR } from '../../services/sumo/detectors.js';
+import { DEFAULT_SENSOR } from '../../services/sumo/roadside/detectors.js';
 import { prepare } from '../../services/sumo/live/prepare.js';
 import { runSumo } from '../../services/sumo/live/run.js';
-import type { Traffic } from '../../services/sumo/traffic.js';
-import { VirtualManagers } from '../../services/sumo/virtual-managers.js';
+import type { Traffic } from '../../services/sumo/traci/traffic.js';
+import { VirtualManagers } from '../../services/sumo/managers/virtual-managers.js';
 import { PERFECT_NETWORK } from '../../services/simulator/network.js';
 import { Processes, runPaim } from '../support/processes.js';
 import { describeWith } from '../support/requires.js';

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { DOMAIN, Traci, VARIABLE, type Value } from '../../services/sumo/traci.js';
+import { DOMAIN, Traci, VARIABLE, type Value } from '../../services/sumo/traci/traci.js';
 
 const int = (value: number) => [...new Uint8Array(new Int32Array([value]).buffer)].reverse();
 const double = (value: number) => [...new Uint8Array(new Float64Array([value]).buffer)].reverse();

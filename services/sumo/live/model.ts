@@ -23,7 +23,7 @@ import { resolveSetup } from '../../scenario/resolve.js';
 import type { Scenario } from '../../scenario/schema.js';
 import type { TurnFlow } from '../../scenario/setup.js';
 import type { Managed } from '../bridge.js';
-import type { Sensor } from '../detectors.js';
+import type { Sensor } from '../roadside/detectors.js';
 import { driverPhases } from '../road/driver-phases.js';
 import { groupsOf, nodesNamed, topicIds, unsignalled } from '../road/choose-sites.js';
 import { siteOf, vehicleConnections, type Site } from '../road/site.js';

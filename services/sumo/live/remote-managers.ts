@@ -10,7 +10,7 @@ import { Link } from '../../runtime/link.js';
 import { ManagerWatch } from '../../runtime/manager-watch.js';
 import { Run } from '../../runtime/run.js';
 import type { Managed } from '../bridge.js';
-import type { Connection } from '../radio.js';
+import type { Connection } from '../managers/radio.js';
 import type { Managers } from './run.js';
 
 const FIND_S = 10;

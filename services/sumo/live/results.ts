@@ -5,7 +5,7 @@ import { RunError } from '../../runtime/errors.js';
 import { excerpt } from '../../scenario/files/wording.js';
 import type { Site } from '../road/site.js';
 import type { Delays, Figures } from '../summary.js';
-import { AUTOMATED_PREFIX } from '../traffic.js';
+import { AUTOMATED_PREFIX } from '../traci/traffic.js';
 import type { Configuration } from './configuration.js';
 
 export interface Results extends Omit<Figures, 'offered' | 'agentCrossings' | `pedestrianWait${string}`> {

@@ -1,10 +1,10 @@
 /** One run in SUMO, from starting it to reading what it wrote. */
 import { RunError } from '../../runtime/errors.js';
 import { Bridge } from '../bridge.js';
-import type { Radio } from '../radio.js';
+import type { Radio } from '../managers/radio.js';
 import type { Figures } from '../summary.js';
-import { DOMAIN, Traci, VARIABLE } from '../traci.js';
-import type { Traffic } from '../traffic.js';
+import { DOMAIN, Traci, VARIABLE } from '../traci/traci.js';
+import type { Traffic } from '../traci/traffic.js';
 import type { Configuration } from './configuration.js';
 import type { Model } from './model.js';
 import { readResults, type Results } from './results.js';

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import { writeText } from '../../scenario/files/text.js';
 import type { Setup } from '../../scenario/setup.js';
-import { configurationXml, networkXml, peopleXml, routesXml } from '../scenario-xml.js';
+import { configurationXml, networkXml, peopleXml, routesXml } from '../formats/scenario-xml.js';
 import { NO_VALIDATION } from './configuration.js';
 import { runProgram } from './programs.js';
 

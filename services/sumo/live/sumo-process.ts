@@ -4,7 +4,7 @@ import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError, RunError } from '../../runtime/errors.js';
-import type { Traci } from '../traci.js';
+import type { Traci } from '../traci/traci.js';
 import { complaintIn, findProgram, type Program } from './programs.js';
 
 const HOST = '127.0.0.1';

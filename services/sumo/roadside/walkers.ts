@@ -1,6 +1,6 @@
 /** SUMO's pedestrians: who waits at a managed crossing, who is on one, and how long they had to wait. */
-import type { Point } from '../../protocol/junction.js';
-import { DOMAIN, VARIABLE, type Traci, type Value } from './traci.js';
+import type { Point } from '../../../protocol/junction.js';
+import { DOMAIN, VARIABLE, type Traci, type Value } from '../traci/traci.js';
 
 const STANDING_MPS = 0.1;
 

@@ -1,6 +1,6 @@
 /** Sorts SUMO's vehicles, at each step, onto the stretches of road that the managed junctions look at. */
-import type { CrossMark, Mark } from './road/chains.js';
-import type { Vehicle } from './traffic.js';
+import type { CrossMark, Mark } from '../road/chains.js';
+import type { Vehicle } from '../traci/traffic.js';
 
 /** Until SUMO has said what a vehicle is. */
 const UNKNOWN = { lengthM: 5, brakingMps2: 4.5 };

@@ -1,10 +1,10 @@
 /** A manager for each junction, in this process and on SUMO's clock. */
-import { TICK_S } from '../../protocol/limits.js';
-import type { ManagerEvent } from '../manager/events.js';
-import { Manager, type ManagerOptions } from '../manager/manager.js';
-import { seededRandom } from '../runtime/random.js';
-import { Client, Network, TRUE_CLOCK, type NetworkFaults } from '../simulator/network.js';
-import type { Managed } from './bridge.js';
+import { TICK_S } from '../../../protocol/limits.js';
+import type { ManagerEvent } from '../../manager/events.js';
+import { Manager, type ManagerOptions } from '../../manager/manager.js';
+import { seededRandom } from '../../runtime/random.js';
+import { Client, Network, TRUE_CLOCK, type NetworkFaults } from '../../simulator/network.js';
+import type { Managed } from '../bridge.js';
 import type { Radio } from './radio.js';
 
 /** Long enough for a manager to take office. */

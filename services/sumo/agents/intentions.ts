@@ -1,10 +1,10 @@
 /** Asks SUMO which way an automated vehicle will take, as its agent would ask its own navigation. */
-import type { Course } from '../../protocol/geometry/course.js';
-import type { Junction } from '../../protocol/geometry/junction.js';
-import { isRoad } from './road/chains.js';
-import type { Site, Way } from './road/site.js';
-import { DOMAIN, VARIABLE, type Traci, type Value } from './traci.js';
-import type { Vehicle, VehicleType } from './traffic.js';
+import type { Course } from '../../../protocol/geometry/course.js';
+import type { Junction } from '../../../protocol/geometry/junction.js';
+import { isRoad } from '../road/chains.js';
+import type { Site, Way } from '../road/site.js';
+import { DOMAIN, VARIABLE, type Traci, type Value } from '../traci/traci.js';
+import type { Vehicle, VehicleType } from '../traci/traffic.js';
 
 /** An answer is asked for again after this long, since a vehicle may be rerouted or may finish a stop. */
 const FRESH_S = 2;

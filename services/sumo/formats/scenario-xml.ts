@@ -1,10 +1,10 @@
 /** A PAIM scenario as the files from which netconvert and SUMO build it. Its vehicles get SUMO's own drivers. */
-import { bearing, distance } from '../../protocol/geometry/path.js';
-import type { CrossingSpec, JunctionSpec, Lane, Point } from '../../protocol/junction.js';
-import { advance, relativeTo } from '../scenario/layout/paths.js';
-import type { Setup } from '../scenario/setup.js';
-import { Trips } from '../scenario/trips.js';
-import { walkersOf } from '../scenario/walkers.js';
+import { bearing, distance } from '../../../protocol/geometry/path.js';
+import type { CrossingSpec, JunctionSpec, Lane, Point } from '../../../protocol/junction.js';
+import { advance, relativeTo } from '../../scenario/layout/paths.js';
+import type { Setup } from '../../scenario/setup.js';
+import { Trips } from '../../scenario/trips.js';
+import { walkersOf } from '../../scenario/walkers.js';
 import { tag } from './output.js';
 
 const CENTRE = 'centre';

@@ -1,5 +1,5 @@
 /** TraCI, SUMO's control protocol: commands are queued, sent as one message, and answered in the same order. */
-import { RunError } from '../runtime/errors.js';
+import { RunError } from '../../runtime/errors.js';
 
 /** The command that reads a kind of object. Those that set it and subscribe to it are at fixed distances. */
 export const DOMAIN = { signal: 0xa2, vehicle: 0xa4, type: 0xa5, simulation: 0xab, person: 0xae } as const;

@@ -1,7 +1,7 @@
 /** SUMO's traffic lights at the managed junctions. One of them may span several, so they are set in one place. */
-import type { Network, Node } from '../import/sumo/network.js';
-import { headOf, type Head } from './road/head.js';
-import { DOMAIN, VARIABLE, type Traci } from './traci.js';
+import type { Network, Node } from '../../import/sumo/network.js';
+import { headOf, type Head } from '../road/head.js';
+import { DOMAIN, VARIABLE, type Traci } from '../traci/traci.js';
 
 /** As SUMO writes them: red, yellow, a green that yields, and one that need not. */
 export type Light = 'r' | 'y' | 'g' | 'G';

@@ -1,7 +1,7 @@
 /** What is on the roads of one managed junction, and what an agent's own sensors would show it of that. */
-import type { Junction } from '../../protocol/geometry/junction.js';
-import { marksOf } from './road/chains.js';
-import type { Site, Way } from './road/site.js';
+import type { Junction } from '../../../protocol/geometry/junction.js';
+import { marksOf } from '../road/chains.js';
+import type { Site, Way } from '../road/site.js';
 import { bodyOf, type Sighting, type Stretch, type Survey } from './survey.js';
 
 /** Until its tail is this far into the junction, a vehicle is in the way of its whole lane. */

@@ -1,9 +1,9 @@
 /** A vehicle of SUMO's as the body of an agent. SUMO moves it along its lanes, at the speed that the agent sets. */
-import type { Course } from '../../protocol/geometry/course.js';
-import { TICK_S } from '../../protocol/limits.js';
-import type { Body, BodyState, DriveCommand } from '../vehicle/body/body.js';
-import { DOMAIN, VARIABLE, type Traci } from './traci.js';
-import type { Vehicle } from './traffic.js';
+import type { Course } from '../../../protocol/geometry/course.js';
+import { TICK_S } from '../../../protocol/limits.js';
+import type { Body, BodyState, DriveCommand } from '../../vehicle/body/body.js';
+import { DOMAIN, VARIABLE, type Traci } from '../traci/traci.js';
+import type { Vehicle } from '../traci/traffic.js';
 
 /**
  * Under an agent, SUMO enforces no gap, right of way, red light or limit. But it tells other drivers what it expects

@@ -6,21 +6,21 @@
  * merges or changes lanes in front of agents, they are handed back, and taken over again in the new order. An agent
  * that nears a green light with no plan hands its vehicle back too.
  */
-import { BODIES } from '../../protocol/body.js';
-import { fleetVin } from '../../protocol/fleet-vin.js';
-import type { Junction } from '../../protocol/geometry/junction.js';
-import { TICK_S } from '../../protocol/limits.js';
-import type { Topics } from '../../protocol/topics.js';
-import { VehicleAgent } from '../vehicle/agent.js';
+import { BODIES } from '../../../protocol/body.js';
+import { fleetVin } from '../../../protocol/fleet-vin.js';
+import type { Junction } from '../../../protocol/geometry/junction.js';
+import { TICK_S } from '../../../protocol/limits.js';
+import type { Topics } from '../../../protocol/topics.js';
+import { VehicleAgent } from '../../vehicle/agent.js';
 import { Intentions, type Intention } from './intentions.js';
-import type { Connection, Radio } from './radio.js';
-import { marksOf } from './road/chains.js';
-import type { Site } from './road/site.js';
-import type { Roads } from './roads.js';
+import type { Connection, Radio } from '../managers/radio.js';
+import { marksOf } from '../road/chains.js';
+import type { Site } from '../road/site.js';
+import type { Roads } from '../sensing/roads.js';
 import { SumoBody } from './sumo-body.js';
-import { bodyOf, type Sighting } from './survey.js';
-import type { Traci } from './traci.js';
-import type { Vehicle } from './traffic.js';
+import { bodyOf, type Sighting } from '../sensing/survey.js';
+import type { Traci } from '../traci/traci.js';
+import type { Vehicle } from '../traci/traffic.js';
 
 const FLEET_ID = 'sumo';
 const ROSTER_EVERY_S = 0.5;

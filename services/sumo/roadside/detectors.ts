@@ -1,15 +1,15 @@
 /** What a roadside unit's detectors would show of SUMO's vehicles: only so far, a little late, and a little off. */
-import type { Junction } from '../../protocol/geometry/junction.js';
-import { wrapAngle } from '../../protocol/geometry/path.js';
-import type { Route } from '../../protocol/geometry/route.js';
-import { TICK_S } from '../../protocol/limits.js';
-import type { Detection } from '../../protocol/messages.js';
-import { gaussian, type Random } from '../runtime/random.js';
-import type { Chain } from './road/chains.js';
-import type { Site } from './road/site.js';
-import type { Roads } from './roads.js';
-import { bodyOf, type Stretch } from './survey.js';
-import type { Vehicle } from './traffic.js';
+import type { Junction } from '../../../protocol/geometry/junction.js';
+import { wrapAngle } from '../../../protocol/geometry/path.js';
+import type { Route } from '../../../protocol/geometry/route.js';
+import { TICK_S } from '../../../protocol/limits.js';
+import type { Detection } from '../../../protocol/messages.js';
+import { gaussian, type Random } from '../../runtime/random.js';
+import type { Chain } from '../road/chains.js';
+import type { Site } from '../road/site.js';
+import type { Roads } from '../sensing/roads.js';
+import { bodyOf, type Stretch } from '../sensing/survey.js';
+import type { Vehicle } from '../traci/traffic.js';
 
 export interface Sensor {
   /** From the stop line, and at most as far as the map's lanes go. */

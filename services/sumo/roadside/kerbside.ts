@@ -1,11 +1,11 @@
 /** The hardware of a junction's roadside unit, made of SUMO's lights, vehicles and pedestrians. */
-import { wrapAngle } from '../../protocol/geometry/path.js';
-import type { Aspect, Detection } from '../../protocol/messages.js';
-import type { Display } from '../roadside/lamps.js';
-import type { Hardware, Sensed } from '../roadside/roadside.js';
-import { PERSON_M } from '../scenario/walkers.js';
+import { wrapAngle } from '../../../protocol/geometry/path.js';
+import type { Aspect, Detection } from '../../../protocol/messages.js';
+import type { Display } from '../../roadside/lamps.js';
+import type { Hardware, Sensed } from '../../roadside/roadside.js';
+import { PERSON_M } from '../../scenario/walkers.js';
 import type { Light, Lights } from './lights.js';
-import type { Site } from './road/site.js';
+import type { Site } from '../road/site.js';
 import type { Walker } from './walkers.js';
 
 const LIGHTS: Record<Aspect, Light> = { red: 'r', yellow: 'y', permitted: 'g', green: 'G' };

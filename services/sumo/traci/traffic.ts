@@ -1,8 +1,8 @@
 /** SUMO's vehicles as of its last step, and which of them are automated. */
-import { TICK_S } from '../../protocol/limits.js';
-import { MOTOR_CLASSES } from '../import/sumo/vehicle-types.js';
-import { seededRandom } from '../runtime/random.js';
-import { DEFAULT_RULES } from '../scenario/defaults.js';
+import { TICK_S } from '../../../protocol/limits.js';
+import { MOTOR_CLASSES } from '../../import/sumo/vehicle-types.js';
+import { seededRandom } from '../../runtime/random.js';
+import { DEFAULT_RULES } from '../../scenario/defaults.js';
 import { DOMAIN, VARIABLE, type Traci, type Value } from './traci.js';
 
 /** SUMO's outputs tell an automated vehicle by this start of its type's id. */
