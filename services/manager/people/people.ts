@@ -26,6 +26,10 @@ export class People implements Onlooker {
     this.drivers = drivers && new Drivers(term, this.link, drivers);
   }
 
+  get roadsideSilent(): boolean {
+    return this.link.isMissed;
+  }
+
   survey(nowS: number): ReturnType<Onlooker['survey']> {
     const seen = this.sightings.survey(nowS);
     const hazards = this.drivers?.hazards ?? [];

@@ -39,6 +39,11 @@ export class RoadsideLink {
     return nowS - this.madeAfterS < SIGNALS_LIFE_S;
   }
 
+  /** Whether the unit has failed to answer for so long that an operator should know. */
+  get isMissed(): boolean {
+    return this.reported === false;
+  }
+
   /** Only under the lease. */
   send(heads: Head[], walks: Walk[], nowS: number): void {
     const { report } = this;
