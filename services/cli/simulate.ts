@@ -25,7 +25,7 @@ async function run(path: string | undefined, flags: SimulateFlags): Promise<void
   const { summaryText } = await import('../monitor/summary-text.js');
   const { TraceWriter } = await import('../monitor/live/trace.js');
   const { GRIDLOCK_S, Simulation } = await import('../simulator/simulation.js');
-  const { FcdWriter, TripinfoWriter } = await import('../sumo/output.js');
+  const { FcdWriter, TripinfoWriter } = await import('../sumo/formats/output.js');
   const { scenario, overrides } = await scenarioFromOptions(path, flags);
   const { policy, policies } = await loadPolicy(flags.policy ?? scenario.policy ?? DEFAULT_POLICY);
   const files = [path, flags.arrivals, flags.trace, flags.record, flags.tripinfo, flags.fcd].flatMap(

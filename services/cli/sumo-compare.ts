@@ -16,7 +16,7 @@ import {
   tableText,
   type ShareJob,
   type ShareRun,
-} from '../sumo/shares.js';
+} from '../study/shares.js';
 import type { Summary } from '../sumo/summary.js';
 import type { NetworkOptions } from './network-options.js';
 import type { DemandOptions } from './scenario-options.js';
@@ -139,7 +139,7 @@ export async function compareShares(
       ? `${JSON.stringify({ folder: folder.path, seeds, shares: rows })}\n`
       : tableText(rows, seeds.length),
   );
-  const { sharesReport } = await import('../sumo/shares-report.js');
+  const { sharesReport } = await import('../study/report/shares.js');
   const subject = scenario?.name || (path === undefined ? 'the reference junction' : basename(path));
   folder.finish({
     'runs.csv': CSV_HEADER + done.map(csvLine).join(''),

@@ -1,1 +1,0 @@
-export * from '../study/shares.js';
