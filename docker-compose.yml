@@ -1,18 +1,23 @@
 # The reference junction with a fleet on each arm. See docs/deployment.md.
 
-x-image: &image # Built once, by the `secrets` service.
-  image: paim:local
-  pull_policy: never
+x-confined: &confined
   read_only: true
   cap_drop: [ALL]
   logging: { driver: json-file, options: { max-size: 10m, max-file: '3' } }
 
-x-service: &service
-  <<: *image
+x-image: &image # Built once, by the `secrets` service.
+  <<: *confined
+  image: paim:local
+  pull_policy: never
+
+x-lasting: &lasting
   restart: unless-stopped
   # Services wait for nothing else: each keeps trying the broker, and vehicles wait for a manager.
   depends_on:
     secrets: { condition: service_completed_successfully }
+
+x-service: &service
+  <<: [*image, *lasting]
   healthcheck:
     test:
       - CMD
@@ -62,17 +67,10 @@ services:
       - roadside-secrets:/secrets/roadside
       - mosquitto-secrets:/secrets/mosquitto
 
+  # PAIM_MQTT_SERVER=mosquitto chooses the other one.
   broker:
-    <<: *service
-    command: [broker, --host, 0.0.0.0, --secrets, /secrets]
-    environment: *environment
-    volumes:
-      - vehicle-secrets:/secrets/vehicle:ro
-      - fleet-secrets:/secrets/fleet:ro
-      - manager-secrets:/secrets/manager:ro
-      - operator-secrets:/secrets/operator:ro
-      - viewer-secrets:/secrets/viewer:ro
-      - roadside-secrets:/secrets/roadside:ro
+    extends: { file: deploy/brokers.yml, service: '${PAIM_MQTT_SERVER:-embedded}' }
+    <<: [*confined, *lasting]
     ports: ['127.0.0.1:${PAIM_MQTT_PORT:-1883}:1883']
 
   manager:

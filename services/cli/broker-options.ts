@@ -28,7 +28,10 @@ export interface ServiceOptions {
 /** An option that also reads its PAIM_* variable: `--state-dir` reads PAIM_STATE_DIR. */
 export function envOption(flags: string, description: string): Option {
   const option = new Option(flags, description);
-  return option.env(`PAIM_${option.name().replaceAll('-', '_').toUpperCase()}`);
+  const name = `PAIM_${option.name().replaceAll('-', '_').toUpperCase()}`;
+  // Compose and systemd pass `NAME=` on as an empty value, which people write to mean that it is not set.
+  if (process.env[name]?.trim() === '') delete process.env[name];
+  return option.env(name);
 }
 
 /** A flag without a value. Commander alone would read PAIM_EXCLUSIVE=false as true. */
@@ -38,7 +41,7 @@ export function addSwitch(command: Command, flag: string, description: string): 
   return command.addOption(option).hook('preAction', () => {
     if (command.getOptionValueSource(key) !== 'env') return;
     const text = process.env[option.envVar as string] ?? '';
-    if (/^(|0|false|no|off)$/i.test(text)) command.setOptionValue(key, undefined);
+    if (/^(0|false|no|off)$/i.test(text)) command.setOptionValue(key, undefined);
     else if (!/^(1|true|yes|on)$/i.test(text)) throw new InputError(`${option.envVar} must be true or false`);
   });
 }

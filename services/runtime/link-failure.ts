@@ -57,7 +57,9 @@ export function linkFailure(broker: BrokerAccess, error: Error | undefined): Lin
   }
   const cause = NETWORK_CAUSES[String(code)] ?? error?.message ?? 'it closed the connection';
   // Some brokers, the embedded one among them, hang up on a certificate that they do not trust.
-  const hint =
-    broker.cert && cause.includes('closed') ? ", or it does not accept this client's certificate" : '';
-  return new LinkFailure('network', `no broker at ${name}: ${cause}${hint}`);
+  if (broker.cert && cause.includes('closed')) {
+    const text = `the broker at ${name} hung up: it does not accept this client's certificate, or it has stopped`;
+    return new LinkFailure('network', text);
+  }
+  return new LinkFailure('network', `no broker at ${name}: ${cause}`);
 }

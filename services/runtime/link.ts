@@ -13,6 +13,8 @@ import type { Logger } from './log.js';
 import { mapTopicUnder, withJunctionDots } from './topic-quirks.js';
 import { ThrottledLog } from './throttled-log.js';
 
+/** Lets an intermediate authority be trusted without its root. */
+const ANY_ANCHOR = { allowPartialTrustChain: true };
 const KEEPALIVE_S = 5;
 const CONNECT_TIMEOUT_MS = 5000;
 const RETRY_MS = { first: 100, longest: 800 };
@@ -91,6 +93,8 @@ export class Link implements Port {
       ca,
       cert,
       key,
+      ...ANY_ANCHOR,
+      wsOptions: { ...ANY_ANCHOR, ca },
       clientId: this.clientId,
       keepalive: KEEPALIVE_S,
       connectTimeout: CONNECT_TIMEOUT_MS,

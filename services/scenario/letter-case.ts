@@ -44,7 +44,11 @@ function recased(value: unknown, forms: readonly Shape[]): unknown {
   return Object.fromEntries(fields);
 }
 
+const shapes = new WeakMap<z.ZodType, Shape>();
+
 /** `value` with its keys and choices in the case that `schema` gives them. */
 export function withSchemaCase(schema: z.ZodType, value: unknown): unknown {
-  return recased(value, [z.toJSONSchema(schema, { io: 'input' })]);
+  const shape = shapes.get(schema) ?? z.toJSONSchema(schema, { io: 'input' });
+  shapes.set(schema, shape);
+  return recased(value, [shape]);
 }

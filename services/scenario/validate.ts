@@ -5,6 +5,10 @@ import { excerpt, hint, quoted } from './files/wording.js';
 
 const MOST_SHOWN = 8;
 
+export type Path = readonly PropertyKey[];
+/** Turns a fault's place in the checked value into its place in what the user wrote. */
+export type Relocation = (path: Path) => Path;
+
 const KINDS: Record<string, string> = {
   int: 'a whole number',
   number: 'a number',
@@ -64,35 +68,35 @@ function misfit(issues: readonly z.core.$ZodIssue[]): number {
   }, 0);
 }
 
-function fieldName(path: readonly PropertyKey[]): string {
+function fieldName(path: Path): string {
   const steps = path.map((step) =>
     typeof step === 'number' ? `[${step}]` : `.${excerpt(String(step), 60)}`,
   );
   return steps.join('').replace(/^\./, '');
 }
 
-function faultsOf(issues: readonly z.core.$ZodIssue[], within: readonly PropertyKey[]): string[] {
+function faultsOf(issues: readonly z.core.$ZodIssue[], parent: Path, within: Relocation): string[] {
   return issues.flatMap((issue) => {
-    const path = [...within, ...issue.path];
+    const path = [...parent, ...issue.path];
     if (issue.code === 'invalid_union' && issue.errors.length > 0) {
-      return faultsOf(issue.errors.toSorted((a, b) => misfit(a) - misfit(b))[0], path);
+      return faultsOf(issue.errors.toSorted((a, b) => misfit(a) - misfit(b))[0], path, within);
     }
-    const field = path.length > 0 ? `${fieldName(path)}: ` : '';
+    const place = within(path);
+    const field = place.length > 0 ? `${fieldName(place)}: ` : '';
     return issue.message.split('\n').map((line) => field + excerpt(line, 600));
   });
 }
 
-/** Returns the parsed value, or throws an InputError naming each faulty field. `within` may rewrite its path. */
+/** Returns the parsed value, or throws an InputError naming each faulty field. */
 export function validate<Schema extends z.ZodType>(
   schema: Schema,
   value: unknown,
-  within: (path: readonly PropertyKey[]) => readonly PropertyKey[] = (path) => path,
+  within: Relocation = (path) => path,
 ): z.output<Schema> {
   const result = schema.safeParse(value, { error: explain });
   if (result.success) return result.data;
-  const issues = result.error.issues.map((issue) => ({ ...issue, path: [...within(issue.path)] }));
-  const faults = [...new Set(faultsOf(issues, []))];
-  const more = faults.length > MOST_SHOWN ? [`and ${faults.length - MOST_SHOWN} more`] : [];
+  const faults = [...new Set(faultsOf(result.error.issues, [], within))];
+  const more = faults.length > MOST_SHOWN ? [`and at least ${faults.length - MOST_SHOWN} more`] : [];
   throw new InputError([...faults.slice(0, MOST_SHOWN), ...more].join('\n  '));
 }
 

@@ -1,4 +1,6 @@
+import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { checkedAccess, type BrokerAccess } from '../../services/runtime/broker-access.js';
 import { Link } from '../../services/runtime/link.js';
@@ -22,6 +24,15 @@ function certificates() {
   const processes = new Processes(onTestFinished);
   const [server, client, stranger] = [0, 1, 2].map(() => makeCertificate(processes.tempDir()));
   return { processes, server, client, stranger, ca: pem(server).cert };
+}
+
+/** A certificate for 127.0.0.1 that `signer` has signed, and that may sign others. */
+function signedBy(signer: { cert: string; key: string }, name: string, folder: string) {
+  const [cert, key] = [join(folder, `${name}.pem`), join(folder, `${name}.key`)];
+  const request = `req -x509 -newkey ed25519 -nodes -subj /CN=${name} -addext subjectAltName=IP:127.0.0.1`;
+  const files = ['-CA', signer.cert, '-CAkey', signer.key, '-out', cert, '-keyout', key];
+  execFileSync(OPENSSL!, [...request.split(' '), ...files], { stdio: 'pipe' });
+  return { cert, key };
 }
 
 /** What the link has to say of its first attempt. */
@@ -56,6 +67,24 @@ describeWith('OpenSSL', OPENSSL, 'client certificates', () => {
 
     const flags = ['--ca-file', server.cert, '--cert-file', client.cert, '--key-file', client.key];
     await processes.start(['manager', '--broker', mqtts, ...flags]).waitFor(/"connected"/);
+  });
+
+  it('an intermediate authority serves without its root, at both ends, and vouches only for its own', async () => {
+    const processes = new Processes(onTestFinished);
+    const folder = processes.tempDir();
+    const root = makeCertificate(folder);
+    const authority = signedBy(root, 'authority', folder);
+    const [server, client] = ['server', 'client'].map((name) => signedBy(authority, name, folder));
+    const cousin = signedBy(root, 'cousin', folder);
+    const tls = ['--tls-cert', server.cert, '--tls-key', server.key, '--tls-client-ca', authority.cert];
+    const broker = processes.start(['broker', '--port=0', '--ws-port=0', ...tls]);
+    const [, mqtts, wss] = await broker.waitFor(/(mqtts:\S+)\n(wss:\S+)\n/);
+    const ca = pem(authority).cert;
+    for (const url of [mqtts, wss]) {
+      expect(await attempt({ url, ca, ...pem(client) })).toBe('in');
+      expect(await attempt({ url, ca, ...pem(cousin) })).toMatch(/^the broker .* this client's certificate/);
+      expect(await attempt({ url, ca: pem(cousin).cert, ...pem(client) })).toMatch(/is not trusted/);
+    }
   });
 
   it('a bad pair is refused before any connection, and the key is not repeated', () => {

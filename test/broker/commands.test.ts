@@ -1,4 +1,4 @@
-import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { chmodSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { connect, makeCertificate, OPENSSL } from '../support/brokers.js';
@@ -15,7 +15,8 @@ describe.concurrent('paim broker', () => {
   });
 
   it('refuses to listen beyond loopback without accounts', async () => {
-    const env = { PAIM_ALLOW_ANONYMOUS: 'false' };
+    // An empty variable counts as not set.
+    const env = { PAIM_ALLOW_ANONYMOUS: 'false', PAIM_WS_PORT: '', PAIM_LOG_LEVEL: '' };
     const outcome = await runPaim(['broker', '--host', '0.0.0.0', '--port', '0'], { env });
     expect(outcome).toMatchObject({
       code: 2,
@@ -63,6 +64,18 @@ describe.concurrent('paim secrets', () => {
     expect((await runPaim(['secrets', 'add', 'operator'], { cwd })).stderr).toContain(
       'has the role operator',
     );
+  });
+
+  it('keeps what lets Mosquitto read its files', async ({ onTestFinished }) => {
+    const cwd = new Processes(onTestFinished).tempDir();
+    await runPaim(['secrets', 'init'], { cwd });
+    const paths = ['passwd', 'acl'].map((name) => join(cwd, 'secrets/mosquitto', name));
+    for (const path of paths) chmodSync(path, 0o640);
+    const identities = () => paths.map((path) => statSync(path)).map(({ ino, mode }) => [ino, mode]);
+    const before = identities();
+    await runPaim(['secrets', 'add', 'CAR-1'], { cwd });
+    expect(identities()).toEqual(before);
+    for (const path of paths) expect(readFileSync(path, 'utf8')).toContain('CAR-1');
   });
 
   it.for(['../manager/x', 'a+', 'a:b'])('refuses the name %s', async (name, { onTestFinished }) => {

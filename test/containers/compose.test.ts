@@ -1,22 +1,40 @@
+import { cpSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { connect } from '../support/brokers.js';
-import { runPaim, until } from '../support/processes.js';
+import { run } from '../support/commands.js';
+import { Processes, runPaim, until } from '../support/processes.js';
 import { describeWith } from '../support/requires.js';
 import { COMPOSE } from './docker.js';
 import { startStack } from './stack.js';
 
-const STACKS = {
-  'the embedded broker': ['docker-compose.yml'],
-  Mosquitto: ['docker-compose.yml', 'docker-compose.mosquitto.yml'],
-};
+const SERVERS = { 'the embedded broker': 'embedded', Mosquitto: 'mosquitto' };
 const FLEETS = ['north', 'east', 'south', 'west'].map((arm) => `fleet-${arm}`);
 
-for (const [broker, files] of Object.entries(STACKS)) {
+describeWith('Docker with Compose', COMPOSE, 'the choice of Mosquitto', () => {
+  const [program, ...prefix] = COMPOSE ?? [];
+
+  it("keeps the user's override file", async ({ onTestFinished }) => {
+    const cwd = new Processes(onTestFinished).tempDir();
+    for (const name of ['docker-compose.yml', 'deploy']) cpSync(name, join(cwd, name), { recursive: true });
+    writeFileSync(join(cwd, '.env'), 'PAIM_MQTT_SERVER=mosquitto\n');
+    writeFileSync(join(cwd, 'docker-compose.override.yml'), 'services: { manager: { command: [my-site] } }');
+    const { stdout } = await run(program, [...prefix, '-p', 'paim-test', 'config'], { cwd });
+    expect(stdout).toMatch(/mosquitto\.conf.*my-site/s);
+  });
+
+  it('can be made by naming its file', async () => {
+    const files = ['-f', 'docker-compose.yml', '-f', 'docker-compose.mosquitto.yml'];
+    expect((await run(program, [...prefix, ...files, 'config'])).stdout).toContain('deploy/mosquitto.conf');
+  });
+});
+
+for (const [broker, server] of Object.entries(SERVERS)) {
   // One stack serves the whole suite, and its tests run in order.
   describeWith('Docker with Compose', COMPOSE, `the Compose stack on ${broker}`, () => {
     let stack: Awaited<ReturnType<typeof startStack>>;
-    beforeAll(async () => void (stack = await startStack(files)));
+    beforeAll(async () => void (stack = await startStack(server)));
     afterAll(() => stack?.stop());
 
     // Each look starts a process in the container, so they are spaced out.
@@ -82,8 +100,8 @@ for (const [broker, files] of Object.entries(STACKS)) {
         (role) => `/secrets/${role}/${role}`,
       );
       const passwords = (
-        await stack.compose('exec', '-T', 'broker', 'cat', ...paths, '/secrets/vehicle/CAR-1')
-      ).split('\n');
+        await stack.once(`--entrypoint cat secrets ${paths.join(' ')} /secrets/vehicle/CAR-1`)
+      ).split(/\r?\n/);
       expect(passwords).toContain(await stack.once('secrets show operator'));
       for (const password of passwords) expect(logs).not.toContain(password);
     });

@@ -10,4 +10,4 @@ export const COMPOSE = [['docker', 'compose'], ['docker-compose']].find(
   ([program, ...args]) => HAS_DOCKER && works(program, ...args, 'version'),
 );
 
-export const MOSQUITTO_IMAGE = process.env.MOSQUITTO_IMAGE ?? 'eclipse-mosquitto:2';
+export const MOSQUITTO_IMAGE = process.env.MOSQUITTO_IMAGE ?? 'eclipse-mosquitto:2.0';

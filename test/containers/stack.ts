@@ -5,26 +5,32 @@ import { run, userEnvironment } from '../support/commands.js';
 import { freePort } from '../support/processes.js';
 import { COMPOSE } from './docker.js';
 
-export async function startStack(files: string[]) {
+export async function startStack(server: string) {
   const [program, ...prefix] = COMPOSE!;
   const project = `paim-test-${randomBytes(4).toString('hex')}`;
-  const ports = { PAIM_MQTT_PORT: String(await freePort()), PAIM_HTTP_PORT: String(await freePort()) };
-  const environment = await new DockerComposeEnvironment('.', files)
+  const settings = {
+    PAIM_MQTT_SERVER: server,
+    // As a line `PAIM_FLOW=` in .env gives it.
+    PAIM_FLOW: '',
+    PAIM_MQTT_PORT: String(await freePort()),
+    PAIM_HTTP_PORT: String(await freePort()),
+  };
+  const environment = await new DockerComposeEnvironment('.', 'docker-compose.yml')
     .withProjectName(project)
-    .withEnvironment(ports)
+    .withEnvironment(settings)
     .withClientOptions(prefix.length === 0 ? { executable: { standalone: true } } : {})
     .withBuild()
     .withDefaultWaitStrategy(Wait.forHealthCheck())
     .withStartupTimeout(180_000)
     .up();
 
-  const selection = [...prefix, '-p', project, ...files.flatMap((file) => ['-f', file])];
+  const selection = [...prefix, '-p', project, '-f', 'docker-compose.yml'];
   const compose = async (...args: string[]) =>
-    (await run(program, [...selection, ...args], { env: userEnvironment(ports) })).stdout.trim();
+    (await run(program, [...selection, ...args], { env: userEnvironment(settings) })).stdout.trim();
 
   return {
-    brokerUrl: `mqtt://127.0.0.1:${ports.PAIM_MQTT_PORT}`,
-    dashboardUrl: `http://127.0.0.1:${ports.PAIM_HTTP_PORT}/`,
+    brokerUrl: `mqtt://127.0.0.1:${settings.PAIM_MQTT_PORT}`,
+    dashboardUrl: `http://127.0.0.1:${settings.PAIM_HTTP_PORT}/`,
     compose,
     /** `docker compose run --rm`, with no terminal. */
     once: (command: string) => compose('run', '--rm', '-T', ...command.split(' ')),

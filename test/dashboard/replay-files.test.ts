@@ -2,12 +2,14 @@ import { mkdtempSync, readFileSync, rmSync, truncateSync, writeFileSync } from '
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
+import fc from 'fast-check';
 import { afterAll, describe, expect, it } from 'vitest';
 import type { State } from '../../protocol/messages.js';
 import { loadRun } from '../../services/dashboard/replay/load.js';
 import type { Run } from '../../services/dashboard/replay/frame-store.js';
 import type { Frame } from '../../services/dashboard/view.js';
 import { Recorder } from '../../services/monitor/live/recording.js';
+import { csvCell } from '../../services/runtime/csv.js';
 import { InputError } from '../../services/runtime/errors.js';
 import { drive, inOrder, junction, manager, topicOf, type Delivery } from '../monitor/broadcasts.js';
 
@@ -50,6 +52,14 @@ describe('a trace', () => {
     ].join();
   });
   const trace = `${HEADER}\n${rows.join('\n')}\n`;
+
+  it('gives every vehicle its own name back, however like a formula or another name it is', async () => {
+    const name = fc.string({ unit: fc.constantFrom(...`'=-1 ",a`), minLength: 1, maxLength: 4 });
+    const names = [...new Set(fc.sample(name, { seed: 1, numRuns: 1000 }))];
+    const lines = names.map((id, i) => `0,${csvCell(id)},${10 * i},0,0,0,4.5,1.8`);
+    const [{ vehicles }] = framesOf(await load([HEADER, ...lines].join('\n')));
+    expect(vehicles.map(({ name }) => name)).toEqual(names);
+  });
 
   it('gives its frames, its trips and its collisions', async () => {
     const run = await load(trace);

@@ -41,8 +41,23 @@ export function isLoopback(host: string): boolean {
   return family === 0 ? host === 'localhost' : LOOPBACK.check(address, family === 4 ? 'ipv4' : 'ipv6');
 }
 
-function tlsOptions(certificate: Certificate): tls.TlsOptions {
-  return { ...certificate, requestCert: certificate.ca !== undefined };
+/** What `openssl x509 -addtrust clientAuth` appends to a certificate. */
+const TRUSTED_FOR_CLIENTS = Buffer.from('300c300a06082b06010505070302', 'hex');
+
+/**
+ * OpenSSL follows a chain up to a self-signed root, unless a certificate on the way is marked as trusted. So each
+ * one is marked, and an intermediate authority serves by itself. Node's servers ignore `allowPartialTrustChain`.
+ */
+function asAnchors(pem: string): string {
+  return pem.replace(/-----BEGIN CERTIFICATE-----([^-]+)-----END CERTIFICATE-----/g, (_all, body: string) => {
+    const marked = Buffer.concat([Buffer.from(body, 'base64'), TRUSTED_FOR_CLIENTS]);
+    const lines = marked.toString('base64').replace(/.{1,64}/g, '$&\n');
+    return `-----BEGIN TRUSTED CERTIFICATE-----\n${lines}-----END TRUSTED CERTIFICATE-----`;
+  });
+}
+
+function tlsOptions({ cert, key, ca }: Certificate): tls.TlsOptions {
+  return { cert, key, ca: ca && asAnchors(ca), requestCert: ca !== undefined };
 }
 
 export function listenMqtt(options: ListenOptions): Promise<Listener> {

@@ -1,8 +1,8 @@
 /** Mosquitto's password and ACL files, derived from a folder of accounts. */
 import { pbkdf2Sync, randomBytes } from 'node:crypto';
-import { mkdir, rename, writeFile } from 'node:fs/promises';
+import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { InputError } from '../../runtime/errors.js';
+import { InputError, messageOf } from '../../runtime/errors.js';
 import { rightsOf, type Account } from '../access.js';
 import type { Secrets } from './secrets.js';
 
@@ -22,8 +22,8 @@ export async function writeMosquittoFiles(secrets: Secrets): Promise<void> {
   }
   const folder = join(secrets.folder, 'mosquitto');
   await mkdir(folder, { recursive: true, mode: 0o700 });
-  await replace(join(folder, 'passwd'), [...logins.values()].join(''));
-  await replace(
+  await rewrite(join(folder, 'passwd'), [...logins.values()].join(''));
+  await rewrite(
     join(folder, 'acl'),
     ['# Written by `paim secrets`, which overwrites any edit.\n', ...accounts.map(aclOf)].join('\n'),
   );
@@ -45,9 +45,14 @@ function hash(password: string): string {
   return `$7$${ITERATIONS}$${salt.toString('base64')}$${key.toString('base64')}`;
 }
 
-/** A Mosquitto that reloads meanwhile sees the old file or the new one, never half of one. */
-async function replace(path: string, text: string): Promise<void> {
-  const draft = `${path}.${randomBytes(4).toString('hex')}`;
-  await writeFile(draft, text, { mode: 0o600 });
-  await rename(draft, path);
+/** Writes in place, so that the file keeps whatever lets Mosquitto read it: its owner, mode, ACL, link or mount. */
+async function rewrite(path: string, text: string): Promise<void> {
+  try {
+    await writeFile(path, text, { mode: 0o600 });
+  } catch (error) {
+    throw new InputError(
+      `the accounts have changed, but Mosquitto's files have not (${messageOf(error)}); ` +
+        'run `paim secrets init` as a user who may write them',
+    );
+  }
 }

@@ -1,5 +1,6 @@
 /** The rows of a trace CSV, as PAIM writes it or as a spreadsheet saves it again. */
 import { parse } from 'csv-parse/sync';
+import { cellText } from '../../runtime/csv.js';
 import { InputError } from '../../runtime/errors.js';
 import { decimalMarkOf, parseNumber, type DecimalMark } from '../../scenario/files/numbers.js';
 import { quoted } from '../../scenario/files/wording.js';
@@ -49,7 +50,8 @@ export class TraceRows {
       if (valueM > 0 && valueM <= MAX_SIZE_M) return valueM;
       throw new InputError(`${column} must be above 0 and at most ${MAX_SIZE_M} m`);
     };
-    const name = text('id');
+    // Spaces inside quotes are part of the name.
+    const name = cellText(line.includes('"') ? (cells[index.id] ?? '') : text('id'));
     if (name === '') throw new InputError('id is missing');
     const [x, y, heading, speedMps] = [number('x'), number('y'), number('heading'), number('speed')];
     const body = { x, y, heading, speedMps, lengthM: size('length'), widthM: size('width') };
