@@ -33,7 +33,7 @@ const RATIO_ROOTS = ['edgeRelations', 'turns', 'turn-defs', 'data'];
 const VARIABLE = /\$\{([^{}]+)\}/g;
 
 /** SUMO puts the environment's value in place of ${NAME}, or nothing if it has none. */
-function expanded(text: string): string {
+export function expanded(text: string): string {
   return text.replace(
     VARIABLE,
     (_, name: string) => (Object.hasOwn(process.env, name) && process.env[name]) || '',

@@ -1,10 +1,10 @@
 /** A SUMO configuration with the user's own arguments, and what PAIM must add to them. */
 import { basename, dirname, join } from 'node:path';
 import { TICK_S } from '../../../protocol/limits.js';
-import { findInputs, type Inputs } from '../../import/sumo/inputs.js';
-import { besideFile, readXml, rootOf } from '../../import/sumo/xml.js';
+import type { Inputs } from '../../import/sumo/inputs.js';
+import { rootOf } from '../../import/sumo/xml.js';
 import { InputError } from '../../runtime/errors.js';
-import { runProgram } from './programs.js';
+import { SumoOptions } from './options.js';
 
 /** Agents drive in steps of 0.1 s at a steady acceleration, and no vehicle may skip a jam or vanish in a crash. */
 const REQUIRED: Record<string, { value: string; accepts(given: string): boolean }> = {
@@ -34,7 +34,6 @@ export interface Configuration {
   readonly collisionsPath: string;
 }
 
-/** SUMO itself merges the file and the arguments, so its short names and relative paths need no second reader. */
 export async function configure(
   path: string,
   userArgs: readonly string[],
@@ -44,12 +43,8 @@ export async function configure(
   const root = await rootOf(path);
   if (!/configuration$/i.test(root.name))
     root.fail('is not a SUMO configuration; name a .sumocfg, which lists the network and routes');
-  const merged = join(folder, 'merged.sumocfg');
-  await runProgram('sumo', ['-c', path, ...userArgs, '--save-configuration', merged]);
-  const set = new Map<string, string>();
-  await readXml(merged, ({ children }) =>
-    children.forEach((option) => set.set(option.name, option.text('value') ?? '')),
-  );
+  const options = await SumoOptions.read(path, userArgs, folder);
+  const set = options.values;
   const typed = (name: string): boolean => userArgs.some((arg) => arg.split('=')[0] === `--${name}`);
 
   const own = OWN.find(
@@ -64,13 +59,13 @@ export async function configure(
   }
   for (const [name, value] of Object.entries(DEFAULTS)) if (!set.has(name)) added.push(`--${name}`, value);
   const output = (name: string): string => {
-    const given = set.get(name);
+    const [given] = options.files(name);
     if (!given) added.push(`--${name}`, join(folder, `${name}.xml`));
-    const file = besideFile(merged, given || `${name}.xml`);
+    const file = given ?? join(folder, `${name}.xml`);
     return join(dirname(file), (set.get('output-prefix') ?? '') + basename(file));
   };
   const [tripinfoPath, collisionsPath] = [output('tripinfo-output'), output('collision-output')];
-  const inputs = await findInputs(merged, []);
+  const inputs = await options.inputs();
   if (durationS !== undefined) added.push('--end', String((inputs.beginS ?? 0) + durationS));
   const argsFor = (netPath: string): string[] => [
     ...['-c', path, ...userArgs, ...added],

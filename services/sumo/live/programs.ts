@@ -29,12 +29,12 @@ export function complaintIn(output: string): string {
   return printable(excerpt(said.map((line) => line.replace(/^Error: /, '').trim()).join(' '), 1000));
 }
 
-/** For a short run that only reads and writes files, so that an error of its own is the input's fault. */
-export function runProgram(name: Program, args: readonly string[], signal?: AbortSignal): Promise<void> {
+/** For a short run that only reads and writes files, so that an error of its own is the input's fault. Gives its stdout. */
+export function runProgram(name: Program, args: readonly string[], signal?: AbortSignal): Promise<string> {
   const path = findProgram(name);
   return new Promise((resolve, reject) => {
-    execFile(path, args, { signal, maxBuffer: 2 ** 26 }, (error, _, stderr) => {
-      if (!error) return resolve();
+    execFile(path, args, { signal, maxBuffer: 2 ** 26 }, (error, stdout, stderr) => {
+      if (!error) return resolve(stdout);
       if (/^Error/m.test(stderr)) return reject(new InputError(`${name} says: ${complaintIn(stderr)}`));
       reject(
         new RunError(
