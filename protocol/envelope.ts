@@ -3,6 +3,7 @@
  * few grades, each with its own reserve, swept ground and gaps. So a poor vehicle widens only its own separations.
  */
 import { responseS, type BodyFigures } from './body.js';
+import { GRAVITY_MPS2 } from './limits.js';
 
 export interface Envelope {
   /** In an emergency stop it goes no further than a perfect body that starts braking this much later. */
@@ -44,6 +45,14 @@ export const LAG_DOUBT = 0.3;
 /** A change from light acceleration to emergency braking, and that braking. */
 const PANIC_STEP_MPS2 = 8;
 const PANIC_MPS2 = 7;
+
+/** The shares of its tyres' grip that a vehicle uses. Together they come to nine tenths, so it can brake in a bend. */
+const GRIP_SHARE = { braking: 0.79, lateral: 0.42 };
+
+/** The hardest that a body may be told to brake, and still steer. */
+export function brakeLimitOf({ grip = Infinity, brakeLimitMps2 = Infinity }: BodyFigures): number {
+  return Math.min(brakeLimitMps2, GRIP_SHARE.braking * grip * GRAVITY_MPS2);
+}
 
 /** What an emergency stop takes beyond the body's declared response. */
 export function stoppingSlackS(body: BodyFigures): number {

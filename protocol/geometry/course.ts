@@ -41,22 +41,28 @@ export class Course {
   readonly fastestS: number;
   /** The most that a corner of the body is off its path. */
   readonly acrossM: number;
+  /** The most that a slope of its route holds it back, and the most that one pulls it on. */
+  readonly climbMps2: number;
+  readonly descentMps2: number;
 
   /** `family` holds the same class on the same route in each grade, as far as those have been made. */
   constructor(
     private readonly number: number,
     readonly route: Route,
     readonly vehicleClass: VehicleClass,
-    private readonly rules: Rules,
+    readonly rules: Rules,
     readonly grade: Grade = declaredGrade(vehicleClass),
     private readonly family: Course[] = [],
   ) {
     const { accelerationMps2, lengthM, wheelbaseM } = vehicleClass;
     const { brakingMps2, lateralMps2 } = rules;
     const noseM = route.guided ? 0 : (lengthM + wheelbaseM) / 2;
-    const climbMps2 =
-      (GRAVITY_MPS2 * Math.max(route.from.slopePercent ?? 0, route.to.slopePercent ?? 0)) / 100;
-    const pullMps2 = accelerationMps2 - Math.max(0, climbMps2 - SPARE_PULL * accelerationMps2);
+    const slopesMps2 = [route.from, route.to].map(
+      ({ slopePercent = 0 }) => (GRAVITY_MPS2 * slopePercent) / 100,
+    );
+    this.climbMps2 = Math.max(0, ...slopesMps2);
+    this.descentMps2 = Math.max(0, -Math.min(...slopesMps2));
+    const pullMps2 = accelerationMps2 - Math.max(0, this.climbMps2 - SPARE_PULL * accelerationMps2);
     this.index = number * GRADES.length + grade.index;
     family[grade.index] = this;
     this.limits = { accelerationMps2, brakingMps2, lateralMps2, speedShare: 1, noseM };

@@ -14,7 +14,8 @@ function rounded(value: number): number {
 
 export function roundedFigures(body: BodyFigures): BodyFigures {
   const given = Object.entries(body).filter(([, value]) => value !== undefined);
-  return Object.fromEntries(given.map(([name, value]) => [name, rounded(value)])) as BodyFigures;
+  const short = given.map(([name, value]) => [name, typeof value === 'number' ? rounded(value) : value]);
+  return Object.fromEntries(short) as BodyFigures;
 }
 
 /** `scale` is that of the event's lengths. */

@@ -4,7 +4,7 @@ export class Actuator {
   /** Where it stands now. */
   value = 0;
   /** Commands that are still in the dead time, oldest first. */
-  private readonly pending: number[] = [];
+  private pending: number[] = [];
   private decay = NaN;
 
   constructor(
@@ -33,6 +33,14 @@ export class Actuator {
     this.delayed(command, stepS);
     this.pending.fill(command);
     this.value = command;
+  }
+
+  /** One that goes on from here by itself. */
+  copy(): Actuator {
+    const copy = new Actuator(this.lagS, this.deadTimeS, this.rateLimit);
+    copy.value = this.value;
+    copy.pending = this.pending.slice();
+    return copy;
   }
 
   /** The integral of the output that is still to come, were every further command zero. */

@@ -12,10 +12,18 @@ export interface BodyState {
   readonly positionM?: number;
 }
 
-export interface DriveCommand {
+export interface Controls {
   readonly accelerationMps2: number;
   /** Of the front wheels, positive to the left. */
   readonly steeringRad: number;
+}
+
+export interface DriveCommand extends Controls {
+  /**
+   * What to do if no other command follows. Once this one has lasted the body's `watchdogS`, play the entries in
+   * order, 0.1 s each, and hold the last. They bring the body to rest on its path. The agent always gives it.
+   */
+  readonly fallback?: readonly Controls[];
 }
 
 export interface Body {

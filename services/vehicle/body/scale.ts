@@ -7,7 +7,7 @@
 import type { BodyFigures } from '../../../protocol/body.js';
 import type { Envelope } from '../../../protocol/envelope.js';
 import type { VehicleEvent } from '../events.js';
-import type { Body, BodyState, DriveCommand } from './body.js';
+import type { Body, BodyState, Controls, DriveCommand } from './body.js';
 
 /** Where the junction lies in the lab's frame, whose y axis is a quarter turn counter-clockwise from its x axis. */
 export interface Placement {
@@ -47,8 +47,12 @@ export class ScaledBody implements Body {
     };
   }
 
-  drive({ accelerationMps2, steeringRad }: DriveCommand, forS: number): void {
-    this.model.drive({ accelerationMps2: accelerationMps2 / this.scale, steeringRad }, forS);
+  drive(command: DriveCommand, forS: number): void {
+    const shrunk = ({ accelerationMps2, steeringRad }: Controls): Controls => ({
+      accelerationMps2: accelerationMps2 / this.scale,
+      steeringRad,
+    });
+    this.model.drive({ ...shrunk(command), fallback: command.fallback?.map(shrunk) }, forS);
   }
 
   inLab({ xM, yM, headingRad, speedMps }: BodyState): BodyState {
@@ -68,15 +72,29 @@ function turned(x: number, y: number, byRad: number): [number, number] {
   return [x * cos - y * sin, x * sin + y * cos];
 }
 
-/** Multiplies those figures that hold a length. */
+/** The power of length in each figure that holds one. Grip is that of the vehicle that the model stands for. */
+const LENGTHS: Partial<Record<keyof BodyFigures, 1 | -1>> = {
+  jerkLimitMps3: 1,
+  positionNoiseM: 1,
+  speedNoiseMps: 1,
+  watchdogMps2: 1,
+  positionBiasM: 1,
+  brakeLimitMps2: 1,
+  leastSpeedMps: 1,
+  poseAheadM: 1,
+  deadBandMps2: 1,
+  understeerRadPerMps2: -1,
+};
+
+/** The figures of a body that is `factor` times the size. */
 export function scaledFigures<Figures extends Partial<BodyFigures>>(
   figures: Figures,
   factor: number,
 ): Figures {
   const scaled = { ...figures };
-  for (const name of ['jerkLimitMps3', 'positionNoiseM', 'speedNoiseMps'] as const) {
-    const value = figures[name];
-    if (typeof value === 'number') Object.assign(scaled, { [name]: value * factor });
+  for (const [name, power] of Object.entries(LENGTHS)) {
+    const value = figures[name as keyof BodyFigures];
+    if (typeof value === 'number') Object.assign(scaled, { [name]: value * factor ** power });
   }
   return scaled;
 }

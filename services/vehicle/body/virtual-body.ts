@@ -1,10 +1,11 @@
 /** A simulated body. It moves only by integrating the paper's equations of motion and steering. */
-import { BODIES, type BodyFigures } from '../../../protocol/body.js';
+import { BODIES, watchdogOf, type BodyFigures } from '../../../protocol/body.js';
 import type { Course } from '../../../protocol/geometry/course.js';
 import type { VehicleClass } from '../../../protocol/junction.js';
+import { TICK_S } from '../../../protocol/limits.js';
 import { gaussian, seededRandom, type Random } from '../../runtime/random.js';
 import { Actuator } from './actuator.js';
-import type { Body, BodyState, DriveCommand } from './body.js';
+import type { Body, BodyState, Controls, DriveCommand } from './body.js';
 import { Dynamics } from './dynamics.js';
 
 /** Lagging actuators are integrated in this many parts of a step. */
@@ -34,6 +35,10 @@ export class VirtualBody implements Body {
   private sin = 0;
   private speedMps = 0;
   private travelledM = 0;
+  private last: DriveCommand = { accelerationMps2: 0, steeringRad: 0 };
+  private unattendedTicks = 0;
+  /** How much of its last steering a watchdog that only brakes keeps. */
+  private heldShare: number | undefined;
 
   constructor(
     vehicleClass: VehicleClass,
@@ -87,7 +92,30 @@ export class VirtualBody implements Body {
     };
   }
 
-  drive({ accelerationMps2, steeringRad }: DriveCommand, forS: number): void {
+  drive(command: DriveCommand, forS: number): void {
+    this.last = command;
+    this.unattendedTicks = 0;
+    this.obey(command, forS);
+  }
+
+  /** Goes on for a tick in which no command came, as its watchdog makes it. `tamper` is a fault of its actuators. */
+  coast(tamper?: (controls: Controls) => Controls): void {
+    const controls = this.unattended();
+    this.obey(tamper?.(controls) ?? controls, TICK_S);
+  }
+
+  private unattended(): Controls {
+    const { last } = this;
+    const { afterS, playsFallback, brakingMps2 } = watchdogOf(this.figures, false);
+    const lapsedTicks = ++this.unattendedTicks - Math.floor(afterS / TICK_S + 1e-9);
+    if (lapsedTicks < 0) return last;
+    const fallback = playsFallback ? last.fallback : undefined;
+    if (fallback) return fallback[Math.min(lapsedTicks, fallback.length - 1)];
+    this.heldShare ??= this.random();
+    return { accelerationMps2: -brakingMps2, steeringRad: last.steeringRad * this.heldShare };
+  }
+
+  private obey({ accelerationMps2, steeringRad }: Controls, forS: number): void {
     if (!this.actuators) return this.advance(accelerationMps2, steeringRad, forS);
     const { pedal, wheel } = this.actuators;
     const partS = forS / PARTS;

@@ -183,7 +183,8 @@ function checked(declared: BodyFigures, found: BodyFigures): BodyFigures {
   const size = (figure: 'positionNoiseM' | 'speedNoiseMps' | 'massError'): number =>
     found[figure] > 2 * declared[figure] ? found[figure] : declared[figure];
   return {
-    ...(lags ? declared : found),
+    ...declared,
+    ...(!lags && found),
     positionNoiseM: size('positionNoiseM'),
     speedNoiseMps: size('speedNoiseMps'),
     massError: size('massError'),

@@ -5,8 +5,15 @@
  * body, the *lead point*, which runs ahead of the real one by the lag. The real one never passes it, and comes to
  * rest where it does, so whatever keeps the lead point clear keeps the body clear.
  */
-import { responseS, type BodyFigures } from '../../../protocol/body.js';
-import { envelopeOf, gradeOf, GRADES, stoppingSlackS, type Envelope } from '../../../protocol/envelope.js';
+import { responseS, watchdogOf, type BodyFigures, type Watchdog } from '../../../protocol/body.js';
+import {
+  brakeLimitOf,
+  envelopeOf,
+  gradeOf,
+  GRADES,
+  stoppingSlackS,
+  type Envelope,
+} from '../../../protocol/envelope.js';
 import type { Course } from '../../../protocol/geometry/course.js';
 import { GRAVITY_MPS2, TICK_S } from '../../../protocol/limits.js';
 import type { Trouble } from '../../../protocol/messages.js';
@@ -14,8 +21,9 @@ import type { Body, BodyState } from '../body/body.js';
 import type { VehicleEvent } from '../events.js';
 import { Calibration, CAUTIOUS } from './calibration.js';
 import { LAST_MPS2 } from './comfort.js';
+import { Command } from './command.js';
 import { Observer } from './observer.js';
-import { curvatureFor } from './steering.js';
+import { curvatureFor, steeringRadFor } from './steering.js';
 
 /** At rest, a body that may creep is held by this much braking. */
 const HOLD_MPS2 = 0.3;
@@ -27,6 +35,7 @@ const HARSH_LAGS = 1.5;
 /** How far a corner may be off its path: in a lane, as it sets out, and in the zone beyond its envelope. */
 const ASTRAY = { laneM: 0.75, startM: 1.5, zoneM: 0.25 };
 const START_M = 40;
+const LEAST_BRAKING_MPS2 = 0.2;
 const NEAR_ZONE_M = 10;
 
 export interface ChassisOptions {
@@ -34,7 +43,7 @@ export interface ChassisOptions {
   readonly body: Body;
   /** What the body has declared, if anything. */
   readonly figures: BodyFigures | undefined;
-  /** Measure it before it may cross. */
+  /** It is a user's own, so it is measured before it may cross. */
   readonly measure: boolean;
   report(event: VehicleEvent): void;
 }
@@ -49,6 +58,11 @@ export class Chassis {
   responseS = 0;
   /** What an emergency stop may take beyond that. */
   slackS = 0;
+  /** The least braking that it gets, anywhere on its route, when it asks for the rules' emergency braking. */
+  sureBrakingMps2 = 0;
+  /** The hardest that it could ever brake. */
+  hardestBrakingMps2 = 0;
+  readonly watchdog: Watchdog;
   /** Dead time and lag together, once it has been measured. */
   measuredLagS: number | undefined;
   /** The lead point. */
@@ -61,6 +75,7 @@ export class Chassis {
   readonly observer: Observer;
   private figures: BodyFigures;
   private calibration: Calibration | undefined;
+  private brakeLimitMps2 = Infinity;
   private harshForS = 0;
   private troubled = false;
   /** For how long it has been braking at a crawl, and where it was once that should have stopped it. */
@@ -70,6 +85,7 @@ export class Chassis {
   constructor(private readonly options: ChassisOptions) {
     this.course = options.course;
     this.figures = options.figures ?? CAUTIOUS;
+    this.watchdog = watchdogOf(options.figures, options.measure);
     this.observer = new Observer(options.course, this.figures);
     if (options.measure) this.calibration = new Calibration(options.figures);
     this.declare(envelopeOf(this.figures));
@@ -130,7 +146,11 @@ export class Chassis {
     return this.options.figures?.jerkLimitMps3 === undefined;
   }
 
-  drive(accelerationMps2: number): void {
+  /**
+   * `fallbackBrakingMps2` is the braking that the command's fallback must be sure of, up to `sureBrakingMps2`.
+   * Without it the fallback asks for the planned braking.
+   */
+  drive(accelerationMps2: number, fallbackBrakingMps2?: number): void {
     const { observer, course, calibration } = this;
     if (this.envelope) this.checkCreep(accelerationMps2);
     const { biasMps2, pedal, speedMps } = observer;
@@ -147,15 +167,19 @@ export class Chassis {
     const opposedMps2 = holds
       ? Math.max(0, biasMps2, -GRAVITY_MPS2 * course.slopeAt(observer.positionM))
       : biasMps2;
-    const commandMps2 = resting ? 0 : Math.max(soonestMps2, this.accelerationMps2 - opposedMps2);
+    const commandMps2 = resting
+      ? 0
+      : Math.max(soonestMps2, -this.brakeLimitMps2, this.accelerationMps2 - opposedMps2);
     const steered = curvatureFor(
       course,
       observer,
       this.responseS > 0 ? observer.accelerationMps2 : accelerationMps2,
     );
     const curvature = steered + (calibration?.swayAt(speedMps) ?? 0);
-    const steeringRad = curvature === 0 ? 0 : Math.atan(course.vehicleClass.wheelbaseM * curvature);
-    this.options.body.drive({ accelerationMps2: commandMps2, steeringRad }, TICK_S);
+    const controls = { accelerationMps2: commandMps2, steeringRad: steeringRadFor(course, curvature) };
+    const brakingMps2 = this.askingFor(fallbackBrakingMps2);
+    const stop = { course, from: observer.copy(), curvature, afterS: this.watchdog.afterS, brakingMps2 };
+    this.options.body.drive(new Command(controls, stop), TICK_S);
     this.harshForS =
       accelerationMps2 < -HARSH_MPS2 ? HARSH_LAGS * (this.responseS + this.slackS) : this.harshForS - TICK_S;
     this.pending.commandMps2 = commandMps2;
@@ -195,6 +219,14 @@ export class Chassis {
     this.options.report({ type: this.unfit ? 'keptOut' : 'widened', envelope, body });
   }
 
+  /** What a fallback must tell the body, which no feedback will correct. */
+  private askingFor(sureMps2: number | undefined): number {
+    const { limits, rules, descentMps2 } = this.course;
+    const mostMps2 = Math.min(rules.emergencyBrakingMps2, this.brakeLimitMps2);
+    if (sureMps2 === undefined) return Math.min(mostMps2, limits.brakingMps2 + this.observer.biasMps2);
+    return mostMps2 * Math.min(1, (sureMps2 + descentMps2) / (this.sureBrakingMps2 + descentMps2));
+  }
+
   /** Near a standstill the speed is lost in its noise, and only the position can show that the body still rolls. */
   private checkCreep(accelerationMps2: number): void {
     const { crawl, observer } = this;
@@ -232,5 +264,12 @@ export class Chassis {
     this.envelope = grade?.index === 0 ? undefined : envelope;
     this.responseS = responseS(this.figures);
     this.slackS = stoppingSlackS(this.figures);
+    this.brakeLimitMps2 = brakeLimitOf(this.figures);
+    const { rules, descentMps2, climbMps2 } = this.course;
+    const { massError } = this.figures;
+    const askedMps2 = Math.min(rules.emergencyBrakingMps2, this.brakeLimitMps2);
+    this.sureBrakingMps2 = Math.max(LEAST_BRAKING_MPS2, askedMps2 / (1 + massError) - descentMps2);
+    // A declared grip or brake limit is the least that it has, so neither bounds this.
+    this.hardestBrakingMps2 = rules.emergencyBrakingMps2 / (1 - massError) + climbMps2;
   }
 }

@@ -10,6 +10,7 @@ import { GRAVITY_MPS2, TICK_S } from '../../../protocol/limits.js';
 import { Actuator } from '../body/actuator.js';
 import type { BodyState } from '../body/body.js';
 import { Locator } from './locator.js';
+import { Motion } from './motion.js';
 
 /** Noise alone passes this many standard deviations about once in a thousand million readings. */
 const SIGMAS = 6;
@@ -33,13 +34,7 @@ const UNANSWERED_MPS = 0.3;
 /** Setting off, a lag that is longer than declared looks like a hill. Only this much of it is believed. */
 const SETTING_OFF = { belowMps: 1.5, pullMps2: 0.3 };
 
-export class Observer {
-  positionM: number;
-  speedMps = 0;
-  leftM = 0;
-  skewRad = 0;
-  /** What the body adds to every command, such as by a slope. */
-  biasMps2 = 0;
+export class Observer extends Motion {
   /** While it has no position to go by, how far its estimate may have drifted. */
   doubtM = 0;
   /** What the last reading showed to be wrong. */
@@ -47,8 +42,6 @@ export class Observer {
   /** The last reading, if it was believed, and how far along the course it was. */
   reading: BodyState | undefined;
   readonly measured: Locator;
-  pedal!: Actuator;
-  wheel!: Actuator;
   private figures!: BodyFigures;
   private gains = { position: 1, speed: 1, bias: 0, skew: 1 };
   /** The bias over the last seconds, to go back to when the body proves faulty. */
@@ -65,28 +58,17 @@ export class Observer {
   /** Steps in which the position showed noise. One that has is frozen if it ever repeats, even at rest. */
   private jitters = 0;
   private readonly last = { xM: NaN, yM: NaN, speedMps: NaN, positionM: NaN };
-  private stepM = 0;
-  private curvature = 0;
 
-  constructor(
-    private readonly course: Course,
-    figures: BodyFigures,
-  ) {
-    this.positionM = course.route.startM;
+  constructor(course: Course, figures: BodyFigures) {
+    super(course, new Actuator(0, 0), new Actuator(0, 0));
     this.measured = new Locator(course);
     this.assume(figures, 0);
-  }
-
-  /** Of the body now, with its lag. */
-  get accelerationMps2(): number {
-    const netMps2 = this.pedal.value + this.biasMps2;
-    return this.speedMps === 0 ? Math.max(0, netMps2) : netMps2;
   }
 
   assume(figures: BodyFigures, biasMps2: number): void {
     const { accelerationLagS, deadTimeS, jerkLimitMps3, steeringLagS, positionNoiseM, speedNoiseMps } =
       figures;
-    const held = this.figures ? this.pedal.value : 0;
+    const held = this.pedal.value;
     this.figures = figures;
     this.pedal = new Actuator(accelerationLagS, deadTimeS, jerkLimitMps3);
     this.pedal.value = held;
@@ -100,17 +82,6 @@ export class Observer {
       bias: 5 / (1 + 40 * doubt),
       skew: positionNoiseM > 0 ? 0.8 : 1,
     };
-  }
-
-  /** Moves the estimate on by a step under the commands that the body has been given. */
-  predict(commandMps2: number, curvature: number): void {
-    const { speedMps } = this;
-    const meanMps2 = this.pedal.follow(commandMps2, TICK_S) + this.biasMps2;
-    const endMps = speedMps + meanMps2 * TICK_S;
-    this.stepM = endMps < 0 ? speedMps ** 2 / (-2 * meanMps2) : ((speedMps + endMps) / 2) * TICK_S;
-    this.curvature = this.wheel.follow(curvature, TICK_S);
-    this.positionM += this.stepM;
-    this.speedMps = Math.max(0, endMps);
   }
 
   /** `modelHolds`: the body is expected to do as the model says, so that a surprise means something. */
@@ -181,14 +152,6 @@ export class Observer {
       this.steadyMps2 = Math.min(this.steadyMps2, -GRAVITY_MPS2 * this.course.slopeAt(this.positionM));
     this.biasMps2 = this.steadyMps2 = Math.max(0, this.steadyMps2);
     this.learnt = false;
-  }
-
-  private predictAcross(): void {
-    const { stepM, skewRad } = this;
-    const { path } = this.course.route;
-    const axleM = this.positionM - this.course.limits.noseM;
-    this.skewRad += stepM * this.curvature - (path.headingAt(axleM) - path.headingAt(axleM - stepM));
-    this.leftM += stepM * Math.sin((skewRad + this.skewRad) / 2);
   }
 
   private believes(reading: BodyState): boolean {
