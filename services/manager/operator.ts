@@ -105,5 +105,7 @@ export function obey(
       return { ok: true, detail: 'the junction is open' };
     case 'clear':
       return clear(dispatcher, argument, nowS);
+    default:
+      return { ok: false, detail: 'this manager does not know that command' };
   }
 }
