@@ -191,7 +191,8 @@ export class Results {
     );
   }
 
-  private pairs(first: string, second: string, metric: Metric): (readonly [number, number])[] {
+  /** One for each seed on which both policies have the figure. */
+  pairs(first: string, second: string, metric: Metric): (readonly [number, number])[] {
     const [a, b] = [first, second].map((policy) => this.samples({ policy }, metric));
     return a.map((value, i) => [value, b[i]] as const).filter((pair) => pair.every(Number.isFinite));
   }
