@@ -4,6 +4,7 @@ import type { Passages } from './passages.js';
 
 /** What the timetable needs to know of a vehicle. */
 export interface Slotted {
+  readonly vin?: string;
   readonly courseIndex: number;
   readonly lane: string;
   readonly padS: number;
@@ -15,6 +16,9 @@ export interface Booking {
   /** How much sooner than its slot it is in the zone, because it is not yet up to speed there. */
   readonly earlyS: number;
 }
+
+/** What a slot follows with nothing to spare: a vehicle's booking, a claim, or the end of a manager's recovery. */
+export type Before = Slotted | Claim | 'opening';
 
 export function lagBetween(passages: Passages, first: Slotted, second: Slotted): number {
   return passages.lagS(first.courseIndex, second.courseIndex) + first.padS + second.padS;
@@ -54,6 +58,19 @@ export class SlotTable {
       }
     }
     return slotS;
+  }
+
+  /** Undefined if the slot could have been sooner, as far as the table goes. */
+  before(candidate: Slotted, slotS: number): Before | undefined {
+    const isAt = (afterS: number): boolean => Math.abs(afterS - slotS) < 1e-6;
+    if (isAt(this.opensS)) return 'opening';
+    return (
+      this.bookings.find(({ of, slotS: otherS }) => isAt(otherS + lagBetween(this.passages, of, candidate)))
+        ?.of ??
+      this.claims.find(({ area, untilS }) =>
+        isAt(untilS - (this.passages.timesOn(area, candidate.courseIndex)?.fromS ?? NaN) + candidate.padS),
+      )
+    );
   }
 
   book(candidate: Slotted, slotS: number): void {

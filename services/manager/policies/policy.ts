@@ -9,11 +9,15 @@ export type Turn = 'left' | 'straight' | 'right' | 'uturn';
 /** A vehicle that has asked to cross and holds no reservation. */
 export interface Candidate {
   readonly vin: string;
+  /** What traces and decisions call it: its arrival's id, or SUMO's. */
+  readonly id?: string;
   /** The VIN of the first candidate of its platoon. A platoon's members are next to each other. */
   readonly platoon: string;
   readonly lane: string;
   readonly arm: string;
   readonly turn: Turn;
+  readonly movement?: string;
+  readonly exitLane?: string;
   readonly vehicleClass: string;
   readonly priority: 'normal' | 'transit' | 'emergency';
   /** To the stop line. */
@@ -34,7 +38,47 @@ export interface Timetable {
   book(candidate: Candidate, slotS: number): void;
 }
 
-export interface View {
+/** A vehicle that has crossed and left. Inside SUMO, a trip runs from its takeover to its hand-back. */
+export interface EndedTrip extends Pick<Candidate, 'vin' | 'id' | 'lane' | 'arm' | 'turn' | 'vehicleClass'> {
+  readonly endedAtS: number;
+  readonly delayS: number;
+}
+
+/** The lists from `drivers` on come from the roadside unit, and are empty at a junction that has none. */
+export interface Surroundings {
+  /** Its id on the broker, or SUMO's. */
+  readonly junction: string;
+  /** Those that have ended since the last view. */
+  readonly trips: readonly EndedTrip[];
+  /** Vehicles on the inbound lanes that no agent drives. They obey the lamps. */
+  readonly drivers: readonly {
+    readonly id: string;
+    readonly lane: string;
+    readonly distanceM: number;
+    readonly speedMps: number;
+    readonly lengthM: number;
+  }[];
+  readonly lamps: readonly {
+    readonly movement: string;
+    readonly aspect: 'red' | 'yellow' | 'green' | 'permitted';
+  }[];
+  /** `waitedS` is how long ago the button was pressed; 0 if nobody waits. */
+  readonly crossings: readonly {
+    readonly id: string;
+    readonly figure: 'dontWalk' | 'walk' | 'clear';
+    readonly waitedS: number;
+  }[];
+  readonly people: readonly {
+    readonly id: string;
+    readonly xM: number;
+    readonly yM: number;
+    readonly speedMps: number;
+  }[];
+  /** The outbound lanes that have a queue, and how much of each is free behind it. */
+  readonly exits: readonly { readonly lane: string; readonly roomM: number }[];
+}
+
+export interface View extends Surroundings {
   readonly nowS: number;
   /** The candidates of each lane that has any, front first. Vehicles do not overtake. */
   readonly lanes: readonly (readonly Candidate[])[];
@@ -49,6 +93,8 @@ export interface Proposal {
   readonly vin: string;
   /** The slot. Without one, the vehicle gets the first that the proposals before it leave free. */
   readonly atS?: number;
+  /** In place of `atS`: the first such slot from this time on. */
+  readonly notBeforeS?: number;
   /** If its plan would come out later than this, the vehicle waits for another proposal. */
   readonly latestS?: number;
 }
@@ -60,9 +106,11 @@ export interface Policy {
   readonly halts?: boolean;
   /**
    * Returns candidates in order of precedence, each lane's from the front. Those left out wait. It is
-   * asked again at least every two seconds, and only proposals that are due become reservations.
+   * asked at least every two seconds while there are candidates, and only proposals that are due become reservations.
    */
   schedule(view: View): readonly Proposal[];
+  /** Called when it is swapped out or replaced. */
+  close?(): void;
 }
 
 /** The expected traffic of one lane. */
@@ -77,6 +125,8 @@ export interface LaneDemand {
 }
 
 export interface PolicyContext {
+  /** As the view's `junction`. */
+  readonly junctionId: string;
   demand(): readonly LaneDemand[];
 }
 

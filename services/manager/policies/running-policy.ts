@@ -1,4 +1,5 @@
 /** Holds the running policy, swaps it, and replaces one that misbehaves. */
+import { DEFAULT_JUNCTION_ID, type Topics } from '../../../protocol/topics.js';
 import { messageOf } from '../../runtime/errors.js';
 import { inCaseOf } from '../../scenario/letter-case.js';
 import type { TurnFlow } from '../../scenario/setup.js';
@@ -14,7 +15,14 @@ import type { SignalPlan } from './phases.js';
 import { signalPlanFor } from './phasing.js';
 import type { LaneDemand, Policy, PolicyFactory } from './policy.js';
 
+/** A policy that answers in its own time. Until it has, `schedule` proposes nobody. */
+export interface PatientPolicy extends Policy {
+  /** It owes an answer, so `schedule` should be called again soon. */
+  readonly thinking: boolean;
+}
+
 export interface PolicyOptions {
+  readonly topics?: Topics;
   readonly policy: string;
   /** Users' own policies, by name. */
   readonly policies?: Record<string, PolicyFactory>;
@@ -31,6 +39,7 @@ export class RunningPolicy {
   /** The running policy again, if it is a signal. */
   signal: Signal | undefined;
   passages!: Passages;
+  private open: Policy | undefined;
   private readonly factories: Map<string, (context: BuiltInContext) => Policy>;
 
   constructor(
@@ -45,22 +54,33 @@ export class RunningPolicy {
     return [...this.factories.keys()];
   }
 
+  /** A map that was made from a SUMO network bears SUMO's id as its name. */
+  get junctionId(): string {
+    const { routes, spec } = this.separation.conflicts.junction;
+    return routes[0].guided ? spec.name : (this.options.topics?.junctionId ?? DEFAULT_JUNCTION_ID);
+  }
+
+  get thinking(): boolean {
+    return (this.policy as Partial<PatientPolicy>).thinking === true;
+  }
+
   /** Returns false for an unknown name. A policy that cannot start is replaced like any faulty one. */
   set(written: string): boolean {
     const name = inCaseOf(written, this.names);
     const factory = this.factories.get(name);
     if (!factory) return false;
     const { junction } = this.separation.conflicts;
+    this.close();
     this.name = name;
     this.fault = '';
     try {
       const own = this.options.policies?.[name] === factory;
-      const demand = (): LaneDemand[] => this.demand();
+      const context = { junctionId: this.junctionId, demand: (): LaneDemand[] => this.demand() };
       const policy = own
-        ? (factory as PolicyFactory)({ demand })
-        : factory({ demand, junction, signalPlan: () => this.signalPlan() });
+        ? (factory as PolicyFactory)(context)
+        : factory({ ...context, junction, signalPlan: () => this.signalPlan() });
       if (typeof policy?.schedule !== 'function') throw new Error('it has no schedule function');
-      this.policy = policy;
+      this.policy = this.open = policy;
       this.signal = !own && 'greens' in policy ? (policy as Policy & Signal) : undefined;
       this.passages = this.passagesFor(
         this.options.exclusive || policy.exclusive === true,
@@ -94,6 +114,16 @@ export class RunningPolicy {
     this.report({ type: 'policyFault', policy: failed, detail });
     this.set(failed === DEFAULT_POLICY ? 'fcfs' : DEFAULT_POLICY);
     this.fault = `${failed}: ${detail}`;
+  }
+
+  private close(): void {
+    const { open } = this;
+    this.open = undefined;
+    try {
+      open?.close?.();
+    } catch (error) {
+      this.report({ type: 'policyFault', policy: this.name, detail: messageOf(error).slice(0, 500) });
+    }
   }
 
   private passagesFor(exclusive: boolean, halts: boolean): Passages {
