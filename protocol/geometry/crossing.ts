@@ -6,6 +6,8 @@ import { bearing, distance } from './path.js';
 const STEP_M = 0.25;
 /** How far before the stop line and past the zone a crossing may lie. */
 export const CROSSING_REACH_M = 30;
+/** People wait within this far behind a kerb, where no vehicle goes. */
+export const WAITING_ROOM_M = 0.6;
 
 /** From the `from` kerb toward the other, and to the left of the middle line. */
 export interface Spot {

@@ -1,5 +1,5 @@
 /** A scenario's crossings, and how many people come to each. */
-import { Crossing, type Span } from '../../protocol/geometry/crossing.js';
+import { Crossing, WAITING_ROOM_M, type Span } from '../../protocol/geometry/crossing.js';
 import { Junction } from '../../protocol/geometry/junction.js';
 import { bearing, withoutRepeats, type Pose } from '../../protocol/geometry/path.js';
 import {
@@ -9,20 +9,21 @@ import {
   type Lane,
 } from '../../protocol/junction.js';
 import { clearanceS } from '../../protocol/signal-times.js';
+import { overlap, type Rectangle } from '../monitor/collisions.js';
 import { InputError } from '../runtime/errors.js';
 import { hint, quoted } from './files/wording.js';
 import { advance, relativeTo, tidy } from './layout/paths.js';
 import { inCaseOf } from './letter-case.js';
 import { sum } from './poisson.js';
 import type { Scenario } from './schema.js';
-import { PERSON_M } from './walkers.js';
 
 const DEFAULT_WIDTH_M = 3;
 /** Between the stop line and the crossing's near edge. */
 const INSIDE_LINE_M = 0.5;
 /** No vehicle comes nearer to a kerb than this, beyond its own error. */
 const KERB_CLEARANCE_M = 0.3;
-const WAITING_ROOM_M = PERSON_M + 0.1;
+/** Crossings that would meet at a corner move up their arms by this step, and at most this far. */
+const SETBACK = { stepM: 0.5, mostM: 15 };
 
 const LONGEST_WAIT_S = 60;
 /** Between a clearance and the next walk, traffic has this long by default, and never less than the least. */
@@ -34,15 +35,21 @@ function mouthOf({ inbound, points }: Lane): Pose {
   return { ...near, heading: bearing(near, far) };
 }
 
-/** Square across all of an arm's lanes, just inside its stop line. */
-function acrossArm(lanes: readonly Lane[], arm: string, widthM = DEFAULT_WIDTH_M): CrossingSpec {
+/** An arm that gets a crossing. */
+interface Wanted {
+  readonly arm: string;
+  readonly widthM?: number;
+}
+
+/** Square across all of an arm's lanes. With no setback, it lies just inside the stop line. */
+function acrossArm(lanes: readonly Lane[], { arm, widthM = DEFAULT_WIDTH_M }: Wanted, setbackM: number): CrossingSpec {
   const own = lanes.filter((lane) => lane.arm === arm);
   const axis = mouthOf(own.find(({ inbound }) => inbound) ?? own[0]);
   const edgesM = own.flatMap((lane) => {
     const { leftM } = relativeTo(axis, mouthOf(lane));
     return [leftM - lane.widthM / 2, leftM + lane.widthM / 2];
   });
-  const aheadM = -INSIDE_LINE_M - widthM / 2;
+  const aheadM = setbackM - INSIDE_LINE_M - widthM / 2;
   const [from, to] = [Math.min(...edgesM), Math.max(...edgesM)].map((leftM) => advance(axis, aheadM, leftM));
   return { id: arm, from, to, widthM };
 }
@@ -68,27 +75,53 @@ function toKerbs(spec: CrossingSpec, { courses }: Junction): CrossingSpec {
   return { ...spec, from, to };
 }
 
-function declared({ junction }: Scenario, lanes: readonly Lane[]): CrossingSpec[] {
-  if (junction && 'movements' in junction) return junction.crossings ?? [];
-  return (junction?.arms ?? []).flatMap(({ name, crossing }) =>
-    crossing ? acrossArm(lanes, name, crossing === true ? undefined : crossing.widthM) : [],
-  );
+function withWaitingRooms(spec: CrossingSpec): Rectangle {
+  const crossing = new Crossing(spec);
+  const { lengthM, widthM, headingRad } = crossing;
+  const { x: xM, y: yM } = crossing.pointAt(lengthM / 2);
+  return { xM, yM, headingRad, widthM, lengthM: lengthM + 2 * WAITING_ROOM_M };
+}
+
+/**
+ * Where long vehicles sweep a corner, or crossings are wide, two of them reach over each other's kerbs. Both then move
+ * away from the corner, until each has its ground and its waiting spots to itself.
+ */
+function acrossArms(wanted: readonly Wanted[], junction: Junction): CrossingSpec[] {
+  const at = (i: number, setbackM: number): { setbackM: number; spec: CrossingSpec } => ({
+    setbackM,
+    spec: toKerbs(acrossArm(junction.spec.lanes, wanted[i], setbackM), junction),
+  });
+  const placed = wanted.map((_, i) => at(i, 0));
+  for (let moved = true; moved; ) {
+    moved = false;
+    const grounds = placed.map(({ spec }) => withWaitingRooms(spec));
+    placed.forEach(({ setbackM }, i) => {
+      if (setbackM >= SETBACK.mostM || !grounds.some((other, j) => j !== i && overlap(grounds[i], other))) return;
+      placed[i] = at(i, setbackM + SETBACK.stepM);
+      moved = true;
+    });
+  }
+  return placed.map(({ spec }) => spec);
 }
 
 /** A junction that declares no crossing gets one on every arm if it has pedestrians. */
+function armsWanted({ junction, pedestrians }: Scenario, lanes: readonly Lane[]): Wanted[] {
+  const arms = (junction && 'arms' in junction && junction.arms) || [];
+  const declared = arms.flatMap(({ name: arm, crossing }) =>
+    crossing ? { arm, widthM: crossing === true ? undefined : crossing.widthM } : [],
+  );
+  if (declared.length > 0 || !pedestrians) return declared;
+  return [...new Set(lanes.map(({ arm }) => arm))]
+    .filter((arm) => !arms.some(({ name, crossing }) => name === arm && crossing === false))
+    .map((arm) => ({ arm }));
+}
+
 export function crossingsOf(scenario: Scenario, roads: JunctionSpec): CrossingSpec[] {
-  let crossings = declared(scenario, roads.lanes);
-  if (crossings.length === 0 && scenario.pedestrians) {
-    const { junction } = scenario;
-    const barred =
-      junction && 'arms' in junction ? junction.arms?.filter((arm) => arm.crossing === false) : [];
-    crossings = [...new Set(roads.lanes.map(({ arm }) => arm))]
-      .filter((arm) => !barred?.some(({ name }) => name === arm))
-      .map((arm) => acrossArm(roads.lanes, arm));
-  }
-  if (crossings.length === 0) return [];
+  const drawn = (scenario.junction && 'movements' in scenario.junction && scenario.junction.crossings) || [];
+  const wanted = armsWanted(scenario, roads.lanes);
+  if (drawn.length + wanted.length === 0) return [];
   const junction = new Junction(roads);
-  return crossings.map((crossing) => toKerbs(crossing, junction));
+  return drawn.length > 0 ? drawn.map((spec) => toKerbs(spec, junction)) : acrossArms(wanted, junction);
 }
 
 /** Somebody who just misses a walk waits out its clearance, so a limit near that would leave traffic no time at all. */

@@ -4,7 +4,7 @@
  * road is a hazard like a vehicle that has left its path.
  */
 import type { Course } from '../../../protocol/geometry/course.js';
-import type { Crossing } from '../../../protocol/geometry/crossing.js';
+import { WAITING_ROOM_M, type Crossing } from '../../../protocol/geometry/crossing.js';
 import type { Detection } from '../../../protocol/messages.js';
 import { meets, type Claim, type Stretch } from '../ledger/claims.js';
 import { groundAhead } from '../ledger/sweep.js';
@@ -30,6 +30,12 @@ interface Walking {
   readonly halfM: number;
 }
 
+/** Where somebody is, as one crossing has it. `pavement` is further from the kerb than where people wait. */
+interface Place extends Walking {
+  readonly crosswalk: Crosswalk;
+  readonly on: 'road' | 'kerb' | 'pavement';
+}
+
 interface Taken {
   readonly claim: Claim;
   readonly people: readonly Walking[];
@@ -52,13 +58,10 @@ export class Sightings {
     const wanderers: Hazard[] = [];
     for (const person of detections) {
       if (person.kind !== 'person') continue;
-      const places = this.crosswalks.map(({ crossing }) => placeOf(person, crossing));
-      places.forEach((place, i) => {
-        const crosswalk = this.crosswalks[i];
-        if (typeof place === 'object')
-          onCrossings.set(crosswalk, [...(onCrossings.get(crosswalk) ?? []), place]);
-      });
-      if (places.every((place) => place === 'away')) wanderers.push(...this.wandering(person));
+      const places = this.crosswalks.flatMap((crosswalk) => placeOf(person, crosswalk) ?? []);
+      if (places.length === 0) wanderers.push(...this.wandering(person));
+      for (const place of inUse(places, person))
+        onCrossings.set(place.crosswalk, [...(onCrossings.get(place.crosswalk) ?? []), place]);
     }
     let news = wanderers.length > this.wanderers.length;
     if (trusted || wanderers.length > 0)
@@ -136,15 +139,30 @@ export class Sightings {
   }
 }
 
-function placeOf(person: Detection, crossing: Crossing): Walking | 'kerb' | 'away' {
+/** Undefined if they are nowhere near the crossing. */
+function placeOf(person: Detection, crosswalk: Crosswalk): Place | undefined {
+  const { crossing } = crosswalk;
   const { alongM, asideM } = crossing.spotOf(person.xM, person.yM);
   const halfM = Math.max(person.lengthM, person.widthM) / 2;
   const outsideM = Math.max(-alongM, alongM - crossing.lengthM);
-  if (Math.abs(asideM) > crossing.widthM / 2 + ASTRAY_M || outsideM > KERBSIDE_M) return 'away';
+  if (Math.abs(asideM) > crossing.widthM / 2 + ASTRAY_M || outsideM > KERBSIDE_M) return undefined;
   const speedMps = person.speedMps * Math.cos(person.headingRad - crossing.headingRad);
   // Somebody who stands may lean over the kerb; somebody who moves there is stepping off it, or up.
   const onRoad = outsideM < 0 || (outsideM < halfM && Math.abs(speedMps) >= SLOWEST_MPS);
-  return onRoad ? { alongM, speedMps, halfM } : 'kerb';
+  const on = onRoad ? 'road' : outsideM + halfM <= WAITING_ROOM_M + 0.01 ? 'kerb' : 'pavement';
+  return { crosswalk, on, alongM, speedMps, halfM };
+}
+
+/**
+ * The crossings that somebody is using. Those of an exact geometry may overlap, and one of them is enough to keep
+ * every vehicle off the spot. Somebody who stands at a kerb uses none, and a walker the one that they walk along.
+ */
+function inUse(places: readonly Place[], person: Detection): Place[] {
+  const near = places.filter(({ on }) => on !== 'pavement');
+  const stands = person.speedMps < SLOWEST_MPS;
+  if (stands && near.some(({ on }) => on === 'kerb')) return [];
+  const fastestMps = Math.max(...near.map(({ speedMps }) => Math.abs(speedMps)));
+  return near.filter(({ on, speedMps }) => on === 'road' && (stands || Math.abs(speedMps) > fastestMps - 0.01));
 }
 
 /** The soonest that anybody on a crossing could be where a course drives over it. */
