@@ -26,6 +26,10 @@ export class People implements Onlooker {
     this.drivers = drivers && new Drivers(term, this.link, drivers);
   }
 
+  get report(): Report | undefined {
+    return this.link.report;
+  }
+
   get roadsideSilent(): boolean {
     return this.link.isMissed;
   }
