@@ -5,6 +5,7 @@ import { GRAVITY_MPS2 } from '../limits.js';
 import { fastestTrip, type DrivingLimits } from './fastest.js';
 import { bearing, distance, type Pose } from './path.js';
 import type { Route } from './route.js';
+import type { TopSpeeds } from './top-speeds.js';
 import type { Trajectory } from './trajectory.js';
 
 /** A waiting vehicle holds back no further than this, however long it needs to regain speed. */
@@ -26,6 +27,8 @@ function declaredGrade({ body }: VehicleClass): Grade {
 export class Course {
   /** Unique within a junction, and small. */
   readonly index: number;
+  /** The most that it may drive on the approach. */
+  readonly approachMps: number;
   /** The limits in full, and the fastest trip that they allow. Delay is measured against that trip. */
   readonly limits: DrivingLimits;
   readonly fastest: Trajectory;
@@ -53,6 +56,8 @@ export class Course {
     readonly rules: Rules,
     readonly grade: Grade = declaredGrade(vehicleClass),
     private readonly family: Course[] = [],
+    /** For a vehicle with top speeds of its own: those, and the course that it would have without them. */
+    readonly cap?: { readonly top: TopSpeeds; readonly of: Course },
   ) {
     const { accelerationMps2, lengthM, wheelbaseM } = vehicleClass;
     const { brakingMps2, lateralMps2 } = rules;
@@ -65,18 +70,19 @@ export class Course {
     const pullMps2 = accelerationMps2 - Math.max(0, this.climbMps2 - SPARE_PULL * accelerationMps2);
     this.index = number * GRADES.length + grade.index;
     family[grade.index] = this;
-    this.limits = { accelerationMps2, brakingMps2, lateralMps2, speedShare: 1, noseM };
+    this.limits = { accelerationMps2, brakingMps2, lateralMps2, speedShare: 1, top: cap?.top, noseM };
     this.planLimits = {
       accelerationMps2: Math.max(0.1 * accelerationMps2, pullMps2) * grade.acceleration,
       brakingMps2: brakingMps2 * grade.braking,
       lateralMps2: lateralMps2 * grade.lateral,
       speedShare: grade.speed,
+      top: cap?.top,
       noseM,
     };
     this.fastest = fastestTrip(route, this.limits);
     this.planned = fastestTrip(route, this.planLimits);
 
-    const speedMps = route.from.speedLimitMps;
+    const speedMps = (this.approachMps = cap?.top.approachMps ?? route.from.speedLimitMps);
     const roomM =
       Math.min(-route.startM, rules.radioRangeM) - speedMps ** 2 / (2 * brakingMps2) - 2 * speedMps;
     const regainM = speedMps ** 2 / (2 * this.planLimits.accelerationMps2);
@@ -93,7 +99,12 @@ export class Course {
   /** The same class on the same route, for a vehicle of another grade. */
   graded(grade: Grade): Course {
     const { number, route, vehicleClass, rules, family } = this;
-    return family[grade.index] ?? new Course(number, route, vehicleClass, rules, grade, family);
+    return family[grade.index] ?? new Course(number, route, vehicleClass, rules, grade, family, this.cap);
+  }
+
+  /** The course that sweeps the same ground at the map's speeds. */
+  get uncapped(): Course {
+    return this.cap?.of.graded(this.grade) ?? this;
   }
 
   /** The error across that the ledger allows for at a position. Away from the zone, the lane's width covers it. */

@@ -1,6 +1,7 @@
 /** The fastest way to drive a route within a set of limits. */
 import type { Knot } from '../messages.js';
 import type { Route } from './route.js';
+import type { TopSpeeds } from './top-speeds.js';
 import { Trajectory } from './trajectory.js';
 
 export interface DrivingLimits {
@@ -9,6 +10,8 @@ export interface DrivingLimits {
   readonly lateralMps2: number;
   /** The share of each posted speed limit that may be used. */
   readonly speedShare: number;
+  /** The vehicle's own limits, which then stand for the posted ones. */
+  readonly top?: TopSpeeds;
   /** How far the nose is ahead of the rear axle, which is what follows the path. */
   readonly noseM: number;
 }
@@ -21,9 +24,15 @@ export interface Halt {
 
 function speedLimitAt(route: Route, limits: DrivingLimits, positionM: number): number {
   const axleM = positionM - limits.noseM;
-  const posted = axleM < 0 ? route.from : axleM < route.zoneM ? route.movement : route.to;
+  const { top } = limits;
+  const postedMps =
+    axleM < 0
+      ? (top?.approachMps ?? route.from.speedLimitMps)
+      : axleM < route.zoneM
+        ? (top?.zoneMps ?? route.movement.speedLimitMps)
+        : (top?.exitMps ?? route.to.speedLimitMps);
   const curvature = Math.abs(route.path.pieceAt(axleM).curvature);
-  return Math.min(posted.speedLimitMps * limits.speedShare, Math.sqrt(limits.lateralMps2 / curvature));
+  return Math.min(postedMps * limits.speedShare, Math.sqrt(limits.lateralMps2 / curvature));
 }
 
 /** A lone vehicle's fastest trip, starting at time 0 as fast as the limits allow. */
