@@ -22,4 +22,12 @@ export type VehicleEvent =
   | { type: 'keptOut'; envelope: Envelope; body: BodyFigures }
   /** It will not enter the zone while its clock may be off by more than `limitS`. */
   | { type: 'clock'; errorS: number; limitS: number }
+  /** An operator's emergency stop, and its end. */
+  | { type: 'stopped' }
+  | { type: 'resumed' }
+  | { type: 'parked' }
+  /** Its trip has ended, and the next goes on by a return road. */
+  | { type: 'lap' }
+  /** It begins a trip from where it stands. */
+  | { type: 'placed'; laneId: string; positionM: number }
   | { type: 'left'; completed: boolean };

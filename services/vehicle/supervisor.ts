@@ -44,6 +44,11 @@ export class Supervisor {
     this.stop('broken');
   }
 
+  /** Undoes a breakdown. The vehicle then recovers as from any other fault. */
+  repair(): void {
+    if (this.broken) this.fault = 'slow';
+  }
+
   /** Call at each step, after the body has been read. */
   inspect(nowS: number): void {
     if (this.broken) return;

@@ -16,6 +16,8 @@ export interface Controls {
   readonly accelerationMps2: number;
   /** Of the front wheels, positive to the left. */
   readonly steeringRad: number;
+  /** For a motor that is set to a speed: the one that this acceleration leads to. The agent always gives it. */
+  readonly speedMps?: number;
 }
 
 export interface DriveCommand extends Controls {

@@ -48,9 +48,10 @@ export class ScaledBody implements Body {
   }
 
   drive(command: DriveCommand, forS: number): void {
-    const shrunk = ({ accelerationMps2, steeringRad }: Controls): Controls => ({
+    const shrunk = ({ accelerationMps2, steeringRad, speedMps }: Controls): Controls => ({
       accelerationMps2: accelerationMps2 / this.scale,
       steeringRad,
+      ...(speedMps !== undefined && { speedMps: speedMps / this.scale }),
     });
     this.model.drive({ ...shrunk(command), fallback: command.fallback?.map(shrunk) }, forS);
   }

@@ -76,6 +76,8 @@ export class Chassis {
   private figures: BodyFigures;
   private calibration: Calibration | undefined;
   private brakeLimitMps2 = Infinity;
+  /** Where it was put on the road. */
+  private setOutM: number;
   private harshForS = 0;
   private troubled = false;
   /** For how long it has been braking at a crawl, and where it was once that should have stopped it. */
@@ -84,6 +86,7 @@ export class Chassis {
 
   constructor(private readonly options: ChassisOptions) {
     this.course = options.course;
+    this.setOutM = options.course.route.startM;
     this.figures = options.figures ?? CAUTIOUS;
     this.watchdog = watchdogOf(options.figures, options.measure);
     this.observer = new Observer(options.course, this.figures);
@@ -108,8 +111,7 @@ export class Chassis {
     const { course, observer } = this;
     const { positionM } = observer;
     const inZone = positionM > 0 && positionM < course.clearM + NEAR_ZONE_M;
-    const laneM =
-      positionM < course.route.startM + START_M || this.calibration ? ASTRAY.startM : ASTRAY.laneM;
+    const laneM = positionM < this.setOutM + START_M || this.calibration ? ASTRAY.startM : ASTRAY.laneM;
     const mostM = Math.max(inZone ? 0 : laneM, course.acrossM + ASTRAY.zoneM);
     return this.acrossM > mostM ? 'astray' : observer.fault;
   }
@@ -117,6 +119,21 @@ export class Chassis {
   enter(start: BodyState): void {
     this.observer.positionM = start.positionM ?? this.observer.positionM;
     this.options.body.enter(start);
+  }
+
+  /**
+   * Goes on along another course, from a position on that, with all that it has learnt. `carried`: somebody has put
+   * it down there, so its next reading is believed afresh. Otherwise it is on the same ground as before.
+   */
+  moveTo(course: Course, positionM: number, carried: boolean): void {
+    const shiftM = positionM - this.observer.positionM;
+    this.setOutM = carried ? positionM : this.setOutM + shiftM;
+    this.crawl.forS = 0;
+    this.calibration?.restart();
+    this.leadM = carried ? positionM : this.leadM + shiftM;
+    this.course = course;
+    this.observer.moveTo(course, positionM, carried);
+    this.declare(this.envelope ?? GRADES[0]);
   }
 
   /** `troubled`: the body is known to be at fault, so nothing is learnt from it. */
@@ -176,7 +193,11 @@ export class Chassis {
       this.responseS > 0 ? observer.accelerationMps2 : accelerationMps2,
     );
     const curvature = steered + (calibration?.swayAt(speedMps) ?? 0);
-    const controls = { accelerationMps2: commandMps2, steeringRad: steeringRadFor(course, curvature) };
+    const controls = {
+      accelerationMps2: commandMps2,
+      steeringRad: steeringRadFor(course, curvature),
+      speedMps: Math.max(0, this.leadMps + this.accelerationMps2 * TICK_S),
+    };
     const brakingMps2 = this.askingFor(fallbackBrakingMps2);
     const stop = { course, from: observer.copy(), curvature, afterS: this.watchdog.afterS, brakingMps2 };
     this.options.body.drive(new Command(controls, stop), TICK_S);

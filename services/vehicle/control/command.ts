@@ -21,23 +21,26 @@ export interface Stop {
 /** Drives the model of the body to rest with the agent's own steering, and notes the controls on the way. */
 function fallbackOf(
   { course, from: motion, curvature, afterS, brakingMps2 }: Stop,
-  heldMps2: number,
+  held: Required<Controls>,
 ): Controls[] {
   const step = (commandMps2: number, steered: number): void => {
     motion.predict(commandMps2, steered);
     motion.predictAcross();
   };
-  for (let ticks = Math.floor(afterS / TICK_S + 1e-9); ticks > 0; ticks--) step(heldMps2, curvature);
+  for (let ticks = Math.floor(afterS / TICK_S + 1e-9); ticks > 0; ticks--)
+    step(held.accelerationMps2, curvature);
   const entries: Controls[] = [];
+  let { speedMps } = held;
   do {
+    speedMps = Math.max(0, speedMps - brakingMps2 * TICK_S);
     const steered = curvatureFor(
       course,
       motion,
       motion.pedal.lagS > 0 ? motion.accelerationMps2 : -brakingMps2,
     );
-    entries.push({ accelerationMps2: -brakingMps2, steeringRad: steeringRadFor(course, steered) });
+    entries.push({ accelerationMps2: -brakingMps2, steeringRad: steeringRadFor(course, steered), speedMps });
     step(-brakingMps2, steered);
-  } while (motion.speedMps > 0 && entries.length < LONGEST_FALLBACK_TICKS);
+  } while (motion.speedMps + speedMps > 0 && entries.length < LONGEST_FALLBACK_TICKS);
   return entries;
 }
 
@@ -46,19 +49,21 @@ export class Command implements DriveCommand {
   static readonly #lazily: PropertyDescriptor = {
     enumerable: true,
     get(this: Command): Controls[] {
-      return (this.#fallback ??= fallbackOf(this.#stop, this.accelerationMps2));
+      return (this.#fallback ??= fallbackOf(this.#stop, this));
     },
   };
 
   readonly accelerationMps2: number;
   readonly steeringRad: number;
+  readonly speedMps: number;
   declare readonly fallback: readonly Controls[];
   readonly #stop: Stop;
   #fallback: Controls[] | undefined;
 
-  constructor({ accelerationMps2, steeringRad }: Controls, stop: Stop) {
+  constructor({ accelerationMps2, steeringRad, speedMps }: Required<Controls>, stop: Stop) {
     this.accelerationMps2 = accelerationMps2;
     this.steeringRad = steeringRad;
+    this.speedMps = speedMps;
     this.#stop = stop;
     Object.defineProperty(this, 'fallback', Command.#lazily);
   }

@@ -18,7 +18,7 @@ export class Motion {
 
   /** `pedal` follows accelerations, and `wheel` follows curvatures. */
   constructor(
-    protected readonly course: Course,
+    protected course: Course,
     public pedal: Actuator,
     public wheel: Actuator,
   ) {

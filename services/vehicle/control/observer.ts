@@ -41,7 +41,7 @@ export class Observer extends Motion {
   fault: 'sensor' | 'slow' | 'runaway' | undefined;
   /** The last reading, if it was believed, and how far along the course it was. */
   reading: BodyState | undefined;
-  readonly measured: Locator;
+  measured: Locator;
   private figures!: BodyFigures;
   private gains = { position: 1, speed: 1, bias: 0, skew: 1 };
   /** The bias over the last seconds, to go back to when the body proves faulty. */
@@ -82,6 +82,19 @@ export class Observer extends Motion {
       bias: 5 / (1 + 40 * doubt),
       skew: positionNoiseM > 0 ? 0.8 : 1,
     };
+  }
+
+  /** As `Chassis.moveTo`. */
+  moveTo(course: Course, positionM: number, carried: boolean): void {
+    this.last.positionM += positionM - this.positionM;
+    this.course = course;
+    this.measured = new Locator(course);
+    this.positionM = positionM;
+    if (!carried) return;
+    this.started = this.frozen = this.blackout = false;
+    this.speedMps = this.blindTicks = this.doubtM = 0;
+    this.last.xM = this.last.positionM = NaN;
+    this.fault = undefined;
   }
 
   /** `modelHolds`: the body is expected to do as the model says, so that a surprise means something. */

@@ -79,6 +79,6 @@ it("an outside body is taken only to brake, and its commands' fallbacks survive 
   chassis.sense(false);
   chassis.drive(0);
   expect(chassis.watchdog).toEqual({ afterS: 0.3, playsFallback: false, brakingMps2: 3 });
-  expect(Object.keys(commands[0])).toEqual(['accelerationMps2', 'steeringRad', 'fallback']);
+  expect(Object.keys(commands[0])).toEqual(['accelerationMps2', 'steeringRad', 'speedMps', 'fallback']);
   expect(commands[0].fallback?.length).toBeCloseTo(20.5, -0.1);
 });
