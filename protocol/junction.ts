@@ -1,7 +1,7 @@
 /** A junction as data: what the map message carries. */
 import * as z from 'zod';
 import { bodyFiguresSchema } from './body.js';
-import { MAX_CLASSES, MAX_CROSSINGS, MAX_LANES, MAX_MOVEMENTS } from './limits.js';
+import { MAX_CLASSES, MAX_CROSSINGS, MAX_LANES, MAX_MOVEMENTS, MAX_SCALE } from './limits.js';
 
 export const TURNS = ['left', 'straight', 'right', 'uturn'] as const;
 export type Turn = (typeof TURNS)[number];
@@ -22,6 +22,7 @@ export const laneSchema = z.strictObject({
   speedLimitMps: speedLimit,
   points: z.array(pointSchema).min(2).max(64),
   slopePercent: slopeSchema.optional().describe('The rise in the direction of travel.'),
+  nextLane: label.optional().describe('For an outbound lane: the inbound lane that starts where it ends.'),
 });
 
 export const movementSchema = z.strictObject({
@@ -77,6 +78,7 @@ export const crossingSchema = z
   );
 
 export const longestWaitSchema = z.number().min(30).max(300);
+export const walkSchema = z.number().min(4).max(60);
 
 export const driversSchema = z
   .strictObject({
@@ -102,6 +104,7 @@ export const driversSchema = z
 const roadsideSchema = z.strictObject({
   crossings: z.array(crossingSchema).max(MAX_CROSSINGS),
   longestWaitS: longestWaitSchema,
+  walkS: walkSchema.optional(),
   drivers: driversSchema.optional(),
 });
 
@@ -113,6 +116,7 @@ const junctionFields = z.strictObject({
   classes: z.array(vehicleClassSchema).min(1).max(MAX_CLASSES),
   rules: rulesSchema,
   roadside: roadsideSchema.optional(),
+  scale: z.number().min(1).max(MAX_SCALE).optional(),
 });
 
 export type Point = z.infer<typeof pointSchema>;
@@ -151,11 +155,10 @@ export const junctionSchema = junctionFields.superRefine((junction, context) => 
   });
 
   const phases = junction.roadside?.drivers?.phases;
-  for (const { id, fromLane } of phases ? junction.movements : []) {
+  for (const { fromLane } of phases ? junction.movements : []) {
     const own = junction.movements.filter((movement) => movement.fromLane === fromLane);
-    const serving = phases?.filter(({ green }) => own.some((movement) => green.includes(movement.id)));
-    if (serving?.length !== 1 || !serving[0].green.includes(id))
-      fault(['roadside', 'drivers', 'phases'], `one phase must have all the movements of lane "${fromLane}"`);
+    if (!phases?.some(({ green }) => own.every((movement) => green.includes(movement.id))))
+      fault(['roadside', 'drivers', 'phases'], `a phase must have all the movements of lane "${fromLane}"`);
   }
 
   const { brakingMps2, emergencyBrakingMps2 } = junction.rules;

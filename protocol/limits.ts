@@ -30,5 +30,9 @@ export const STALE_AFTER_S = 1;
 /** A vehicle whose clock may be off by more than this gets no plan. */
 export const MAX_CLOCK_ERROR_S = 0.45;
 
+export const MAX_OBSTACLES = 64;
+/** The smallest model is 1:100. */
+export const MAX_SCALE = 100;
+
 export const MAX_CROSSINGS = 32;
 export const MAX_DETECTIONS = 1024;

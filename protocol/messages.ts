@@ -9,6 +9,7 @@ import {
   MAX_MOVEMENTS,
   MAX_KNOTS,
   MAX_LANES,
+  MAX_OBSTACLES,
   MAX_PLATOON_SIZE,
   MAX_VEHICLES,
 } from './limits.js';
@@ -28,6 +29,13 @@ const size = { lengthM: z.number().min(0.5).max(25), widthM: z.number().min(0.2)
 
 const trouble = z.enum(['broken', 'slow', 'runaway', 'astray', 'sensor', 'hazard', 'predecessor']);
 const tolerance = z.number().min(0).max(100);
+
+const brakes = z.object({
+  lagS: z.number().min(0).max(10),
+  sureMps2: z.number().min(0.1).max(15),
+  hardestMps2: z.number().min(0.1).max(30),
+  blind: z.boolean(),
+});
 
 const header = z.object({ sender: id, boot: count, seq: count, timeS: time });
 const member = z.object({ vin: id, movementId: label, vehicleClass: label, ...size });
@@ -63,6 +71,18 @@ const detection = z.object({
   positionM: position.optional(),
   equipped: z.boolean().optional(),
 });
+export const blockageSchema = z.object({
+  id: label,
+  xM: coordinate,
+  yM: coordinate,
+  headingRad: z.number().min(-7).max(7),
+  lengthM: z.number().positive().max(2000),
+  widthM: z.number().positive().max(2000),
+  laneId: label.optional(),
+});
+const obstacles = z.array(blockageSchema).max(MAX_OBSTACLES);
+const revision = count.max(2 ** 50);
+export const ordersSchema = z.object({ revision, stopped: z.boolean(), obstacles });
 const status = z.object({
   policy: label,
   policies: z.array(label).max(64),
@@ -83,6 +103,15 @@ const status = z.object({
   widened: z.array(id).max(MAX_VEHICLES).optional(),
   keptOut: z.array(id).max(MAX_VEHICLES).optional(),
   heads: shown.heads.optional(),
+  roadsideSilent: z.boolean().optional(),
+  unprotected: z.array(id).max(MAX_VEHICLES).optional(),
+  stopped: z.boolean().optional(),
+  obstacles: obstacles.optional(),
+  parked: z.array(id).max(MAX_VEHICLES).optional(),
+  waits: z
+    .array(z.object({ vin: id, losses: z.array(z.object({ cause: label, id: text, forS: time })).max(16) }))
+    .max(MAX_VEHICLES)
+    .optional(),
 });
 const request = {
   positionM: position,
@@ -145,6 +174,16 @@ export const messageSchema = z.discriminatedUnion('type', [
     exitAheadVin: idOrNone.optional(),
   }),
   message('pong', { ...addressed, sentAtS: time }),
+  message('authority', {
+    ...addressed,
+    untilM: position,
+    stateSeq: count,
+    droppedId: reservationId,
+    lateS: tolerance,
+    spareS: tolerance,
+    stopM: position.optional(),
+    heldBy: id.optional(),
+  }),
   message('state', {
     name: z.string().max(200),
     movementId: label,
@@ -176,9 +215,24 @@ export const messageSchema = z.discriminatedUnion('type', [
     declinedId: reservationId.max(2 ** 30),
     clockErrorS: z.number().min(0),
     epoch: count.optional(),
-    envelope: z.object({ lagS: tolerance, alongM: tolerance, acrossM: tolerance }).optional(),
+    envelope: z
+      .object({
+        lagS: tolerance,
+        alongM: tolerance,
+        acrossM: tolerance,
+        brakeLimitMps2: tolerance.optional(),
+        lateralMps2: tolerance.optional(),
+        biasM: tolerance.optional(),
+      })
+      .optional(),
     trouble: trouble.optional(),
     doubtM: tolerance.optional(),
+    authorityM: position.optional(),
+    brakes: brakes.optional(),
+    lateS: tolerance.optional(),
+    reckoned: z.boolean().optional(),
+    sinceBoot: count.optional(),
+    parked: z.boolean().optional(),
     stopByM: position.optional(),
     exitAheadVin: idOrNone.optional(),
   }),
@@ -190,9 +244,12 @@ export const messageSchema = z.discriminatedUnion('type', [
   }),
   message('heartbeat', { role: z.enum(['standby', 'claiming', 'active']) }),
   message('command', {
-    action: z.enum(['status', 'setPolicy', 'hold', 'resume', 'clear']),
+    action: z.enum(['status', 'setPolicy', 'hold', 'resume', 'clear', 'block']),
     argument: z.string().max(200),
+    obstacle: blockageSchema.optional(),
   }),
+  message('stop', { revision }),
+  message('orders', ordersSchema.shape),
   message('reply', { commandSender: id, commandSeq: count, ok: z.boolean(), detail: text, status }),
   message('status', status.shape),
   message('roster', {
@@ -200,6 +257,7 @@ export const messageSchema = z.discriminatedUnion('type', [
     vehicles: rosterEntries,
     backlog: count,
     demandScale,
+    exhausted: z.boolean().optional(),
   }),
   message('demand', { scale: demandScale }),
   message('signals', { ...shown, unitBoot: count, sentAtS: time }),
@@ -214,11 +272,14 @@ export const messageSchema = z.discriminatedUnion('type', [
 ]);
 
 export type Header = z.infer<typeof header>;
+export type Brakes = z.infer<typeof brakes>;
 export type Member = z.infer<typeof member>;
 export type Knot = z.infer<typeof knot>;
 export type Plan = z.infer<typeof plan>;
 export type RosterEntry = z.infer<typeof rosterEntries>[number];
 export type Status = z.infer<typeof status>;
+export type Blockage = z.infer<typeof blockageSchema>;
+export type Orders = z.infer<typeof ordersSchema>;
 export type Message = z.infer<typeof messageSchema>;
 export type MessageType = Message['type'];
 export type MessageOf<Type extends MessageType> = Extract<Message, { type: Type }>;

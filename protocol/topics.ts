@@ -6,11 +6,12 @@ const ROOT = 'paim/v1';
 /** Pass `+` for an id to get a filter. */
 export class Topics {
   readonly all: string;
-  /** The only retained topic. */
   readonly map: string;
   readonly heartbeat: string;
   readonly demand: string;
   readonly command: string;
+  readonly stop: string;
+  readonly orders: string;
   readonly reply: string;
   readonly status: string;
   readonly signals: string;
@@ -24,6 +25,8 @@ export class Topics {
     this.heartbeat = `${this.base}/heartbeat`;
     this.demand = `${this.base}/demand`;
     this.command = `${this.base}/operator/command`;
+    this.stop = `${this.base}/operator/stop`;
+    this.orders = `${this.base}/orders`;
     this.reply = `${this.base}/operator/reply`;
     this.status = `${this.base}/operator/status`;
     this.signals = `${this.base}/roadside/signals`;
@@ -66,13 +69,15 @@ const SHARED_CHANNELS = new Map<string, Channel>([
   ['heartbeat', { types: ['heartbeat'] }],
   ['demand', { types: ['demand'] }],
   ['operator/command', { types: ['command'] }],
+  ['operator/stop', { types: ['stop'] }],
+  ['orders', { types: ['orders'] }],
   ['operator/reply', { types: ['reply'] }],
   ['operator/status', { types: ['status'] }],
   ['roadside/signals', { types: ['signals'] }],
   ['roadside/report', { types: ['report'] }],
 ]);
 const UP: MessageType[] = ['request', 'changeRequest', 'vehicleAcknowledge', 'done', 'join', 'ping'];
-const DOWN: MessageType[] = ['managerAcknowledge', 'confirm', 'reject', 'place', 'pong'];
+const DOWN: MessageType[] = ['managerAcknowledge', 'confirm', 'reject', 'place', 'pong', 'authority'];
 const TOPIC = new RegExp(
   `^${ROOT}/[^/]*/(?:vehicle/([^/]*)/(state|up|down|follow/[^/]*)|fleet/([^/]*)/roster|(.*))$`,
 );
@@ -85,6 +90,11 @@ export function channelOf(topic: string): Channel | undefined {
   if (fleetId !== undefined) return { types: ['roster'], sender: fleetId };
   if (leaf === 'down') return { types: DOWN, vin };
   return { types: leaf === 'up' ? UP : [leaf === 'state' ? 'state' : 'follow'], sender: vin, vin };
+}
+
+/** Whether the broker keeps the last message of this type, for whoever subscribes later. */
+export function isRetained(type: MessageType): boolean {
+  return type === 'map' || type === 'stop' || type === 'orders';
 }
 
 const NEGOTIATION = new Set<MessageType>([

@@ -15,12 +15,15 @@ export const TITLES: Record<MessageType, string> = {
   confirm: 'Confirm',
   reject: 'Reject',
   place: 'Place',
+  authority: 'Authority',
   pong: 'Pong',
   state: 'State',
   follow: 'Follow',
   map: 'Map',
   heartbeat: 'Heartbeat',
   command: 'Command',
+  stop: 'Stop',
+  orders: 'Orders',
   reply: 'Reply',
   status: 'Status',
   roster: 'Roster',
@@ -100,6 +103,11 @@ export function detailOf(message: Message): string {
       return message.left ? 'off the road' : `clear of the zone (plan ${message.reservationId})`;
     case 'join':
       return `${message.vehicleClass} for ${message.movementId}`;
+    case 'authority':
+      return phrases(
+        `until ${message.untilM.toFixed(1)} m`,
+        message.heldBy !== undefined && `held by ${message.heldBy}`,
+      );
     case 'place':
       return message.predecessorVin ? `behind ${message.predecessorVin}` : 'first in its lane';
     case 'follow':
@@ -126,6 +134,10 @@ export function detailOf(message: Message): string {
       return `${message.role}, epoch ${message.boot}`;
     case 'command':
       return `${message.action} ${message.argument}`.trim();
+    case 'stop':
+      return 'emergency stop';
+    case 'orders':
+      return phrases(message.stopped && 'stopped', `${message.obstacles.length} obstacles`);
     case 'reply':
       return phrases(`${message.ok ? 'ok' : 'refused'} to ${message.commandSender}`, message.detail);
     case 'status':

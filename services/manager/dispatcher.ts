@@ -14,7 +14,7 @@ export class Dispatcher {
   readonly lanes: Lanes;
   readonly hazards: Hazards;
   readonly people: People | undefined;
-  private readonly scheduler: Scheduler;
+  readonly scheduler: Scheduler;
   private readonly negotiation: Negotiation;
 
   constructor(
@@ -25,7 +25,7 @@ export class Dispatcher {
     this.lanes = new Lanes(term, this.rosters);
     this.people = term.junction.spec.roadside && new People(term, policies);
     this.hazards = new Hazards(term, this.people);
-    this.scheduler = new Scheduler(term, policies, this.rosters, this.hazards);
+    this.scheduler = new Scheduler(term, policies, this.rosters, this.hazards, this.people);
     this.negotiation = new Negotiation(term, this.lanes, this.scheduler);
   }
 

@@ -1,5 +1,6 @@
 /** What the manager reports to whoever runs it, for logs and metrics. */
 import type { Envelope } from '../../protocol/envelope.js';
+import type { Explanation } from '../../protocol/losses.js';
 import type { Reason, Role, Trouble } from '../../protocol/messages.js';
 
 export type RefusalCause =
@@ -10,7 +11,7 @@ export type ManagerEvent =
   | { type: 'recovering'; forS: number }
   | { type: 'request'; vin: string; size: number; change: boolean }
   /** `delayS` is the planned delay since the vehicle first asked. */
-  | { type: 'confirm'; vin: string; reservationId: number; slotS: number; delayS: number }
+  | ({ type: 'confirm'; vin: string; reservationId: number; slotS: number; delayS: number } & Explanation)
   | { type: 'reject'; vin: string; reason: Reason }
   | { type: 'offPlan'; vin: string; cause: Trouble }
   /** A vehicle's envelope needs more room than it had, or more than any plan gives. */

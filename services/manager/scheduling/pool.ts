@@ -60,11 +60,14 @@ export function entrantOf(
     noticeS: (slow ? passage.noticeAtRestS : passage.noticeS) + 4 * errorS + 2 * course.grade.noticeS,
     candidate: {
       vin,
+      id: state.name || vin,
       // Requests that cross on the way can name members that are no longer in one run.
       platoon: ahead && ahead.track.platoon === track.platoon ? ahead.candidate.platoon : vin,
       lane: route.from.id,
       arm: route.from.arm,
       turn: route.movement.turn,
+      movement: route.movement.id,
+      exitLane: route.to.id,
       vehicleClass: vehicleClass.name,
       priority: vehicleClass.priority,
       distanceM: -state.positionM,

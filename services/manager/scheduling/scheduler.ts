@@ -10,6 +10,8 @@ import { slotOf } from '../planning/planner.js';
 import type { RunningPolicy } from '../policies/running-policy.js';
 import { barOf, buildPool, entrantOf, type Entrant } from './pool.js';
 import type { Rosters } from '../traffic/rosters.js';
+import { Losses } from './losses.js';
+import { Surveyor, type Roadside } from './surroundings.js';
 import { schedule, type Slot } from './proposals.js';
 import { lagBetween, SlotTable, type Booking } from '../planning/timetable.js';
 import type { HeardTrack, Track } from '../state/vehicles.js';
@@ -40,12 +42,19 @@ export function confirmOf(term: Term, reservations: readonly Reservation[]): Ans
 }
 
 export class Scheduler {
+  readonly losses: Losses;
+  private readonly surveyor: Surveyor;
+
   constructor(
     private readonly term: Term,
     private readonly policies: RunningPolicy,
     private readonly rosters: Rosters,
     private readonly hazards: Hazards,
-  ) {}
+    roadside: Roadside | undefined,
+  ) {
+    this.losses = new Losses(term, policies);
+    this.surveyor = new Surveyor(term, policies, roadside);
+  }
 
   /** Answers a leader's request. One that is not yet due needs no search, since it would not be confirmed anyway. */
   answer(leader: Track, nowS: number, mayGrant: boolean): void {
@@ -70,6 +79,7 @@ export class Scheduler {
     this.rescue(nowS);
     // A vehicle that a fleet lists, and that has not been heard, may stand anywhere.
     const pool = buildPool(term, policies.passages, this.rosters.missing().length === 0, nowS);
+    this.losses.charge(pool);
     for (const [track, reason] of pool.barred) this.advise(track, reason, 0, nowS);
     if (pool.barred.length > 0) term.scheduleBy(nowS + 2 * TICK_S);
     if (pool.lanes.length === 0) return;
@@ -77,11 +87,13 @@ export class Scheduler {
     const fixed = this.reservedSlots();
     let slots: Slot[];
     try {
-      slots = schedule(policies.policy, pool.lanes, policies.passages, fixed, nowS);
+      slots = schedule(policies.policy, pool.lanes, policies.passages, fixed, nowS, this.surveyor);
     } catch (error) {
       policies.fallBack(error);
       return term.scheduleBy(nowS);
     }
+    if (policies.thinking) term.scheduleBy(nowS);
+    this.losses.propose(pool, slots);
     this.confirmDue(slots, fixed, nowS);
 
     for (const { entrant, atS } of slots) {
@@ -106,9 +118,9 @@ export class Scheduler {
   private reservedSlots(): SlotTable {
     const { ledger } = this.term;
     const bookings: Booking[] = [];
-    for (const { course, trajectory, padS } of ledger.all()) {
+    for (const { vin, course, trajectory, padS } of ledger.all()) {
       const slotS = slotOf(trajectory, this.policies.passages.of(course).profile);
-      const of = { courseIndex: course.index, lane: course.route.from.id, padS };
+      const of = { vin, courseIndex: course.index, lane: course.route.from.id, padS };
       bookings.push({ of, slotS, earlyS: Math.max(0, slotS - trajectory.timeAt(0)) });
     }
     const opensS = ledger.unknownUntilS + ledger.lookahead.exitS;
@@ -141,6 +153,7 @@ export class Scheduler {
       };
       const plan = grant(term, entrant, window, passages.exclusive, nowS);
       if (typeof plan === 'string') {
+        this.losses.refuse(track, plan);
         if (plan === 'lane' || plan === 'claimed' || plan === 'noRoom' || together) return;
         track.squeezedSinceS ??= nowS;
         if (nowS - track.squeezedSinceS > SQUEEZED_OUT_S) squeezed.push(entrant);
@@ -192,15 +205,18 @@ export class Scheduler {
   }
 
   /** Reports a grant and returns its slot. */
-  private granted({ vin, id, trajectory }: Reservation, { track, passage }: Entrant): number {
+  private granted(plan: Reservation, { track, passage }: Entrant): number {
+    const { vin, id, trajectory } = plan;
     const slotS = slotOf(trajectory, passage.profile);
     track.told = undefined;
+    this.surveyor.follow(track);
     this.term.report({
       type: 'confirm',
       vin,
       reservationId: id,
       slotS,
       delayS: Math.max(0, slotS - track.idealS),
+      ...this.losses.grant(track, plan, slotS),
     });
     return slotS;
   }
