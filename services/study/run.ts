@@ -27,6 +27,9 @@ export interface TurnDelay {
   vehicles: number;
   totalDelayS: number;
   stops: number;
+  /** The trips that would have ended in the measured period with no delay, and those that did end in it. */
+  due?: number;
+  ended?: number;
 }
 
 export interface Queue extends Stream {

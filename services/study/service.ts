@@ -1,7 +1,8 @@
 /** How well a policy serves its traffic: its level of service, whether it keeps up, and which does best. */
 import { describePolicy } from '../manager/policies/descriptions.js';
+import { sum } from '../scenario/poisson.js';
 import type { Results, Slice } from './results.js';
-import { hasLockedUp } from './run.js';
+import { hasLockedUp, isIn, type Stream } from './run.js';
 
 /** The Highway Capacity Manual's longest mean delays for levels A to E, in seconds. Beyond them is F. */
 export const LEVEL_LIMITS_S = { signal: [10, 20, 35, 55, 80], stop: [10, 15, 25, 35, 50] };
@@ -10,10 +11,34 @@ export const KEEPS_UP_SHARE = 0.95;
 /** One movement can fall behind while the total hardly shows it. The delay does. */
 export const SATURATED_DELAY_S = 80;
 
-/** The manual has no scale for a managed junction, so every policy but the stop takes the signal's. */
-export function levelOfService(policy: string, delayS: number): string {
+/**
+ * The manual has no scale for a managed junction, so every policy but the stop takes the signal's. Where demand exceeds
+ * capacity the level is F, whatever the delay: a short run ends before the queue has grown long.
+ */
+export function levelOfService(policy: string, delayS: number, overCapacity = false): string {
+  if (overCapacity) return 'F';
   const limitsS = LEVEL_LIMITS_S[describePolicy(policy).control ?? 'signal'];
   return 'ABCDEF'[limitsS.filter((limitS) => delayS > limitS).length];
+}
+
+/**
+ * Whether a stream's demand exceeds its capacity: its queue grew by more than the share that counts as keeping up. A
+ * light movement's queue must also have grown by more than chance would explain. The whole junction is left out of
+ * that, so that it is never called saturated beside a better grade.
+ */
+function isOverCapacity(results: Results, policy: string, stream: Stream): boolean {
+  const runs = results.runsOf({ policy });
+  if (runs.some(hasLockedUp)) return true;
+  if (!stream.approach && !stream.turn) return (results.servedShare({ policy }) ?? 1) < KEEPS_UP_SHARE;
+  const turns = runs.flatMap((run) => run.turns.filter((turn) => isIn(turn, stream)));
+  const due = sum(turns.map((turn) => turn.due ?? 0)) / runs.length;
+  const ended = sum(turns.map((turn) => turn.ended ?? 0)) / runs.length;
+  return results.isSteady && ended < KEEPS_UP_SHARE * due && due - ended > Math.sqrt(due);
+}
+
+/** Of the whole junction, or of an approach or a movement, whose mean delay is given. */
+export function gradeOf(results: Results, policy: string, delayS: number, stream: Stream = {}): string {
+  return levelOfService(policy, delayS, isOverCapacity(results, policy, stream));
 }
 
 /** Undefined where the runs cannot tell: they were too short, or had no figures. */

@@ -4,7 +4,7 @@ import { bodiesOf } from './bodies.js';
 import { estimateText, figureText, intervalNote, METRIC_NAMES, METRICS, SHORT_RUN_NOTE } from './metrics.js';
 import type { Results, Slice } from './results.js';
 import { figureOf, problemText, type Run } from './run.js';
-import { isSaturated, levelOfService, saturationOf, saturationText } from './service.js';
+import { gradeOf, isSaturated, saturationOf, saturationText } from './service.js';
 import type { Estimate } from './statistics.js';
 
 /** New columns go after `version`, so that a script which reads columns by number keeps working. */
@@ -116,7 +116,7 @@ export function turnsCsv(results: Results): string {
           vehicles: rounded(vehicles),
           ...estimateColumns('delayMeanS', delayS),
           version: FORMAT_VERSION,
-          levelOfService: delayS && levelOfService(policy, delayS.mean),
+          levelOfService: delayS && gradeOf(results, policy, delayS.mean, stream),
           ...Object.fromEntries(Object.entries(others).map(([name, value]) => [name, rounded(value)])),
         };
       }),

@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
 import {
   bestSignal,
+  gradeOf,
   isSaturated,
   levelOfService,
   saturationOf,
@@ -12,6 +13,21 @@ it("grades delay by the signal's scale, and the all-way stop by its own", () => 
   const grades = (policy: string) =>
     [10, 10.1, 20, 20.1, 35, 35.1, 55, 80, 80.1].map((delayS) => levelOfService(policy, delayS)).join('');
   expect(['signal', 'mine', 'stop'].map(grades)).toEqual(['ABBCCDDEF', 'ABBCCDDEF', 'ABCCDEFFF']);
+});
+
+it('gives F where demand exceeds capacity, whatever the delay', () => {
+  const turn = (approach: string, due: number, ended: number) =>
+    ({ approach, turn: 'left', vehicles: due, totalDelayS: 0, stops: 0, due, ended }) as const;
+  const results = madeUp({}, ({ policy }) => ({
+    traffic: trafficOf(policy.name === 'signal' ? 0.9 : 0.97),
+    turns: [turn('north', 300, 260), turn('east', 300, 295), turn('south', 20, 17)],
+  }));
+  expect(['north', 'east', 'south'].map((approach) => gradeOf(results, 'pvm', 30, { approach }))).toEqual([
+    'F',
+    'C',
+    'C',
+  ]);
+  expect(results.policies.map((policy) => gradeOf(results, policy, 30))).toEqual(['C', 'F']);
 });
 
 it('finds saturation from the share served or from the delay, and keeps the sweep out of the main figures', () => {

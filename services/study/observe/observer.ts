@@ -91,6 +91,8 @@ export class Observer {
     tally.vehicles++;
     tally.totalDelayS += delayS;
     tally.stops += track?.stops ?? 0;
+    tally.due = (tally.due ?? 0) + Number(this.isMeasured(endedAtS - delayS));
+    tally.ended = (tally.ended ?? 0) + Number(this.isMeasured(endedAtS));
     this.turns.set(key, tally);
     if (this.isMeasured(endedAtS)) this.trips.ended++;
     if (this.isMeasured(endedAtS - delayS)) this.trips.due++;
