@@ -19,6 +19,7 @@ export type { Placement } from './vehicle/body/scale.js';
 export type { VehicleEvent } from './vehicle/events.js';
 export type {
   Candidate,
+  EndedTrip,
   LaneDemand,
   Policy,
   PolicyContext,

@@ -28,7 +28,7 @@ interface Options extends BrokerOptions, ServiceOptions, DemandOptions {
 }
 
 export function addPolicyOptions(command: Command): Command {
-  const choices = `${POLICY_NAMES.join(', ')} or a .js file (default: the scenario's, or ${DEFAULT_POLICY})`;
+  const choices = `${POLICY_NAMES.join(', ')} or your own file (default: the scenario's, or ${DEFAULT_POLICY})`;
   command.addOption(envOption('--policy <name>', choices));
   return addSwitch(command, '--exclusive', 'keep conflicting movements out of the zone together');
 }
@@ -60,7 +60,7 @@ async function runManager(scenario: string | undefined, options: Options): Promi
   const broker = accessFromOptions(options);
   const setup = await setupFromOptions(scenario, options, { endless: true });
   const { loadPolicy } = await import('../manager/live/load-policy.js');
-  const choice = await loadPolicy(setup.policy);
+  const choice = await loadPolicy(setup.policy, { realTime: true });
   const { Daemon } = await import('../manager/live/daemon.js');
   const { processMetrics } = await import('../manager/live/metrics.js');
   const { Junction } = await import('../../protocol/geometry/junction.js');

@@ -76,7 +76,7 @@ export function registerSimulate(program: Command): void {
     .argument('[scenario]', 'scenario file (default: the reference junction)')
     .option(
       '--policy <name>',
-      `${POLICY_NAMES.join(', ')}, or a .js file (default: the scenario's, or horizon)`,
+      `${POLICY_NAMES.join(', ')}, or your own file (default: the scenario's, or horizon)`,
     )
     .option('--exclusive', 'never let conflicting movements share the conflict zone');
   addNetworkOptions(addBodyOptions(addDemandOptions(command)))

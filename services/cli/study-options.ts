@@ -39,7 +39,7 @@ export function studyOverrides({ exclusive, body, failSafe, pedestrians }: Study
 }
 
 export function addStudyOptions(command: Command): Command {
-  const policies = new Option('--policies <list>', 'names or .js files, with commas between')
+  const policies = new Option('--policies <list>', 'names or your own files, with commas between')
     .argParser(listOf(String))
     .default(POLICY_NAMES, POLICY_NAMES.join(','));
   return addBodyOptions(command)

@@ -1,5 +1,6 @@
 /** Simulates one job, and judges how it went. */
 import { loadPolicy } from '../../manager/live/load-policy.js';
+import { endPolicies } from '../../manager/live/policy-process.js';
 import { Simulation, type Outcome } from '../../simulator/simulation.js';
 import { Observer } from '../observe/observer.js';
 import { isDrawn, overridesOf, type Job, type Study } from '../plan.js';
@@ -39,6 +40,7 @@ export async function measure(study: Study, job: Job): Promise<Run> {
   });
   const observer: Observer = new Observer(run.world.junction, run.world.setup, isDrawn(study, job));
   const outcome = run.finish();
+  endPolicies();
   return {
     job,
     summary: outcome.summary,
