@@ -88,6 +88,7 @@ function withRoadside(scenario: Scenario, roads: JunctionSpec): JunctionSpec {
   const roadside = {
     crossings,
     longestWaitS: longestWaitS(scenario, crossings),
+    ...(scenario.pedestrians?.walkS && { walkS: scenario.pedestrians.walkS }),
     ...(drivers && { drivers }),
   };
   return validate(junctionSchema, { ...roads, roadside }, ([, ...path]) => ['junction', ...path]);

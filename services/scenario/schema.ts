@@ -6,6 +6,7 @@ import {
   driversSchema,
   laneSchema,
   longestWaitSchema,
+  walkSchema,
   movementSchema,
   rulesSchema,
   TURNS,
@@ -103,6 +104,7 @@ const pedestriansSchema = z.strictObject({
   longestWaitS: longestWaitSchema
     .optional()
     .describe('Nobody waits longer for a walk. 60 by default, and more for a long crossing.'),
+  walkS: walkSchema.optional().describe('How long a walk is shown. 4 by default; the usual figure is 7.'),
 });
 
 const classSettingsSchema = vehicleClassSchema
