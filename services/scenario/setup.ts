@@ -1,5 +1,6 @@
 /** What a run needs, once a scenario and the command line have been worked out. */
 import type { JunctionSpec, Turn } from '../../protocol/junction.js';
+import type { Laps } from '../vehicle/tour/itinerary.js';
 import type { GivenPlan } from './signal-plan.js';
 
 export interface Arrival {
@@ -12,6 +13,8 @@ export interface Arrival {
   /** The arm that it leaves by, where the turn alone does not say. */
   readonly exit?: string;
   readonly vehicleClass: string;
+  /** For a car that goes on by the return roads. */
+  readonly laps?: Laps;
 }
 
 /** The mean demand for one turn over the run. */
