@@ -58,11 +58,51 @@ it('claims no winner that the seeds cannot tell apart, and none that had a faile
   const close = madeUp({}, ({ policy, seed }) => ({
     summary: summaryOf(policy.name, policy.name === 'pvm' ? 5 : 2 + 2 * seed),
   }));
-  expect(read(reportHtml(close)).texts('.answer')[0]).toContain('too few to tell it apart from signal');
+  expect(read(reportHtml(close)).texts('.answer')[0]).toContain('does not beat signal on every seed');
   const failed = madeUp({}, ({ index }) => ({
     problems: index === 0 ? [{ kind: 'gridlock', detail: '' }] : [],
   }));
   expect(read(reportHtml(failed)).texts('.answer')[0]).toMatch(/^At a mean of 2600 veh\/h, signal has/);
+});
+
+it('compares policies seed by seed, and says when the seeds are too few', () => {
+  const opening = (best: number[], other: number[]) => {
+    const results = madeUp({ seeds: best.map((_, i) => i) }, ({ policy: { name }, seed }) => ({
+      summary: summaryOf(name, (name === 'pvm' ? best : other)[seed]),
+    }));
+    return read(reportHtml(results))
+      .texts('.answer')[0]
+      .replace(/.*service A\)\. ?/, '');
+  };
+  expect(opening([0.4, 0.5, 0.6], [12, 25, 52])).toBe('');
+  expect(opening([1, 5, 9], [1.1, 5.6, 10])).toBe('');
+  expect(opening([1, 1, 1], [1.01, 1.02, 3])).toMatch(
+    /less than signal on each seed, but 3 seeds are too few/,
+  );
+  expect(opening([0.4, 0.6], [20, 39])).toMatch(/less than signal on each seed, but 2 seeds are too few/);
+  expect(opening([0.5], [30])).toMatch(/^One seed is too few/);
+});
+
+it('says only that there is nothing to compare when no vehicle came', () => {
+  const { texts } = read(
+    reportHtml(
+      madeUp({}, ({ policy }) => ({ summary: { ...summaryOf(policy.name, 0), offered: 0, completed: 0 } })),
+    ),
+  );
+  expect(texts('.passed, .answer')).toEqual([expect.stringMatching(/^No vehicle arrived/)]);
+  expect(texts('h2')).toEqual(['Assumptions']);
+});
+
+it('cuts a table with a column for each policy into parts that fit a page, and loses none', () => {
+  const names = Array.from({ length: 9 }, (_, i) => `policy${i}`);
+  const turns = [{ approach: 'north', turn: 'left', vehicles: 1, totalDelayS: 1, stops: 0 }] as const;
+  const policies = ['pvm', ...names.slice(1)].map((name) => ({ name }));
+  const { texts } = read(reportHtml(madeUp({ kind: 'compare', policies, seeds: [1] }, () => ({ turns }))));
+  const heads = [1, 2, 3].map((part) =>
+    texts(`[aria-label="Mean delay (s) and level of service, part ${part} of 3"] thead th`),
+  );
+  expect(heads.flatMap((head) => head.slice(2))).toEqual(policies.map(({ name }) => name));
+  for (const head of heads) expect(head[0]).toBe('Approach and movement');
 });
 
 it('draws the grown volumes, and states the growth, the radio and the signal plan', () => {
@@ -186,6 +226,7 @@ it("prints the actuated plan and people's waits, and compares against the better
     'horizon',
     '5.00 ± 0.00',
   ]);
+  expect(texts('.drawing .crossing')).toHaveLength(4);
   expect(rows('People on foot')[0]).toEqual(['horizon', '30', '7.00 ± 0.00', '23.0']);
   expect(texts('.answer').join()).toContain(
     'People wait a mean of 7.00 s under horizon, and 8.00 s under actuated.',

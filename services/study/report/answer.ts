@@ -3,7 +3,9 @@ import { figureText, SHORT_RUN_NOTE } from '../metrics.js';
 import type { Results } from '../results.js';
 import { bestSignal, isSaturated, levelOfService, ranking, saturationText } from '../service.js';
 import { html, type Content, type Markup } from './html.js';
+import { isEmpty } from './overview.js';
 import { peopleAnswer } from './people.js';
+import { certaintyText } from './ranks.js';
 
 const LIST = new Intl.ListFormat('en-GB');
 
@@ -14,13 +16,9 @@ function delayText({ policy, delayS }: { policy: string; delayS: number }): stri
 function winner(results: Results): Content {
   const [best, ...rest] = ranking(results);
   const demand = `${results.study.flows.length > 1 ? 'a mean of ' : ''}${results.volumeVehPerH().toFixed(0)} veh/h`;
-  const level = rest.flatMap(({ policy }) => {
-    const lead = results.difference(policy, best.policy, 'delayMeanS');
-    return lead?.ci95 !== undefined && lead.mean <= lead.ci95 ? policy : [];
-  });
   return html`At ${demand}, <b>${best.policy}</b> has
     ${rest.length > 0 ? 'the least mean delay:' : 'a mean delay of'} <b>${delayText(best)}</b>.
-    ${level.length > 0 && `These runs are too few to tell it apart from ${LIST.format(level)}.`}`;
+    ${certaintyText(results)}`;
 }
 
 function besideSignal(results: Results): Content {
@@ -38,7 +36,9 @@ function worstMovement(results: Results): Content {
       return approach && turn && delayS ? { name: `${approach} ${turn}`, policy, delayS: delayS.mean } : [];
     })
     .sort((a, b) => b.delayS - a.delayS);
-  return worst !== undefined && `Its slowest movement is ${worst.name}, at ${delayText(worst)}.`;
+  return (
+    worst !== undefined && `Under ${policy}, the slowest movement is ${worst.name}, at ${delayText(worst)}.`
+  );
 }
 
 function fallingBehind(results: Results): Content {
@@ -57,6 +57,11 @@ function roomToGrow(results: Results): Content {
 }
 
 export function answer(results: Results): Markup {
+  if (isEmpty(results))
+    return html`<p class="answer">
+      No vehicle arrived in any run, so there is nothing to compare. Give the study more flow or a longer
+      duration.
+    </p>`;
   if (ranking(results).length === 0)
     return html`<p class="answer">No policy finished all its runs, so none can be named the best.</p>`;
   const paragraphs = [

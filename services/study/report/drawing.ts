@@ -13,8 +13,9 @@ import { html, type Content, type Markup } from './html.js';
 
 const [WIDTH_PX, HEIGHT_PX, RADIUS_PX] = [560, 490, 150];
 const LINE_PX = 16;
-/** How much of each lane is drawn. */
-const LANE_M = 12;
+/** How much of each lane is drawn, unless a crossing lies further out. */
+const LEAST_LANE_M = 12;
+const STRIPE_EVERY_M = 1;
 const TURN_COLOURS = { left: '#ffbe45', straight: '#62b6ff', right: '#3fd69b', uturn: '#ff9ad5' };
 
 function along({ path }: Route, fromM: number, toM: number): Point[] {
@@ -25,7 +26,18 @@ function middleOf(points: readonly Point[]): Point {
   return { x: meanOf(points.map(({ x }) => x)), y: meanOf(points.map(({ y }) => y)) };
 }
 
+/** How far from the zone the lanes must be drawn to take in every crossing. */
+function laneShownM({ routes, crossings }: Junction): number {
+  const mouths = routes.flatMap(({ path, zoneM }) => [path.poseAt(0), path.poseAt(zoneM)]);
+  const outM = (point: Point): number => Math.min(...mouths.map((mouth) => distance(mouth, point)));
+  return Math.max(
+    LEAST_LANE_M,
+    ...crossings.map(({ spec }) => outM(middleOf([spec.from, spec.to])) + spec.widthM),
+  );
+}
+
 class Drawing {
+  private readonly laneM: number;
   private readonly centre: Point;
   private readonly pxPerM: number;
 
@@ -33,9 +45,10 @@ class Drawing {
     private readonly junction: Junction,
     private readonly flows: readonly TurnFlow[],
   ) {
+    this.laneM = laneShownM(junction);
     const ends = junction.routes.flatMap(({ path, zoneM }) => [
-      path.poseAt(-LANE_M),
-      path.poseAt(zoneM + LANE_M),
+      path.poseAt(-this.laneM),
+      path.poseAt(zoneM + this.laneM),
     ]);
     const midway = (values: number[]): number => (Math.min(...values) + Math.max(...values)) / 2;
     this.centre = { x: midway(ends.map(({ x }) => x)), y: midway(ends.map(({ y }) => y)) };
@@ -46,8 +59,8 @@ class Drawing {
     const { routes } = this.junction;
     const lanes = new Map(
       routes.flatMap((route) => [
-        [route.from, along(route, -LANE_M, 0)] as const,
-        [route.to, along(route, route.zoneM, route.zoneM + LANE_M)] as const,
+        [route.from, along(route, -this.laneM, 0)] as const,
+        [route.to, along(route, route.zoneM, route.zoneM + this.laneM)] as const,
       ]),
     );
     const mouths = [...lanes].map(([lane, points]) => points[lane.inbound ? points.length - 1 : 0]);
@@ -63,6 +76,19 @@ class Drawing {
         this.line([path.poseAt(-0.5), path.poseAt(0)], '#ffffff', from.widthM - 0.2),
       ),
     ];
+  }
+
+  crossings(): Content {
+    return this.junction.crossings.map((crossing) => {
+      const stripes = Math.max(2, Math.round(crossing.lengthM / STRIPE_EVERY_M));
+      const lines = Array.from({ length: stripes }, (_, i) => {
+        const alongM = ((i + 0.5) * crossing.lengthM) / stripes;
+        const ends = [-1, 1].map((side) => crossing.pointAt(alongM, (side * crossing.widthM) / 2));
+        return this.line(ends, '#ffffff', STRIPE_EVERY_M / 2);
+      });
+      const ground = this.line([crossing.spec.from, crossing.spec.to], '#525b69', crossing.widthM);
+      return html`<g class="crossing"><title>Crossing ${crossing.id}</title>${ground}${lines}</g>`;
+    });
   }
 
   /** A turn's traffic is shared evenly among its lanes, which is near enough for the width of a line. */
@@ -83,7 +109,7 @@ class Drawing {
       }));
       return [
         this.line(
-          along(route, -LANE_M / 2, route.zoneM + 3),
+          along(route, -this.laneM / 2, route.zoneM + 3),
           colour,
           0.12 + (0.9 * (loads.get(route) ?? 0)) / heaviest,
         ),
@@ -95,8 +121,8 @@ class Drawing {
   /** Beyond the end of its arm. */
   label(approach: string): Markup {
     const routes = this.junction.routes.filter(({ from }) => from.arm === approach);
-    const end = this.toPage(middleOf(routes.map(({ path }) => path.poseAt(-LANE_M))));
-    const { heading } = routes[0].path.poseAt(-LANE_M);
+    const end = this.toPage(middleOf(routes.map(({ path }) => path.poseAt(-this.laneM))));
+    const { heading } = routes[0].path.poseAt(-this.laneM);
     // Stretched to a square, so that a label clears a slanting road with its corner too.
     const stretch = 1 / Math.max(Math.abs(Math.cos(heading)), Math.abs(Math.sin(heading)));
     const [right, down] = [-Math.cos(heading) * stretch, Math.sin(heading) * stretch];
@@ -162,8 +188,8 @@ export function junctionDrawing({ study, setup }: Results): Markup {
   return html`<figure class="drawing">
     <figcaption>${title}</figcaption>
     <svg viewBox="0 0 ${WIDTH_PX} ${HEIGHT_PX}" role="img" aria-label="${title}" fill="currentColor">
-      ${drawing.roads()} ${drawing.movements()} ${approaches.map((approach) => drawing.label(approach))}
-      ${drawing.scale()}
+      ${drawing.roads()} ${drawing.crossings()} ${drawing.movements()}
+      ${approaches.map((approach) => drawing.label(approach))} ${drawing.scale()}
     </svg>
   </figure>`;
 }

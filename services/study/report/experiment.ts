@@ -3,7 +3,7 @@ import { estimateText, metricTitle, type Metric } from '../metrics.js';
 import { PAPER_FIGURES, PAPER_GRID } from '../paper.js';
 import type { Results, Slice } from '../results.js';
 import { lineChart } from './charts.js';
-import { html, table, type Content, type Markup } from './html.js';
+import { html, table, wideTable, type Content, type Markup } from './html.js';
 import { chartOf, guideFor, marked } from './overview.js';
 
 /** The paper's four figures come first, in its order. */
@@ -32,7 +32,7 @@ function against(results: Results, setting: keyof typeof SETTINGS, levels: reado
     const cell = (slice: Slice): Content =>
       marked(results, slice, estimateText(results.estimate(slice, metric)));
     const rows = levels.map((level) => [level, ...policies.map((policy) => cell(sliceOf(policy, level)))]);
-    return table(metricTitle(metric), [SETTINGS[setting], ...policies], rows);
+    return wideTable(metricTitle(metric), [SETTINGS[setting], ...policies], rows, 1);
   };
   const charted = CHARTED.filter((metric) => results.metrics.includes(metric));
   const [delay, ...others] = charted.map(tableOf);

@@ -31,7 +31,7 @@ export function definitions(entries: readonly (readonly [string, Content])[]): M
   </dl>`;
 }
 
-/** The first cell of each row heads it. A wide table scrolls by itself, by keyboard too. */
+/** The first cell of each row heads it. On a narrow screen a table scrolls by itself, by keyboard too. */
 export function table(
   caption: string,
   head: readonly Content[],
@@ -57,4 +57,26 @@ export function table(
       </tbody>
     </table>
   </div>`;
+}
+
+/** As many columns of figures as fit on A4 beside the row's name. */
+const COLUMNS_PER_PART = 4;
+
+/** A table with any number of columns, cut into parts that fit a page. Each part repeats the first `kept` columns. */
+export function wideTable(
+  caption: string,
+  head: readonly Content[],
+  rows: readonly (readonly Content[])[],
+  kept: number,
+): Markup {
+  const count = Math.ceil((head.length - kept) / COLUMNS_PER_PART);
+  const width = Math.ceil((head.length - kept) / count);
+  const parts = Array.from({ length: count }, (_, i) => {
+    const cut = (row: readonly Content[]): Content[] => [
+      ...row.slice(0, kept),
+      ...row.slice(kept + i * width, kept + (i + 1) * width),
+    ];
+    return table(count > 1 ? `${caption}, part ${i + 1} of ${count}` : caption, cut(head), rows.map(cut));
+  });
+  return html`${parts}`;
 }

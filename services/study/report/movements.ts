@@ -4,7 +4,7 @@ import type { Results, StreamFigures } from '../results.js';
 import type { Stream } from '../run.js';
 import { levelOfService } from '../service.js';
 import { rowChart } from './charts.js';
-import { html, table, type Content, type Markup } from './html.js';
+import { html, wideTable, type Content, type Markup } from './html.js';
 import { chartOf, marked } from './overview.js';
 
 function streamChart(results: Results, streams: readonly Stream[], by: keyof Stream): Markup {
@@ -45,7 +45,7 @@ export function movementSection(results: Results): Content {
     ...policies.map((policy) => marked(results, { policy }, policy)),
   ];
   const tableOf = (caption: string, cell: (figures: StreamFigures, policy: string) => Content): Markup =>
-    table(
+    wideTable(
       caption,
       head,
       rows.map(({ name, figures }) => [
@@ -53,6 +53,7 @@ export function movementSection(results: Results): Content {
         Math.max(...figures.map(({ vehicles }) => vehicles)).toFixed(0),
         ...figures.map((own, i) => cell(own, policies[i])),
       ]),
+      2,
     );
   return html`<h2>By approach and movement</h2>
     ${tableOf('Mean delay (s) and level of service', delayCell)}

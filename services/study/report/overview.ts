@@ -43,7 +43,14 @@ export function guideFor(results: Results, metric: Metric): Chart<never>['guide'
   return value === undefined ? undefined : { label: 'demand', value };
 }
 
-export function verdict({ runs }: Results): Markup {
+/** Whether every run ended well with no vehicle in it. */
+export function isEmpty({ runs }: Results): boolean {
+  return runs.every((run) => run.summary?.offered === 0 && !hasFailed(run));
+}
+
+export function verdict(results: Results): Content {
+  if (isEmpty(results)) return false;
+  const { runs } = results;
   const failed = runs.filter(hasFailed);
   if (failed.length === 0) {
     const which = runs.length === 1 ? 'the one run' : `all ${runs.length} runs`;

@@ -6,9 +6,9 @@ import { closestSection, timeSpaceSection } from './close-up.js';
 import { policyCharts } from './comparison.js';
 import { junctionDrawing } from './drawing.js';
 import { experimentSections } from './experiment.js';
-import { html } from './html.js';
+import { html, type Content } from './html.js';
 import { movementSection } from './movements.js';
-import { METHOD, overview, verdict } from './overview.js';
+import { isEmpty, METHOD, overview, verdict } from './overview.js';
 import { peopleTable } from './people.js';
 import { page } from './page.js';
 import { sweepSection } from './sweep.js';
@@ -17,14 +17,22 @@ export function reportHtml(results: Results): string {
   const { kind, subject } = results.study;
   const isExperiment = kind === 'experiment';
   const title = `PAIM ${isExperiment ? 'experiment' : 'comparison'}: ${subject}`;
+  const findings = (): Content => [
+    overview(results),
+    peopleTable(results),
+    isExperiment
+      ? experimentSections(results)
+      : [policyCharts(results), sweepSection(results), movementSection(results)],
+    timeSpaceSection(results),
+    closestSection(results),
+    METHOD,
+  ];
   return page(
     title,
     html`<div class="opening">
         <div>${verdict(results)} ${answer(results)}</div>
         ${junctionDrawing(results)}
       </div>
-      ${assumptions(results)} ${overview(results)} ${peopleTable(results)}
-      ${isExperiment ? experimentSections(results) : [policyCharts(results), sweepSection(results), movementSection(results)]}
-      ${timeSpaceSection(results)} ${closestSection(results)} ${METHOD}`,
+      ${assumptions(results)} ${isEmpty(results) ? peopleTable(results) : findings()}`,
   );
 }

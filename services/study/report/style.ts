@@ -30,6 +30,7 @@ table { border-collapse: collapse; font-variant-numeric: tabular-nums; overflow-
 caption, figcaption { padding-bottom: 0.3rem; font-weight: 600; text-align: left; }
 th, td { padding: 0.3rem 0.7rem; border-bottom: 1px solid var(--rule); font-weight: 400; text-align: right; }
 td { white-space: nowrap; }
+th:first-child, thead th { min-width: 4.5em; overflow-wrap: anywhere; }
 th:first-child { padding-left: 0; text-align: left; }
 thead th { color: var(--faint); font-size: 0.85rem; vertical-align: bottom; }
 .figures { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(28rem, 100%), 1fr)); gap: 1.5rem 2.5rem; }
@@ -37,4 +38,15 @@ figure { margin: 0; break-inside: avoid; }
 figure > svg { width: 100%; font-size: 12px; overflow: visible; }
 .legend { display: flex; flex-wrap: wrap; gap: 0 0.9rem; font-size: 0.85rem; }
 .legend span { display: inline-flex; align-items: center; gap: 0.2rem; }
+@media (width < 70rem) { td { white-space: normal; } }
+@page { margin: 15mm; }
+@media print {
+  body { padding: 0; font-size: 11.5px; }
+  * { print-color-adjust: exact; }
+  .opening, .figures { grid-template-columns: 1fr 1fr; column-gap: 1.5rem; }
+  .answer { font-size: 1.1em; }
+  .legend, thead th { font-size: 0.9em; }
+  .table { overflow: visible; break-inside: avoid; }
+  th, td { padding: 0.2em 0.5em; }
+}
 </style>`);

@@ -3,7 +3,7 @@ import { estimateText, type Metric } from '../metrics.js';
 import type { Results, Slice } from '../results.js';
 import { isSaturated, KEEPS_UP_SHARE, SATURATED_DELAY_S, saturationText } from '../service.js';
 import { lineChart } from './charts.js';
-import { html, table, type Content, type Markup } from './html.js';
+import { html, wideTable, type Content, type Markup } from './html.js';
 import { chartOf, marked } from './overview.js';
 
 export function sweepSection(results: Results): Content {
@@ -37,7 +37,7 @@ export function sweepSection(results: Results): Content {
       ${policies.map((policy) => html`<li><b>${policy}</b> ${saturationText(results, policy)}.</li>`)}
     </ul>
     <div class="figures">${figureOf('delayMeanS')} ${figureOf('throughputVehPerH')}</div>
-    ${table('Mean delay (s), and the share of demand served', ['Growth', 'Demand (veh/h)', ...policies], rows)}
+    ${wideTable('Mean delay (s), and the share of demand served', ['Growth', 'Demand (veh/h)', ...policies], rows, 2)}
     <p class="note">
       A policy is saturated, shown in bold, once it serves under ${KEEPS_UP_SHARE * 100}% of the demand or its
       mean delay passes ${SATURATED_DELAY_S}&nbsp;s. The sweep takes it no further. A fixed-time signal is
