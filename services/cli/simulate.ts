@@ -1,8 +1,10 @@
-import { resolve } from 'node:path';
 import type { Command } from 'commander';
+import { DEFAULT_JUNCTION_ID } from '../../protocol/topics.js';
 import { DEFAULT_POLICY, POLICY_NAMES } from '../manager/policies/names.js';
-import { InputError, RunError } from '../runtime/errors.js';
+import { RunError } from '../runtime/errors.js';
 import { printable } from '../runtime/printable.js';
+import { checkDistinct, decisionsOption } from './output-options.js';
+import type { SimulationEvent } from '../simulator/options.js';
 import { addNetworkOptions, networkFromOptions, type NetworkOptions } from './network-options.js';
 import {
   addBodyOptions,
@@ -15,6 +17,7 @@ import {
 interface SimulateFlags extends DemandOptions, NetworkOptions {
   readonly trace?: string;
   readonly record?: string;
+  readonly decisions?: string;
   readonly tripinfo?: string;
   readonly fcd?: string;
   readonly json?: boolean;
@@ -22,36 +25,44 @@ interface SimulateFlags extends DemandOptions, NetworkOptions {
 
 async function run(path: string | undefined, flags: SimulateFlags): Promise<void> {
   const { loadPolicy } = await import('../manager/live/load-policy.js');
+  const { DecisionLog } = await import('../manager/decisions/log.js');
+  const { FileWriter } = await import('../runtime/file-writer.js');
   const { summaryText } = await import('../monitor/summary-text.js');
   const { TraceWriter } = await import('../monitor/live/trace.js');
   const { GRIDLOCK_S, Simulation } = await import('../simulator/simulation.js');
   const { FcdWriter, TripinfoWriter } = await import('../sumo/formats/output.js');
   const { scenario, overrides } = await scenarioFromOptions(path, flags);
   const { policy, policies } = await loadPolicy(flags.policy ?? scenario.policy ?? DEFAULT_POLICY);
-  const files = [path, flags.arrivals, flags.trace, flags.record, flags.tripinfo, flags.fcd].flatMap(
-    (file) => (file ? resolve(file) : []),
-  );
-  const twice = files.find((file, i) => files.indexOf(file) < i);
-  if (twice) throw new InputError(`${printable(twice)} is named twice; each output needs a file of its own`);
+  checkDistinct(path, flags.arrivals, flags.trace, flags.record, flags.decisions, flags.tripinfo, flags.fcd);
   const { Recorder } = flags.record === undefined ? {} : await import('../monitor/live/recording.js');
-  const run = new Simulation(scenario, networkFromOptions(flags), {
+  const onEvent = (event: SimulationEvent): void => {
+    if (event.source === 'manager') decisions?.hear(DEFAULT_JUNCTION_ID, event, event.timeS);
+  };
+  const options = { ...networkFromOptions(flags), ...(flags.decisions !== undefined && { onEvent }) };
+  const run = new Simulation(scenario, options, {
     overrides: { ...overrides, policy },
     policies,
     uninterrupted: true,
     onMessage: Recorder && ((topic, message, timeS): void => recorder?.write(topic, message, timeS)),
     onFrame: (timeS, states, people) => writers.forEach((writer) => writer.write(timeS, states, people)),
-    onTrip: (trip) => tripinfo?.end(trip),
+    onTrip: (trip) => {
+      tripinfo?.end(trip);
+      decisions?.add(trip.endedAtS, { type: 'trip', id: trip.name, delayS: trip.delayS });
+    },
   });
   // Files are opened only now, so that a faulty scenario leaves them as they were.
   const trace = flags.trace === undefined ? undefined : new TraceWriter(flags.trace);
   const recorder = Recorder && new Recorder(flags.record as string);
   const tripinfo = flags.tripinfo === undefined ? undefined : new TripinfoWriter(flags.tripinfo);
   const fcd = flags.fcd === undefined ? undefined : new FcdWriter(flags.fcd, run.world.setup.junction);
+  const decided = flags.decisions === undefined ? undefined : new FileWriter(flags.decisions);
+  const decisions = decided && new DecisionLog((text) => decided.write(text));
   const writers = [trace, tripinfo, fcd].filter((writer) => writer !== undefined);
 
   const { summary, drained, firstCollision, policyFault, warnings } = run.finish();
   for (const writer of writers) writer.close();
   recorder?.close();
+  decided?.close();
 
   for (const warning of warnings) process.stderr.write(`warning: ${printable(warning)}\n`);
   process.stdout.write(flags.json ? `${JSON.stringify(summary)}\n` : summaryText(summary));
@@ -83,6 +94,7 @@ export function registerSimulate(program: Command): void {
     .addOption(pedestriansOption())
     .option('--trace <file>', 'write every position as CSV')
     .option('--record <file>', 'write every message, for `paim replay`')
+    .addOption(decisionsOption())
     .option('--tripinfo <file>', "write every trip as SUMO's tripinfo XML")
     .option('--fcd <file>', "write every position as SUMO's FCD XML")
     .option('--json', 'print the summary as JSON')

@@ -10,14 +10,14 @@ export type Turn = 'left' | 'straight' | 'right' | 'uturn';
 export interface Candidate {
   readonly vin: string;
   /** What traces and decisions call it: its arrival's id, or SUMO's. */
-  readonly id?: string;
+  readonly id: string;
   /** The VIN of the first candidate of its platoon. A platoon's members are next to each other. */
   readonly platoon: string;
   readonly lane: string;
   readonly arm: string;
   readonly turn: Turn;
-  readonly movement?: string;
-  readonly exitLane?: string;
+  readonly movement: string;
+  readonly exitLane: string;
   readonly vehicleClass: string;
   readonly priority: 'normal' | 'transit' | 'emergency';
   /** To the stop line. */

@@ -1,4 +1,5 @@
 /** Holds the running policy, swaps it, and replaces one that misbehaves. */
+import type { Junction } from '../../../protocol/geometry/junction.js';
 import { DEFAULT_JUNCTION_ID, type Topics } from '../../../protocol/topics.js';
 import { messageOf } from '../../runtime/errors.js';
 import { inCaseOf } from '../../scenario/letter-case.js';
@@ -31,6 +32,11 @@ export interface PolicyOptions {
   readonly exclusive: boolean;
 }
 
+/** What users call a junction. A map that was made from a SUMO network bears SUMO's id as its name. */
+export function junctionIdOf({ routes, spec }: Junction, topics?: Topics): string {
+  return routes[0].guided ? spec.name : (topics?.junctionId ?? DEFAULT_JUNCTION_ID);
+}
+
 export class RunningPolicy {
   name: string = DEFAULT_POLICY;
   /** Why the last policy was replaced; empty if an operator chose this one. */
@@ -54,10 +60,8 @@ export class RunningPolicy {
     return [...this.factories.keys()];
   }
 
-  /** A map that was made from a SUMO network bears SUMO's id as its name. */
   get junctionId(): string {
-    const { routes, spec } = this.separation.conflicts.junction;
-    return routes[0].guided ? spec.name : (this.options.topics?.junctionId ?? DEFAULT_JUNCTION_ID);
+    return junctionIdOf(this.separation.conflicts.junction, this.options.topics);
   }
 
   get thinking(): boolean {

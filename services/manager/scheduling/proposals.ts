@@ -2,6 +2,7 @@
 import type { Passages } from '../planning/passages.js';
 import type { Candidate, Policy, Proposal, Surroundings, Timetable, View } from '../policies/policy.js';
 import type { Entrant } from './pool.js';
+import type { Surveyor } from './surroundings.js';
 import { lagBetween, type Before, type SlotTable, type Slotted } from '../planning/timetable.js';
 
 /** Slots further ahead than this are not worked out. */
@@ -43,17 +44,7 @@ export function schedule(
   passages: Passages,
   fixed: SlotTable,
   nowS: number,
-  surveyor = {
-    look: (): Surroundings => ({
-      junction: '',
-      trips: [],
-      drivers: [],
-      lamps: [],
-      crossings: [],
-      people: [],
-      exits: [],
-    }),
-  },
+  surveyor: Surveyor,
 ): Slot[] {
   const slots: Slot[] = [];
   const table = fixed.copy();

@@ -11,7 +11,7 @@ const MOST_KEPT = 10_000;
 
 /** The roadside unit's last word. */
 export interface Roadside {
-  readonly report?: MessageOf<'report'>;
+  readonly report: MessageOf<'report'> | undefined;
   readonly roadsideSilent: boolean;
 }
 
