@@ -25,6 +25,7 @@ export interface Launch {
   readonly course: Course;
   /** On the fleet's clock. */
   readonly wantedAtS: number;
+  readonly laps?: Arrival['laps'];
 }
 
 export interface FleetOptions {
@@ -137,6 +138,7 @@ export class Fleet implements Core {
       vehicles: this.disowned.size === 0 ? vehicles : vehicles.filter(({ vin }) => !this.disowned.has(vin)),
       backlog,
       demandScale: this.pace.scale,
+      ...(!this.next && { exhausted: true }),
     });
   }
 
@@ -167,7 +169,7 @@ export class Fleet implements Core {
     const lane = this.lanes.get(route.from.id) as LaneQueue;
     lane.load = this.fadedLoad(lane, wantedAtS) + 1;
     lane.loadAtS = wantedAtS;
-    lane.waiting.push({ name, course, wantedAtS });
+    lane.waiting.push({ name, course, wantedAtS, laps: arrival.laps });
     this.backlog++;
     this.offered++;
   }

@@ -4,12 +4,17 @@ import type { LiveSummary } from './monitor.js';
 
 export function summaryText(summary: LiveSummary): string {
   const seconds = (value: number): string => `${value.toFixed(2)} s`;
+  const { byPolicy = [] } = summary;
   const rows = [
     ['policy', summary.policy],
-    ...(summary.byPolicy ?? []).map(({ policy, durationS, completed, delayMeanS }) => [
+    ...byPolicy.map(({ policy, durationS, completed, ownTrips, delayMeanS }) => [
       '',
-      `${policy} for ${durationS.toFixed(0)} s: ${completed} through${completed > 0 ? `, mean delay ${seconds(delayMeanS)}` : ''}`,
+      `${policy} for ${durationS.toFixed(0)} s: ${completed} through, ${ownTrips} its own` +
+        (ownTrips > 0 ? `, with a mean delay of ${seconds(delayMeanS)}` : ''),
     ]),
+    ...(byPolicy.length > 0
+      ? [['', "a policy's own trips met no other policy or its queue; the figures below cover all trips"]]
+      : []),
     ['vehicles', `${summary.completed} of ${summary.offered} through`],
     ['collisions', String(summary.collisions)],
     [

@@ -5,6 +5,7 @@ import mqtt, { type MqttClient } from 'mqtt';
 import { encode } from '../../protocol/codec.js';
 import type { Message } from '../../protocol/messages.js';
 import type { Port } from '../../protocol/port.js';
+import { isRetained } from '../../protocol/topics.js';
 import { brokerName, checkedAccess, type BrokerAccess } from './broker-access.js';
 import { nowS } from './clock.js';
 import { Inbound, type Refusal } from './inbound.js';
@@ -142,12 +143,12 @@ export class Link implements Port {
     });
   }
 
-  /** Sends now or never. The map alone is retained, and its manager sends it again after each connection. */
+  /** Sends now or never. A manager sends its retained messages again after each connection. */
   publish(topic: string, message: Message): void {
     const { client } = this;
     if (!client?.connected || client.stream.writableLength > MAX_BUFFERED_BYTES) this.dropped++;
     // QoS 1, because aedes can lose a retained QoS 0 message that another follows at once.
-    else if (message.type === 'map')
+    else if (isRetained(message.type))
       client.publish(topic, encode(message) as Buffer, { qos: 1, retain: true });
     else client.publish(topic, encode(message) as Buffer);
   }

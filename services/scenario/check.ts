@@ -1,3 +1,4 @@
+import { atFullSize, inLabUnits, scaleOf } from './lab-units.js';
 import { withSchemaCase } from './letter-case.js';
 import { piecesOf } from './pieces.js';
 import { resolveSetup } from './resolve.js';
@@ -5,9 +6,9 @@ import { scenarioSchema, type Scenario } from './schema.js';
 import { validate, type Relocation } from './validate.js';
 
 function checkFields(value: unknown, within?: Relocation): Scenario {
-  if (scenarioSchema.safeParse(value).success) return value as Scenario;
+  if (scenarioSchema.safeParse(atFullSize(value)).success) return value as Scenario;
   const scenario = withSchemaCase(scenarioSchema, value);
-  validate(scenarioSchema, scenario, within);
+  inLabUnits(scaleOf(scenario), () => validate(scenarioSchema, atFullSize(scenario), within));
   return scenario as Scenario;
 }
 

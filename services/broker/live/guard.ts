@@ -1,5 +1,6 @@
 /** Applies the access table to aedes, in the way that Mosquitto applies its ACL file. */
 import type { Aedes, AuthenticateError, Client, PublishPacket } from 'aedes';
+import { channelOf } from '../../../protocol/topics.js';
 import { messageOf } from '../../runtime/errors.js';
 import { matcherOf, rightsOf, type Account } from '../access.js';
 import type { Refusals } from './refusals.js';
@@ -55,8 +56,9 @@ export function guard(aedes: Aedes, secrets: Secrets, refusals: Refusals): void 
       refusals.note('publish', { user: session?.account.name, topic: packet.topic });
       discard(packet);
     }
-    // Only the map is meant to be retained; anything else could fill the broker's memory.
-    if (session?.account.role !== 'manager') packet.retain = false;
+    // Only a manager's messages and an operator's stop are kept; anything else could fill the broker's memory.
+    const isStop = channelOf(packet.topic)?.types.includes('stop');
+    if (session?.account.role !== 'manager' && !isStop) packet.retain = false;
     admit(client, packet, done);
   };
 

@@ -141,7 +141,9 @@ export class Daemon implements JunctionService<void> {
 
   notReady(): string | undefined {
     if (!this.link.connected) return this.link.trouble ?? 'not connected to the broker';
-    return this.trouble ?? (this.manager.holdsLease(nowS()) ? undefined : 'standing by');
+    if (this.trouble) return this.trouble;
+    if (!this.manager.holdsLease(nowS())) return 'standing by';
+    return this.manager.status(nowS())?.roadsideSilent ? 'the roadside unit does not answer' : undefined;
   }
 
   private get trouble(): string | undefined {

@@ -48,6 +48,10 @@ export class ManagerMetrics {
     this.gauge('broker_connected', '1 while connected', () => Number(readings.isConnected()));
     this.gauge('manager_active', '1 while this manager may grant', () => Number(readings.holdsLease()));
     this.gauge('held', '1 while an operator holds the junction', () => Number(status()?.held ?? false));
+    this.gauge('stopped', '1 during an emergency stop', () => Number(status()?.stopped ?? false));
+    this.gauge('roadside_silent', '1 while the roadside unit does not answer', () =>
+      Number(status()?.roadsideSilent ?? false),
+    );
     this.gauge('reservations', 'Reservations in force', () => status()?.reservations.length ?? 0);
     this.gauge('unheard_vehicles', 'Vehicles that have gone silent', () => status()?.unheard.length ?? 0);
     this.gauge(
