@@ -17,6 +17,8 @@ import type { Setup } from '../../scenario/setup.js';
 import { BrokerChecks } from './broker-checks.js';
 import { DiskStore } from './disk-store.js';
 import { eventLogger } from './event-log.js';
+import type { DecisionLog } from '../decisions/log.js';
+import { junctionIdOf } from '../policies/running-policy.js';
 import { Manager } from '../manager.js';
 import { ManagerMetrics } from './metrics.js';
 import type { PolicyChoice } from './load-policy.js';
@@ -30,6 +32,7 @@ export interface DaemonOptions {
   readonly choice: PolicyChoice;
   readonly stateDir?: string;
   readonly fresh?: boolean;
+  readonly decisions?: DecisionLog;
   readonly log: Logger;
 }
 
@@ -103,6 +106,7 @@ export class Daemon implements JunctionService<void> {
         if (event.type === 'confirm') this.onGranted(event.vin);
         this.metrics.count(event);
         logEvent(event);
+        options.decisions?.hear(junctionIdOf(junction, topics), event, nowS());
       },
     });
     this.metrics = new ManagerMetrics(topics.junctionId, junction, {
