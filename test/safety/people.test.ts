@@ -15,6 +15,8 @@ class Street {
   readonly events: SimulationEvent[] = [];
   /** Each time that a vehicle was on a crossing while its signal said walk or clear, or stood on one. */
   readonly intrusions: string[] = [];
+  /** Those that are no intrusion: under a signal, a turn into a crossing that is clearing and has nobody on it. */
+  readonly turnsBehind: string[] = [];
   readonly standings: string[] = [];
   report!: MessageOf<'report'>;
 
@@ -48,7 +50,15 @@ class Street {
         const ground = { ...crossing, xM, yM };
         for (const vehicle of run.world.frame.filter((state) => overlap(state, ground))) {
           const what = `${vehicle.name} on ${crossing.id} at ${run.timeS}`;
-          if (this.figure(crossing.id) !== 'dontWalk' && this.report.boot === 1 && this.roadside.client)
+          const figure = this.figure(crossing.id);
+          const turnsIn =
+            !vehicle.movementId.startsWith(crossing.id) && !vehicle.movementId.endsWith('straight');
+          const empty = this.roadside.crowd.people.every(
+            (person) => person.crossing !== crossing || person.stage === 'waiting',
+          );
+          if (figure === 'clear' && turnsIn && empty && this.report.heads.length > 0)
+            this.turnsBehind.push(what);
+          else if (figure !== 'dontWalk' && this.report.boot === 1 && this.roadside.client)
             this.intrusions.push(what);
           if (vehicle.speedMps < 0.05) this.standings.push(what);
         }
@@ -118,17 +128,51 @@ describe('people on foot', () => {
     expect([street.intrusions, street.standings]).toEqual([[], []]);
   });
 
-  it('get a walk at once on an empty road, for its full time and clearance', () => {
-    const street = new Street({ flow: 0, durationS: 1 });
-    street.wait(5);
-    street.roadside.add('east');
-    const timesS = ['walk', 'clear', 'dontWalk'].map((figure) => {
-      street.until(() => street.figure('east') === figure);
-      return street.run.timeS;
+  it.each([undefined, 7])(
+    'get a walk at once on an empty road, for its full time (%s) and clearance',
+    (walkS) => {
+      const street = new Street({ flow: 0, durationS: 1 }, { pedestrians: { walkS } });
+      street.wait(5);
+      street.roadside.add('east');
+      const timesS = ['walk', 'clear', 'dontWalk'].map((figure) => {
+        street.until(() => street.figure('east') === figure);
+        return street.run.timeS;
+      });
+      expect(timesS[0]).toBeLessThan(5.6);
+      expect(timesS[1] - timesS[0]).toBeGreaterThanOrEqual(walkS ?? WALK_S);
+      expect(timesS[2] - timesS[1]).toBeGreaterThanOrEqual(
+        clearanceS(street.run.world.junction.crossings[1]),
+      );
+    },
+  );
+
+  it.each([
+    [1.6, true],
+    [0.6, false],
+  ])(
+    'who walk at %s m/s let a turn into their crossing under actuated before its clearance ends: %s',
+    (speedMps, early) => {
+      const street = new Street({ policy: 'actuated', arrivals: stream('east', 'right', 6, 4) });
+      street.wait(12);
+      street.roadside.add('north', { speedMps });
+      street.finish();
+      expect([street.turnsBehind.length > 0, street.intrusions, street.calledBack]).toEqual([early, [], []]);
+    },
+  );
+
+  it('have phases of their own under signal, and every arm is served in each cycle', () => {
+    const street = new Street({ policy: 'signal', flow: 300, durationS: 300, pedestrians: 600 });
+    const armsOfEntered = new Map<string, string>();
+    street.until(() => {
+      for (const { name, positionM, movementId } of street.run.world.frame)
+        if (positionM > 0) armsOfEntered.set(name, movementId[0]);
+      return street.run.timeS > 260;
     });
-    expect(timesS[0]).toBeLessThan(5.6);
-    expect(timesS[1] - timesS[0]).toBeGreaterThanOrEqual(WALK_S);
-    expect(timesS[2] - timesS[1]).toBeGreaterThanOrEqual(clearanceS(street.run.world.junction.crossings[1]));
+    const served = [...armsOfEntered.values()].join('').replace(/(.)\1+/g, '$1');
+    expect(served.length).toBeGreaterThanOrEqual(8);
+    expect('nesw'.repeat(9)).toContain(served);
+    expect(street.run.summary().pedestrianWaitMaxS).toBeLessThanOrEqual(60);
+    expect(street.intrusions).toEqual([]);
   });
 
   it('keep the crossing when they are slow, with no vehicle called back', () => {

@@ -36,6 +36,8 @@ export class RightOfWay {
   /** The end of the last clearance. A new booking may begin before it. */
   clearedS = -Infinity;
   private watchedUntilS = -Infinity;
+  /** A Report made after this shows all who set out. Infinity once the clearance has been narrowed. */
+  private allSeenS = Infinity;
 
   constructor(
     private readonly term: Term,
@@ -110,6 +112,16 @@ export class RightOfWay {
     if (nowS > this.clearedS + this.area.marginS + 1) this.term.ledger.unclaim(`${this.id}/clearance`);
   }
 
+  /**
+   * Keeps the rest of a clearance for `area` alone, once the unit has had time to see all who set out. From then on,
+   * their own claim keeps every vehicle off until they are across. Only while the link is fresh.
+   */
+  narrow(area: Area, nowS: number): void {
+    if (this.link.madeAfterS < this.allSeenS) return;
+    this.allSeenS = Infinity;
+    if (nowS < this.clearedS) this.claimClearance(area, nowS);
+  }
+
   /** Whether nothing is on the ground or on its way there, going by where vehicles were last heard. */
   isEmpty(): boolean {
     const { term, area } = this;
@@ -139,9 +151,14 @@ export class RightOfWay {
   }
 
   private reserveUntil(untilS: number, nowS: number): void {
-    const { id, area, term } = this;
     this.clearedS = Math.max(this.clearedS, untilS);
-    term.ledger.seize({ id: `${id}/clearance`, area, fromS: -Infinity, untilS: this.clearedS, open: false });
+    this.allSeenS = nowS + SIGNALS_LIFE_S;
+    this.claimClearance(this.area, nowS);
+  }
+
+  private claimClearance(area: Area, nowS: number): void {
+    const { id, term, clearedS: untilS } = this;
+    term.ledger.seize({ id: `${id}/clearance`, area, fromS: -Infinity, untilS, open: false });
     term.scheduleBy(nowS);
   }
 }

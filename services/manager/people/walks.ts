@@ -1,7 +1,7 @@
 /** Turns presses of the buttons into walks, each a claim in the ledger. */
 import type { Crossing } from '../../../protocol/geometry/crossing.js';
 import type { Figure, Head, Walk } from '../../../protocol/messages.js';
-import { blindClearanceS, clearanceS, SHORTEST_YELLOW_S, WALK_S } from '../../../protocol/signal-times.js';
+import { blindClearanceS, clearanceS, SHORTEST_YELLOW_S, walkS } from '../../../protocol/signal-times.js';
 import { Area } from '../ledger/claims.js';
 import { leastGreenS, startBeside, type Signal, type WalkCall } from '../policies/greens.js';
 import type { Term } from '../state/term.js';
@@ -21,11 +21,15 @@ export interface Crosswalk {
   /** The movements that drive over it, and those of them that no signal lets go during a walk: all but turns into it. */
   readonly crossed: ReadonlySet<string>;
   readonly barred: ReadonlySet<string>;
+  /** Its ground, as it lies for the barred movements alone. */
+  readonly barredArea: Area;
 }
 
 export class Walks {
   readonly crosswalks: readonly Crosswalk[];
   private readonly timing: WalkTiming;
+  private readonly walkS: number;
+  private readonly movementIds: ReadonlySet<string>;
   private readonly pressedAtS = new Map<Crosswalk, number>();
 
   constructor(
@@ -33,6 +37,8 @@ export class Walks {
     private readonly link: RoadsideLink,
   ) {
     const { conflicts, junction } = term;
+    this.walkS = walkS(junction.spec);
+    this.movementIds = new Set(junction.spec.movements.map(({ id }) => id));
     this.crosswalks = [...conflicts.crossings].map(([crossing, ground]) => {
       const area = new Area(conflicts, [ground]);
       const clearance = { seenS: clearanceS(crossing), blindS: blindClearanceS(crossing) };
@@ -48,6 +54,7 @@ export class Walks {
         crossing,
         crossed,
         barred,
+        barredArea: new Area(conflicts, [ground], ({ route }) => !barred.has(route.movement.id)),
         way: new RightOfWay(term, link, `walk/${crossing.id}`, area, clearance),
       };
     });
@@ -60,7 +67,11 @@ export class Walks {
   /** `mayOpen`: the manager holds its lease, and knows of every vehicle on the road. */
   tick(signal: Signal | undefined, drivers: () => Waiting[], mayOpen: boolean, nowS: number): void {
     const sound = mayOpen && this.link.isFresh(nowS);
-    for (const crosswalk of this.crosswalks) this.follow(crosswalk, sound, nowS);
+    for (const crosswalk of this.crosswalks) {
+      this.follow(crosswalk, sound, nowS);
+      // Under a signal, a turn gives way to the people who are seen on the crossing, and not to its clearance.
+      if (signal && sound) crosswalk.way.narrow(crosswalk.barredArea, nowS);
+    }
     const calls = new Map<Crosswalk, Call>();
     const limitS = this.term.junction.spec.roadside?.longestWaitS ?? Infinity;
     for (const [crosswalk, pressedAtS] of this.pressedAtS) {
@@ -79,7 +90,7 @@ export class Walks {
         ? this.timing.startsS([...calls.values()], drivers(), nowS)
         : [];
     [...calls.values()].forEach(({ way, earliestS, latestS }, i) => {
-      way.book(Math.max(earliestS, Math.min(startsS[i], latestS)), WALK_S, nowS);
+      way.book(Math.max(earliestS, Math.min(startsS[i], latestS)), this.walkS, nowS);
       if (way.open(nowS)) this.timing.noteWalk(way, nowS);
     });
     for (const crosswalk of this.crosswalks) if (!calls.has(crosswalk)) crosswalk.way.cancel(nowS);
@@ -114,7 +125,7 @@ export class Walks {
     const { stage } = way;
     let leftS = 0;
     if (stage.name === 'open') {
-      leftS = Math.min(nowS, stage.litAtS) + WALK_S - nowS;
+      leftS = Math.min(nowS, stage.litAtS) + this.walkS - nowS;
       const unlit = stage.litAtS === Infinity && nowS - stage.fromS > UNLIT_S;
       if (leftS < 1e-6 || unlit || !sound || !way.isEmpty()) way.close(nowS);
     }
@@ -128,11 +139,11 @@ export class Walks {
 
   /** Under a signal, people cross beside a green. */
   private inStepWith(signal: Signal, calls: ReadonlyMap<Crosswalk, Call>, nowS: number): number[] {
-    const walkOf = ({ way, barred }: Crosswalk, calledS: number, earliestS: number): WalkCall => ({
-      ...{ barred, calledS, earliestS },
-      leastGreenS: leastGreenS(signal, barred),
-      lastsS: WALK_S + way.clearance.seenS + way.area.marginS,
-    });
+    const walkOf = ({ way, ...own }: Crosswalk, calledS: number, earliestS: number): WalkCall => {
+      const barred = signal.walksAlone ? this.movementIds : own.barred;
+      const lastsS = this.walkS + way.clearance.seenS + way.area.marginS;
+      return { barred, calledS, earliestS, lastsS, leastGreenS: leastGreenS(signal, barred) };
+    };
     const asked = [...calls].map(([crosswalk, { pressedAtS, earliestS }]) =>
       walkOf(crosswalk, pressedAtS, earliestS),
     );

@@ -11,6 +11,8 @@ export interface Phase {
   readonly maxGreenS: number;
   readonly yellowS: number;
   readonly allRedS: number;
+  /** Even a fixed plan skips it unless somebody has called it. */
+  readonly onCall?: boolean;
 }
 
 export interface Green {
@@ -34,6 +36,8 @@ export interface WalkCall {
 
 export interface Signal {
   readonly cycle?: readonly Phase[];
+  /** People cross only while all traffic has a red. */
+  readonly walksAlone?: boolean;
   /** In order, from the last one to have begun. Those to come are a forecast. */
   greens(nowS: number): readonly Green[];
   /** Each tick, for a signal that gives people the greens that they need. */
@@ -41,7 +45,7 @@ export interface Signal {
 }
 
 /** A walk may begin this long after its green. */
-const LATE_WALK_S = 3;
+export const LATE_WALK_S = 3;
 const NEARLY_LONGEST = 0.75;
 
 export function suits(
@@ -58,10 +62,14 @@ export function leastGreenS({ cycle = [] }: Signal, barred: WalkCall['barred']):
   return NEARLY_LONGEST * Math.max(0, ...beside.map(({ maxGreenS }) => maxGreenS));
 }
 
-/** A walk begins with its green, or later if nobody else is waiting. Undefined if it cannot go with this one. */
+/**
+ * A walk begins with its green, or later if nobody else is waiting. In a phase for people alone, one that was called in
+ * time may wait for the last vehicle to leave. Undefined if it cannot go with this green.
+ */
 export function startBeside({ phase, startS, endS }: Green, walk: WalkCall): number | undefined {
   const fromS = Math.max(startS, walk.earliestS);
-  return suits(phase, walk) && (fromS <= startS + LATE_WALK_S || endS === Infinity) ? fromS : undefined;
+  const dueS = phase.green.length === 0 && fromS <= endS ? walk.calledS : fromS;
+  return suits(phase, walk) && (dueS <= startS + LATE_WALK_S || endS === Infinity) ? fromS : undefined;
 }
 
 /** `next` is the green after the one that began last. A movement that is in both stays green between them. */

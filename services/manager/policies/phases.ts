@@ -68,7 +68,7 @@ export class Phases {
   }
 
   forgetCalls(): void {
-    this.calledS = this.plan.phases.map(() => (this.plan.fixed ? -Infinity : Infinity));
+    this.calledS = this.plan.phases.map((phase) => this.uncalledS(phase));
   }
 
   /** Traffic keeps the green until then, up to its maximum. */
@@ -101,7 +101,7 @@ export class Phases {
     );
     this.startS = previous.endS + (overlaps && !losesPriority ? 0 : yellowS + allRedS);
     this.heldS = this.extendedS = this.timedFromS = -Infinity;
-    if (!this.plan.fixed) this.calledS[index] = Infinity;
+    this.calledS[index] = this.uncalledS(this.phase);
   }
 
   aspectOf(movementId: string, nowS: number): Aspect {
@@ -109,6 +109,10 @@ export class Phases {
     return previous && nowS < green.startS
       ? aspectOf(movementId, previous, green, nowS)
       : aspectOf(movementId, green, undefined, nowS);
+  }
+
+  private uncalledS({ onCall }: Phase): number {
+    return this.plan.fixed && !onCall ? -Infinity : Infinity;
   }
 
   /** In the order of the cycle, ending with the present phase. */
