@@ -49,14 +49,21 @@ async function movementsOf(config: string, folder: string): Promise<Set<string>>
 async function measure(args: readonly string[], movements: Set<string>, folder: string): Promise<Outcome> {
   const [trips, routes] = ['trips.xml', 'routes.xml'].map((name) => join(folder, name));
   const outputs = ['--tripinfo-output', trips, '--vehroute-output', routes, '--vehroute-output.last-route'];
-  const { stdout, stderr, status } = run(process.execPath, [PAIM, 'sumo', ...args, '--json', '--', ...outputs], [0, 1]);
+  const { stdout, stderr, status } = run(
+    process.execPath,
+    [PAIM, 'sumo', ...args, '--json', '--', ...outputs],
+    [0, 1],
+  );
   if (stdout === '') throw new Error(stderr.slice(-2000));
   if (status !== 0 && !args.includes('--own-signals')) process.exitCode = 1;
   const summary = JSON.parse(stdout) as Summary;
   const delaysS = new Map<string, number>();
   await readXml(trips, (trip) => {
     if (trip.name === 'tripinfo')
-      delaysS.set(trip.required('id'), sum(['timeLoss', 'departDelay'].map((key) => Number(trip.required(key)))));
+      delaysS.set(
+        trip.required('id'),
+        sum(['timeLoss', 'departDelay'].map((key) => Number(trip.required(key)))),
+      );
   });
   const longestS: Outcome['longestS'] = {};
   await readXml(routes, (vehicle) => {
@@ -93,7 +100,16 @@ function worstMovement(ours: readonly Outcome[], theirs: readonly Outcome[]): st
 await benchmark(async (folder) => {
   console.log(`${sumoVersion()}; ${duration} s of demand, seeds ${seeds.join()}\n`);
   const rows: (string | number)[][] = [
-    ['Network', 'Automated', 'Delay, s', 'Own signals, s', 'Ratio', 'Worst movement', 'Collisions', 'Agent crossings a trip'],
+    [
+      'Network',
+      'Automated',
+      'Delay, s',
+      'Own signals, s',
+      'Ratio',
+      'Worst movement',
+      'Collisions',
+      'Agent crossings a trip',
+    ],
   ];
   for (const config of command.args.length > 0 ? command.args : [undefined]) {
     const source = [...(config ? [config] : ['--flow', String(flow)]), '--duration', String(duration)];

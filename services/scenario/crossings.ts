@@ -42,7 +42,11 @@ interface Wanted {
 }
 
 /** Square across all of an arm's lanes. With no setback, it lies just inside the stop line. */
-function acrossArm(lanes: readonly Lane[], { arm, widthM = DEFAULT_WIDTH_M }: Wanted, setbackM: number): CrossingSpec {
+function acrossArm(
+  lanes: readonly Lane[],
+  { arm, widthM = DEFAULT_WIDTH_M }: Wanted,
+  setbackM: number,
+): CrossingSpec {
   const own = lanes.filter((lane) => lane.arm === arm);
   const axis = mouthOf(own.find(({ inbound }) => inbound) ?? own[0]);
   const edgesM = own.flatMap((lane) => {
@@ -92,11 +96,12 @@ function acrossArms(wanted: readonly Wanted[], junction: Junction): CrossingSpec
     spec: toKerbs(acrossArm(junction.spec.lanes, wanted[i], setbackM), junction),
   });
   const placed = wanted.map((_, i) => at(i, 0));
-  for (let moved = true; moved; ) {
+  for (let moved = true; moved;) {
     moved = false;
     const grounds = placed.map(({ spec }) => withWaitingRooms(spec));
     placed.forEach(({ setbackM }, i) => {
-      if (setbackM >= SETBACK.mostM || !grounds.some((other, j) => j !== i && overlap(grounds[i], other))) return;
+      if (setbackM >= SETBACK.mostM || !grounds.some((other, j) => j !== i && overlap(grounds[i], other)))
+        return;
       placed[i] = at(i, setbackM + SETBACK.stepM);
       moved = true;
     });

@@ -34,6 +34,11 @@ export class People implements Onlooker {
     return this.link.isMissed;
   }
 
+  /** Whether the unit would have told of anybody on the road. */
+  isWatched(nowS: number): boolean {
+    return this.link.isFresh(nowS);
+  }
+
   survey(nowS: number): ReturnType<Onlooker['survey']> {
     const seen = this.sightings.survey(nowS);
     const hazards = this.drivers?.hazards ?? [];

@@ -162,7 +162,9 @@ function inUse(places: readonly Place[], person: Detection): Place[] {
   const stands = person.speedMps < SLOWEST_MPS;
   if (stands && near.some(({ on }) => on === 'kerb')) return [];
   const fastestMps = Math.max(...near.map(({ speedMps }) => Math.abs(speedMps)));
-  return near.filter(({ on, speedMps }) => on === 'road' && (stands || Math.abs(speedMps) > fastestMps - 0.01));
+  return near.filter(
+    ({ on, speedMps }) => on === 'road' && (stands || Math.abs(speedMps) > fastestMps - 0.01),
+  );
 }
 
 /** The soonest that anybody on a crossing could be where a course drives over it. */
