@@ -4,6 +4,10 @@ import type { JunctionSpec, Lane, Rules, Turn } from '../junction.js';
 import { Course } from './course.js';
 import { Crossing } from './crossing.js';
 import { buildRoute, type Route } from './route.js';
+import { roundedTopSpeeds, type TopSpeeds } from './top-speeds.js';
+
+/** Once there are this many capped courses, a new vehicle's lowest top speed stands for all three, which bounds them. */
+const MANY_CAPPED = 4096;
 
 export class Junction {
   readonly rules: Rules;
@@ -14,6 +18,9 @@ export class Junction {
   readonly crossings: readonly Crossing[];
   /** Every class on every route, in the grade that the class declares. */
   readonly courses: Course[] = [];
+  /** Those courses, and then the capped ones as they are made. */
+  private readonly numbered: Course[];
+  private readonly byCap = new Map<string, Course>();
   private readonly byMovement = new Map<string, Map<string, Course>>();
 
   /** `spec` must have passed `junctionSchema`. */
@@ -35,19 +42,40 @@ export class Junction {
       }
       this.byMovement.set(route.movement.id, byClass);
     }
+    this.numbered = [...this.courses];
   }
 
   course(movementId: string, vehicleClass: string): Course | undefined {
     return this.byMovement.get(movementId)?.get(vehicleClass);
   }
 
-  /** Every course's index is below this. */
+  /** A course for a vehicle that keeps to top speeds of its own, or to none. */
+  capped(course: Course, own: TopSpeeds | undefined): Course {
+    const { route, vehicleClass, grade, uncapped } = course;
+    const of = this.courses[Math.floor(uncapped.index / GRADES.length)];
+    const keyOf = (top: TopSpeeds): string => `${of.index} ${top.approachMps} ${top.zoneMps} ${top.exitMps}`;
+    let top = own && roundedTopSpeeds(own, route);
+    if (top && this.byCap.size >= MANY_CAPPED && !this.byCap.has(keyOf(top))) {
+      const leastMps = Math.min(top.approachMps, top.zoneMps, top.exitMps);
+      top = roundedTopSpeeds({ approachMps: leastMps, zoneMps: leastMps, exitMps: leastMps }, route);
+    }
+    if (!top) return uncapped;
+    let capped = this.byCap.get(keyOf(top));
+    if (!capped) {
+      capped = new Course(this.numbered.length, route, vehicleClass, this.rules, of.grade, [], { top, of });
+      this.numbered.push(capped);
+      this.byCap.set(keyOf(top), capped);
+    }
+    return capped.graded(grade);
+  }
+
+  /** The index of every course that has no cap is below this. */
   get courseIndices(): number {
     return this.courses.length * GRADES.length;
   }
 
   courseAt(index: number): Course {
-    return this.courses[Math.floor(index / GRADES.length)].graded(GRADES[index % GRADES.length]);
+    return this.numbered[Math.floor(index / GRADES.length)].graded(GRADES[index % GRADES.length]);
   }
 
   /** The routes that make a turn from an arm. `exit` names the arm to leave by, where a turn has several. */

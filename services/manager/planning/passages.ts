@@ -11,6 +11,8 @@ import { slotOf, SLOT_TOLERANCE_S } from './planner.js';
 const CONFIRM_EARLY_S = 2;
 const LONGEST_LAG_S = 120;
 const WARM_COURSES = 32;
+/** Vehicles choose their grades and top speeds, so the lags are forgotten once there are this many. */
+const MOST_LAGS = 1_000_000;
 
 export interface Passage {
   /** The fastest that plans take the course. */
@@ -39,8 +41,9 @@ export class Passages {
   private readonly junction: Junction;
   private readonly passages = new Map<Course, Passage>();
   private readonly areas = new WeakMap<Area, Map<number, Times | undefined>>();
-  /** A row for each first course, made when first needed. NaN stands for not yet known. */
-  private readonly lags: (Float64Array | undefined)[];
+  /** By the first course's index, and then the second's. */
+  private readonly lags = new Map<number, Map<number, number>>();
+  private knownLags = 0;
 
   constructor(
     private readonly separation: Separation,
@@ -48,7 +51,6 @@ export class Passages {
     private readonly halts: boolean,
   ) {
     this.junction = separation.conflicts.junction;
-    this.lags = Array.from({ length: this.junction.courseIndices }, () => undefined);
   }
 
   of(course: Course): Passage {
@@ -59,14 +61,15 @@ export class Passages {
 
   /** The least time from one slot to the next. It may be negative, and is -Infinity if they never meet. */
   lagS(firstIndex: number, secondIndex: number): number {
-    const row = (this.lags[firstIndex] ??= new Float64Array(this.lags.length).fill(NaN));
-    if (Number.isNaN(row[secondIndex])) {
-      row[secondIndex] = this.findLagS(
-        this.junction.courseAt(firstIndex),
-        this.junction.courseAt(secondIndex),
-      );
-    }
-    return row[secondIndex];
+    const known = this.lags.get(firstIndex)?.get(secondIndex);
+    if (known !== undefined) return known;
+    if (++this.knownLags % MOST_LAGS === 0) this.lags.clear();
+    const lagS = this.findLagS(this.junction.courseAt(firstIndex), this.junction.courseAt(secondIndex));
+    this.lags.set(
+      firstIndex,
+      (this.lags.get(firstIndex) ?? new Map<number, number>()).set(secondIndex, lagS),
+    );
+    return lagS;
   }
 
   /** When a passage is on an area, counted from its slot. */
@@ -99,7 +102,7 @@ export class Passages {
     const rejoinM = waitLineM - (this.halts ? HALT_BEFORE_LINE_M : 0);
     const profile = this.halts ? haltingProfile(course, waitLineM) : course.planned;
     const holdM = waitLineM - course.runUpM;
-    const brakeM = holdM - route.from.speedLimitMps ** 2 / (2 * planLimits.brakingMps2);
+    const brakeM = holdM - course.approachMps ** 2 / (2 * planLimits.brakingMps2);
     const noticeS = profile.timeAt(0) - profile.timeAt(brakeM) + CONFIRM_EARLY_S;
     const atRestS = slotOf(fromRest(course, holdM, profile), profile) + 1;
     const zoneS = profile.timeAt(course.clearM) - profile.timeAt(0);

@@ -71,7 +71,7 @@ export class Planner {
       const waitS = -lateS(this.builder().brakeTo(0).finish());
       return this.builder().brakeTo(0).wait(waitS).finish();
     }
-    let fastMps = this.course.route.from.speedLimitMps;
+    let fastMps = this.course.approachMps;
     for (let i = 0; i < 24 && slowLateS > SLOT_TOLERANCE_S; i++) {
       const speedMps = (slowMps + fastMps) / 2;
       const trajectory = this.cruising(speedMps, rejoinM);
