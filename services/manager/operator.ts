@@ -15,7 +15,7 @@ export interface Outcome {
 }
 
 export function statusOf(
-  { term, hazards, rosters, people }: Dispatcher,
+  { term, hazards, rosters, people, scheduler }: Dispatcher,
   policies: RunningPolicy,
   nowS: number,
 ): Status {
@@ -54,6 +54,7 @@ export function statusOf(
     offPlan: [...vehicles.all()].flatMap(({ vin, offPlan: cause }) => (cause ? { vin, cause } : [])),
     widened: vinsOf((track) => isWidened(track, term.junction) && !isKeptOut(track)),
     keptOut: vinsOf(isKeptOut),
+    waits: scheduler.losses.shown(),
   };
 }
 
