@@ -23,7 +23,15 @@ const topics = new Topics(ANY);
 function vehicleRights(vin: string): Rights {
   return {
     // Any `down`, because a follower overhears its leader's Confirm.
-    read: [topics.map, topics.heartbeat, topics.state(ANY), topics.down(ANY), topics.follow(ANY, vin)],
+    read: [
+      topics.map,
+      topics.heartbeat,
+      topics.stop,
+      topics.orders,
+      topics.state(ANY),
+      topics.down(ANY),
+      topics.follow(ANY, vin),
+    ],
     write: [topics.up(vin), topics.state(vin), topics.follow(vin, ANY)],
   };
 }
@@ -49,13 +57,23 @@ export function rightsOf({ name, role }: Account): Rights {
           topics.map,
           topics.heartbeat,
           topics.report,
+          topics.stop,
+          topics.orders,
         ],
-        write: [topics.map, topics.heartbeat, topics.down(ANY), topics.reply, topics.status, topics.signals],
+        write: [
+          topics.map,
+          topics.heartbeat,
+          topics.down(ANY),
+          topics.reply,
+          topics.status,
+          topics.signals,
+          topics.orders,
+        ],
       };
     case 'roadside':
       return { read: [topics.map, topics.heartbeat, topics.signals], write: [topics.report] };
     case 'operator':
-      return { read: [topics.all], write: [topics.command, topics.demand] };
+      return { read: [topics.all], write: [topics.command, topics.stop, topics.demand] };
     case 'viewer':
       return { read: [topics.all], write: [] };
   }

@@ -1,13 +1,14 @@
 #!/usr/bin/env node
 /** The `paim` command. Each command's file declares its flags, and imports heavy code only when it runs. */
-import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { InputError, messageOf } from '../runtime/errors.js';
 import { surviveOutputErrors } from '../runtime/output.js';
+import { softwareVersion } from '../runtime/version.js';
 import { registerBroker } from './broker.js';
 import { registerClear } from './clear.js';
 import { registerDashboard } from './dashboard.js';
 import { registerDemo } from './demo.js';
+import { registerExport } from './export.js';
 import { registerFleet } from './fleet.js';
 import { registerFaults } from './faults.js';
 import { registerSearch } from './search.js';
@@ -28,13 +29,11 @@ import { registerSumo } from './sumo.js';
 import { registerTail } from './tail.js';
 import { registerVehicle } from './vehicle.js';
 
-const { version } = createRequire(import.meta.url)('../../../package.json') as { version: string };
-
 surviveOutputErrors();
 
 const program = new Command('paim')
   .description('Platoon-based intersection manager for autonomous vehicles')
-  .version(version, '--version', "print paim's version")
+  .version(softwareVersion(), '--version', "print paim's version")
   .showHelpAfterError('(add --help for usage)')
   .exitOverride();
 
@@ -61,6 +60,7 @@ registerSearch(program);
 registerExperiment(program);
 registerCompare(program);
 registerImport(program);
+registerExport(program);
 
 try {
   await program.parseAsync();

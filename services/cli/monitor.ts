@@ -30,6 +30,7 @@ export function registerMonitor(program: Command): void {
       ).argParser(seconds),
     )
     .addOption(envOption('--trace <file>', 'write every position, 10 times a second, as CSV'))
+    .addOption(envOption('--trips <file>', 'write a row for each trip, as CSV'))
     .addOption(envOption('--record <file>', 'write every message, for `paim replay`'))
     .addOption(
       envOption('--wait <s>', 'how long to look for the broker and the manager')
@@ -42,14 +43,17 @@ export function registerMonitor(program: Command): void {
         .argParser(seconds)
         .hideHelp(),
     );
+  addSwitch(command, '--lab-units', "write the trace in the scenario's metres, if it has a scale");
   addServiceOptions(addSwitch(command, '--json', 'print the summary as JSON')).action(monitor);
 }
 
 async function monitor(options: MonitorOptions): Promise<void> {
   const stop = shutdownSignal();
   const { broker, topics } = brokerFromOptions(options);
-  if (options.trace && options.record && resolve(options.trace) === resolve(options.record)) {
-    throw new InputError('--trace and --record name the same file');
+  const outputs = (['trace', 'trips', 'record'] as const).filter((name) => options[name]);
+  for (const name of outputs) {
+    const first = outputs.find((other) => resolve(options[other] ?? '') === resolve(options[name] ?? ''));
+    if (first !== name) throw new InputError(`--${first} and --${name} name the same file`);
   }
   const { createLog } = await import('../runtime/log.js');
   const { summaryText } = await import('../monitor/summary-text.js');

@@ -54,6 +54,8 @@ export function statusOf(
     offPlan: [...vehicles.all()].flatMap(({ vin, offPlan: cause }) => (cause ? { vin, cause } : [])),
     widened: vinsOf((track) => isWidened(track, term.junction) && !isKeptOut(track)),
     keptOut: vinsOf(isKeptOut),
+    roadsideSilent: people?.roadsideSilent || undefined,
+    unprotected: term.junction.rules.failSafe ? undefined : vinsOf(({ fleetId }) => !fleetId),
     waits: scheduler.losses.shown(),
   };
 }

@@ -59,6 +59,8 @@ export interface Period {
 }
 
 interface Journey {
+  /** A vehicle that is carried elsewhere, or goes round again, begins another trip under another boot. */
+  readonly boot: number;
   readonly course: Course;
   readonly enteredAtS: number;
   readonly entrySpeedMps: number;
@@ -171,7 +173,8 @@ export class Measures {
   }
 
   private advance(timeS: number, state: State): void {
-    const journey = this.journeys.get(state.sender) ?? this.begin(timeS, state);
+    const known = this.journeys.get(state.sender);
+    const journey = known && known.boot === state.boot ? known : !state.parked && this.begin(timeS, state);
     if (!journey) return;
     const { speedMps } = state;
     const pastEndM = state.positionM - journey.course.tripEndM;
@@ -183,12 +186,12 @@ export class Measures {
     }
     journey.timeS = timeS;
     journey.speedMps = speedMps;
-    if (pastEndM >= 0) this.end(journey, state, timeS - pastEndS);
+    if (pastEndM >= 0 || state.parked) this.end(journey, state, timeS - pastEndS);
   }
 
   private begin(
     timeS: number,
-    { sender, movementId, vehicleClass, positionM, speedMps }: State,
+    { sender, boot, movementId, vehicleClass, positionM, speedMps }: State,
   ): Journey | undefined {
     const course = this.junction.course(movementId, vehicleClass);
     if (!course) return undefined;
@@ -197,7 +200,7 @@ export class Measures {
     const entrySpeedMps =
       positionM - course.route.startM < SEEN_AT_ENTRY_M ? speedMps : course.fastest.first.speedMps;
     const fuelMl = unseenS * fuelMlPerS(entrySpeedMps, 0);
-    const journey = { course, enteredAtS: timeS - unseenS, entrySpeedMps, timeS, speedMps, fuelMl };
+    const journey = { boot, course, enteredAtS: timeS - unseenS, entrySpeedMps, timeS, speedMps, fuelMl };
     this.journeys.set(sender, journey);
     return journey;
   }
@@ -210,7 +213,8 @@ export class Measures {
     const vin = state.sender;
     const wantedAtS = this.wantedAtOf(state);
     const outsideS = Math.max(0, enteredAtS - wantedAtS);
-    const delayS = endedAtS - wantedAtS - course.fastestS;
+    const fastestS = state.parked ? course.fastest.timeAt(state.positionM) : course.fastestS;
+    const delayS = endedAtS - wantedAtS - fastestS;
     const delayFromEntryS = delayS - outsideS;
     const fuelMl = drivenMl + outsideS * IDLE_ML_PER_S;
     this.journeys.delete(vin);

@@ -5,7 +5,8 @@
 import { Junction } from '../../protocol/geometry/junction.js';
 import type { JunctionSpec } from '../../protocol/junction.js';
 import { TICK_S, UNHEARD_AFTER_S } from '../../protocol/limits.js';
-import type { Message, MessageOf, State } from '../../protocol/messages.js';
+import type { Blockage, Message, MessageOf, State } from '../../protocol/messages.js';
+import { StandingOrders } from '../../protocol/orders.js';
 import { isNegotiation } from '../../protocol/topics.js';
 import { Kerbside, type KerbsideFrame } from './kerbside.js';
 import { ManagerClock } from './manager-clock.js';
@@ -61,6 +62,7 @@ export class Monitor {
   /** Over every map that it has watched. */
   collisions = 0;
   readonly clock = new ManagerClock();
+  private readonly orders = new StandingOrders();
   private watch?: Watch;
   /** The next frame, in ticks of the timeline and in ticks since the start. */
   private next?: { beat: number; elapsed: number };
@@ -74,6 +76,15 @@ export class Monitor {
 
   get junction(): Junction | undefined {
     return this.watch?.junction;
+  }
+
+  /** An emergency stop is in force, whether or not a manager knows of it. */
+  get stopped(): boolean {
+    return this.orders.stopped;
+  }
+
+  get obstacles(): readonly Blockage[] {
+    return this.orders.obstacles;
   }
 
   /** Of the people who have stepped off a kerb, if any have. */
@@ -110,6 +121,9 @@ export class Monitor {
       case 'command':
         if (message.action === 'clear') this.lastCommand = message;
         return;
+      case 'stop':
+      case 'orders':
+        return this.orders.hear(message);
       case 'reply':
         return this.hearReply(message);
       default:
@@ -209,7 +223,7 @@ export class Monitor {
     watch.measures.observe(timeS, snapshot.placed, snapshot.people);
     for (const vin of snapshot.departed) watch.measures.forget(vin);
     if (this.status && snapshot.placed.length > 0)
-      watch.shares.add(this.status.policy, TICK_S, this.events.trips);
+      watch.shares.add(this.status.policy, TICK_S, this.events.trips, timeS, snapshot.placed);
     this.collisions += this.events.collisions.length;
     this.options.onFrame({ ...snapshot, ...this.events, timeS, elapsedS });
   }

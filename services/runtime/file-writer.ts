@@ -28,7 +28,7 @@ export class FileWriter {
     closeSync(this.descriptor as number);
   }
 
-  private flush(): void {
+  flush(): void {
     try {
       writeFileSync((this.descriptor ??= openSync(this.path, 'w')), this.pending);
     } catch (error) {

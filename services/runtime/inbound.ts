@@ -2,6 +2,7 @@
 import { decode, type Refusal as CodecRefusal } from '../../protocol/codec.js';
 import { MAX_VEHICLES } from '../../protocol/limits.js';
 import type { Message } from '../../protocol/messages.js';
+import { isRetained } from '../../protocol/topics.js';
 import { RateLimit } from './rate-limit.js';
 
 export type Refusal = CodecRefusal | 'retained' | 'flood';
@@ -27,8 +28,8 @@ export class Inbound {
     const decoded = decode(topic, payload);
     if (!decoded.ok) return this.refuse(decoded.refusal, topic, decoded.detail);
     const { message } = decoded;
-    if (retained && message.type !== 'map') {
-      return this.refuse('retained', topic, 'only the map may be retained');
+    if (retained && !isRetained(message.type)) {
+      return this.refuse('retained', topic, 'only the map may be retained, beside a stop and the orders');
     }
     const isOrder = message.type === 'command' || message.type === 'demand';
     return isOrder && !this.limit.allows(message.sender, nowS) ? this.refuseFlood(topic) : message;

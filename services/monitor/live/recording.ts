@@ -3,6 +3,7 @@ import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import type { Message } from '../../../protocol/messages.js';
 import { InputError, messageOf, RunError } from '../../runtime/errors.js';
+import { softwareVersion } from '../../runtime/version.js';
 import { RECORDING_HEADER, recordLine } from '../recording-format.js';
 
 /** A process that is killed loses no more than this. */
@@ -11,7 +12,7 @@ const FLUSH_AT_CHARS = 1 << 20;
 
 export class Recorder {
   private readonly file: number;
-  private pending = `${JSON.stringify(RECORDING_HEADER)}\n`;
+  private pending = `${JSON.stringify({ ...RECORDING_HEADER, software: softwareVersion() })}\n`;
   private flushedAtS = 0;
 
   /** The file is gzipped, unless its name ends in `.jsonl`. */

@@ -2,12 +2,24 @@
 import type { Detection, State } from '../../../protocol/messages.js';
 import type { Rectangle } from '../collisions.js';
 import { csvCell } from '../../runtime/csv.js';
+import { InputError } from '../../runtime/errors.js';
 import { FileWriter } from '../../runtime/file-writer.js';
+
+/** What `--lab-units` divides a trace's lengths by. */
+export function traceScale({ scale }: { scale?: number }, labUnits = false): number {
+  if (labUnits && scale === undefined)
+    throw new InputError('--lab-units needs a scenario that has a "scale"');
+  return labUnits ? (scale as number) : 1;
+}
 
 export class TraceWriter {
   private readonly file: FileWriter;
 
-  constructor(path: string) {
+  /** Lengths and speeds are divided by `scale`. */
+  constructor(
+    path: string,
+    private readonly scale = 1,
+  ) {
     this.file = new FileWriter(path);
     this.file.write('time,id,x,y,heading,speed,length,width\n');
   }
@@ -19,7 +31,14 @@ export class TraceWriter {
   }
 
   private row(time: string, id: string, body: Rectangle & { speedMps: number }): void {
-    const { xM, yM, headingRad, speedMps, lengthM, widthM } = body;
+    const { headingRad } = body;
+    const [xM, yM, speedMps, lengthM, widthM] = [
+      body.xM,
+      body.yM,
+      body.speedMps,
+      body.lengthM,
+      body.widthM,
+    ].map((value) => value / this.scale);
     const motion = `${xM.toFixed(4)},${yM.toFixed(4)},${headingRad.toFixed(5)},${speedMps.toFixed(4)}`;
     this.file.write(`${time},${csvCell(id)},${motion},${lengthM.toFixed(3)},${widthM.toFixed(3)}\n`);
   }

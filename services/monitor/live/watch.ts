@@ -1,4 +1,4 @@
-/** Runs the live monitor over MQTT in real time, with its trace, recording, status line and health routes. */
+/** Runs the live monitor over MQTT in real time, with its files, status line and health routes. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { TICK_S } from '../../../protocol/limits.js';
 import type { Message } from '../../../protocol/messages.js';
@@ -14,7 +14,8 @@ import { Monitor, type LiveSummary, type MonitorFrame } from '../monitor.js';
 import { monitorMetrics } from './metrics.js';
 import { Recorder } from './recording.js';
 import { clearStatus, showStatus, statusText } from './status-line.js';
-import { TraceWriter } from './trace.js';
+import { traceScale, TraceWriter } from './trace.js';
+import { TripTable } from './trip-table.js';
 
 export interface WatchOptions extends HealthAddress {
   readonly duration?: number;
@@ -23,6 +24,8 @@ export interface WatchOptions extends HealthAddress {
   readonly wait: number;
   readonly statusEvery: number;
   readonly trace?: string;
+  readonly labUnits?: boolean;
+  readonly trips?: string;
   readonly record?: string;
 }
 
@@ -37,6 +40,7 @@ export class Watch {
   private readonly link: Link;
   private readonly metrics: ReturnType<typeof monitorMetrics>;
   private trace?: TraceWriter;
+  private trips?: TripTable;
   private recorder?: Recorder;
   private map?: Message;
   private frame?: MonitorFrame;
@@ -83,6 +87,7 @@ export class Watch {
       health?.close();
       await link.stop();
       this.trace?.close();
+      this.trips?.close();
       this.recorder?.close();
     }
   }
@@ -111,8 +116,10 @@ export class Watch {
   }
 
   private openFiles(): void {
-    const { trace, record } = this.options;
-    if (trace !== undefined) this.trace = new TraceWriter(trace);
+    const { trace, trips, record, labUnits } = this.options;
+    const scale = traceScale(this.monitor.junction?.spec ?? {}, labUnits);
+    if (trace !== undefined) this.trace = new TraceWriter(trace, scale);
+    if (trips !== undefined) this.trips = new TripTable(trips);
     if (record !== undefined) this.recorder = new Recorder(record);
     if (this.map) this.recorder?.write(this.topics.map, this.map, this.elapsedS);
   }
@@ -147,6 +154,9 @@ export class Watch {
   private onFrame(frame: MonitorFrame): void {
     this.frame = frame;
     this.trace?.write(frame.elapsedS, frame.placed, frame.people);
+    const { monitor } = this;
+    for (const trip of frame.trips)
+      this.trips?.write(trip, monitor.status?.policy ?? '', (timeS) => monitor.elapsedOf(timeS));
     this.metrics.count(frame);
     for (const { vins } of frame.collisions) {
       clearStatus();
