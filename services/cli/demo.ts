@@ -4,6 +4,7 @@ import { InputError } from '../runtime/errors.js';
 import { shutdownSignal } from '../runtime/shutdown.js';
 import { addSwitch, envOption, parsePort } from './broker-options.js';
 import { addPolicyOptions } from './manager.js';
+import { checkDistinct } from './output-options.js';
 import {
   addBodyOptions,
   addDemandOptions,
@@ -17,6 +18,7 @@ interface Options extends DemandOptions {
   readonly httpPort: number;
   readonly trace?: string;
   readonly record?: string;
+  readonly decisions?: string;
   readonly json?: boolean;
 }
 
@@ -65,12 +67,16 @@ async function runDemo(scenario: string | undefined, options: Options): Promise<
   await checkPorts(options);
 
   const { flow, duration, arrivals, seed, policy, exclusive, body, trace, record, json = false } = options;
-  const { pedestrians } = options;
+  const { pedestrians, decisions } = options;
+  checkDistinct(scenario, arrivals, trace, record, decisions);
   const file = scenario === undefined ? [] : ['--', scenario];
   const demand = [...flags({ flow, duration, arrivals, body }), ...file];
   const demandS = setup.durationS < Infinity ? Math.max(0.1, setup.durationS) : undefined;
   const args = {
-    manager: [...flags({ policy, exclusive, pedestrians, 'fail-safe': options.failSafe }), ...demand],
+    manager: [
+      ...flags({ policy, exclusive, pedestrians, decisions, 'fail-safe': options.failSafe }),
+      ...demand,
+    ],
     fleet: [...flags({ seed, 'platoon-size': options.platoonSize }), ...demand],
     roadside: setup.junction.roadside && [...flags({ pedestrians, seed, duration, arrivals }), ...file],
     monitor: flags({ trace, record, json, 'demand-duration': demandS }),

@@ -14,6 +14,7 @@ import {
   type BrokerOptions,
   type ServiceOptions,
 } from './broker-options.js';
+import { checkDistinct, decisionsOption } from './output-options.js';
 import {
   addBodyOptions,
   numberFrom,
@@ -25,11 +26,13 @@ import {
 interface Options extends BrokerOptions, ServiceOptions, DemandOptions {
   readonly stateDir?: string;
   readonly fresh?: boolean;
+  readonly decisions?: string;
 }
 
 export function addPolicyOptions(command: Command): Command {
   const choices = `${POLICY_NAMES.join(', ')} or your own file (default: the scenario's, or ${DEFAULT_POLICY})`;
   command.addOption(envOption('--policy <name>', choices));
+  command.addOption(decisionsOption().env('PAIM_DECISIONS'));
   return addSwitch(command, '--exclusive', 'keep conflicting movements out of the zone together');
 }
 
@@ -68,7 +71,19 @@ async function runManager(scenario: string | undefined, options: Options): Promi
   const { createLog } = await import('../runtime/log.js');
   const { stateDir, fresh } = options;
   const log = createLog('manager', options.logLevel);
-  const shared = { broker, setup, junction: new Junction(setup.junction), choice, stateDir, fresh };
+  const { openDecisions } = await import('../manager/live/decision-file.js');
+  checkDistinct(scenario, options.arrivals, options.decisions);
+  const decisions =
+    options.decisions === undefined ? undefined : openDecisions(options.decisions, !fresh, log);
+  const shared = {
+    broker,
+    setup,
+    junction: new Junction(setup.junction),
+    choice,
+    stateDir,
+    fresh,
+    decisions,
+  };
   const daemons = junctionIds(options.junction).map(
     (id) => new Daemon({ ...shared, topics: new Topics(id), log: log.child({ junction: id }) }),
   );
