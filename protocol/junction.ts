@@ -1,6 +1,7 @@
 /** A junction as data: what the map message carries. */
 import * as z from 'zod';
 import { bodyFiguresSchema } from './body.js';
+import { laneLengthFault } from './lane-length.js';
 import { MAX_CLASSES, MAX_CROSSINGS, MAX_LANES, MAX_MOVEMENTS, MAX_SCALE } from './limits.js';
 
 export const TURNS = ['left', 'straight', 'right', 'uturn'] as const;
@@ -165,17 +166,10 @@ export const junctionSchema = junctionFields.superRefine((junction, context) => 
   if (emergencyBrakingMps2 < brakingMps2 + 1) {
     fault(['rules', 'emergencyBrakingMps2'], 'must exceed brakingMps2 by at least 1');
   }
-  const longestM = Math.max(...junction.classes.map((vehicleClass) => vehicleClass.lengthM));
   const guided = junction.movements.every(({ guidedLengthM }) => guidedLengthM !== undefined);
-  junction.lanes.forEach((lane, i) => {
-    const stoppingM = lane.inbound ? lane.speedLimitMps ** 2 / (2 * brakingMps2) : 0;
-    // A guided vehicle is taken over only where it can still stop, so its lane may be of any length.
-    const neededM = guided ? 0 : Math.ceil(stoppingM + longestM + 25);
-    const lengthM = toCentimetre(lengthOf(lane.points));
-    if (lengthM < neededM || lengthM > 2000) {
-      fault(['lanes', i], `lane "${lane.id}" is ${lengthM} m long; it must be ${neededM} to 2000 m`);
-    }
-  });
+  const measured = junction.lanes.map((lane) => ({ ...lane, lengthM: toCentimetre(lengthOf(lane.points)) }));
+  const misfit = laneLengthFault(measured, junction, guided);
+  if (misfit) fault(['lanes', misfit.index], misfit.message);
   junction.movements.forEach((movement, i) => {
     const from = junction.lanes.find((lane) => lane.id === movement.fromLane && lane.inbound);
     const to = junction.lanes.find((lane) => lane.id === movement.toLane && !lane.inbound);

@@ -27,7 +27,9 @@ export function checkLanesApart(junction: Junction, reachM: number): void {
   }
   stretches.forEach((one, i) => {
     for (const other of stretches.slice(0, i)) {
-      const [contact] = one.lane === other.lane ? [] : contacts(one.swept, other.swept);
+      const oneRoad =
+        [one.lane.id, one.lane.nextLane].includes(other.lane.id) || other.lane.nextLane === one.lane.id;
+      const [contact] = oneRoad ? [] : contacts(one.swept, other.swept);
       if (!contact) continue;
       const { x, y } = one.course.bodyAt(contact.atM);
       throw new InputError(
