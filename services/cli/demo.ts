@@ -17,6 +17,8 @@ interface Options extends DemandOptions {
   readonly mqttPort: number;
   readonly httpPort: number;
   readonly trace?: string;
+  readonly labUnits?: boolean;
+  readonly trips?: string;
   readonly record?: string;
   readonly decisions?: string;
   readonly json?: boolean;
@@ -36,7 +38,9 @@ export function registerDemo(program: Command): void {
   addBodyOptions(addPolicyOptions(addDemandOptions(command)))
     .addOption(pedestriansOption())
     .addOption(envOption('--trace <file>', 'write every position, 10 times a second, as CSV'))
+    .addOption(envOption('--trips <file>', 'write a row for each trip, as CSV'))
     .addOption(envOption('--record <file>', 'write every message, for `paim replay`'));
+  addSwitch(command, '--lab-units', "write the trace in the scenario's metres, if it has a scale");
   addSwitch(command, '--json', 'print the summary as JSON').action(runDemo);
 }
 
@@ -79,7 +83,14 @@ async function runDemo(scenario: string | undefined, options: Options): Promise<
     ],
     fleet: [...flags({ seed, 'platoon-size': options.platoonSize }), ...demand],
     roadside: setup.junction.roadside && [...flags({ pedestrians, seed, duration, arrivals }), ...file],
-    monitor: flags({ trace, record, json, 'demand-duration': demandS }),
+    monitor: flags({
+      trace,
+      trips: options.trips,
+      'lab-units': options.labUnits,
+      record,
+      json,
+      'demand-duration': demandS,
+    }),
   };
   const { Demo } = await import('./demo-processes.js');
   await new Demo({ ...options, args, json }).serve(signal);

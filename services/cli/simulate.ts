@@ -16,6 +16,7 @@ import {
 
 interface SimulateFlags extends DemandOptions, NetworkOptions {
   readonly trace?: string;
+  readonly labUnits?: boolean;
   readonly record?: string;
   readonly decisions?: string;
   readonly tripinfo?: string;
@@ -28,7 +29,7 @@ async function run(path: string | undefined, flags: SimulateFlags): Promise<void
   const { DecisionLog } = await import('../manager/decisions/log.js');
   const { FileWriter } = await import('../runtime/file-writer.js');
   const { summaryText } = await import('../monitor/summary-text.js');
-  const { TraceWriter } = await import('../monitor/live/trace.js');
+  const { traceScale, TraceWriter } = await import('../monitor/live/trace.js');
   const { GRIDLOCK_S, Simulation } = await import('../simulator/simulation.js');
   const { FcdWriter, TripinfoWriter } = await import('../sumo/formats/output.js');
   const { scenario, overrides } = await scenarioFromOptions(path, flags);
@@ -51,7 +52,8 @@ async function run(path: string | undefined, flags: SimulateFlags): Promise<void
     },
   });
   // Files are opened only now, so that a faulty scenario leaves them as they were.
-  const trace = flags.trace === undefined ? undefined : new TraceWriter(flags.trace);
+  const scale = traceScale(run.world.setup.junction, flags.labUnits);
+  const trace = flags.trace === undefined ? undefined : new TraceWriter(flags.trace, scale);
   const recorder = Recorder && new Recorder(flags.record as string);
   const tripinfo = flags.tripinfo === undefined ? undefined : new TripinfoWriter(flags.tripinfo);
   const fcd = flags.fcd === undefined ? undefined : new FcdWriter(flags.fcd, run.world.setup.junction);
@@ -93,6 +95,7 @@ export function registerSimulate(program: Command): void {
   addNetworkOptions(addBodyOptions(addDemandOptions(command)))
     .addOption(pedestriansOption())
     .option('--trace <file>', 'write every position as CSV')
+    .option('--lab-units', "write the trace in the scenario's metres, if it has a scale")
     .option('--record <file>', 'write every message, for `paim replay`')
     .addOption(decisionsOption())
     .option('--tripinfo <file>', "write every trip as SUMO's tripinfo XML")
