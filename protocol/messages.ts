@@ -29,6 +29,7 @@ const size = { lengthM: z.number().min(0.5).max(25), widthM: z.number().min(0.2)
 
 const trouble = z.enum(['broken', 'slow', 'runaway', 'astray', 'sensor', 'hazard', 'predecessor']);
 const tolerance = z.number().min(0).max(100);
+const topSpeed = speed.min(1);
 
 const brakes = z.object({
   lagS: z.number().min(0).max(10),
@@ -55,7 +56,11 @@ const plan = z.object({
       'times must rise',
     ),
 });
-const head = z.object({ movementId: label, aspect: z.enum(['red', 'yellow', 'green', 'permitted']) });
+const head = z.object({
+  movementId: label,
+  aspect: z.enum(['red', 'yellow', 'green', 'permitted']),
+  greenInS: z.number().min(0).max(600).optional(),
+});
 const walk = z.object({ crossingId: label, figure: z.enum(['dontWalk', 'walk', 'clear']) });
 const shown = { heads: z.array(head).max(MAX_MOVEMENTS), walks: z.array(walk).max(MAX_CROSSINGS) };
 const detection = z.object({
@@ -233,6 +238,7 @@ export const messageSchema = z.discriminatedUnion('type', [
     reckoned: z.boolean().optional(),
     sinceBoot: count.optional(),
     parked: z.boolean().optional(),
+    topSpeeds: z.object({ approachMps: topSpeed, zoneMps: topSpeed, exitMps: topSpeed }).optional(),
     stopByM: position.optional(),
     exitAheadVin: idOrNone.optional(),
   }),

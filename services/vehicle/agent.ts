@@ -342,6 +342,7 @@ export class VehicleAgent implements Core {
       clockErrorS: uplink.clock.errorS(nowS) + Math.abs(offsetS - uplink.clock.offsetS),
       epoch: uplink.epoch,
       envelope: chassis.envelope,
+      topSpeeds: options.course.cap?.top,
       trouble: permit.trouble,
       stopByM: permit.promiseM(),
       doubtM: chassis.observer.fault === 'sensor' ? Math.min(100, chassis.observer.doubtM) : undefined,

@@ -121,7 +121,7 @@ export class Conflicts {
     if (!junction.routes[0].guided) checkLanesApart(this.junction, REACH_M);
   }
 
-  between(first: Course, second: Course): Conflict {
+  between({ uncapped: first }: Course, { uncapped: second }: Course): Conflict {
     const key = first.index * this.junction.courseIndices + second.index;
     let conflict = this.pairs.get(key);
     if (!conflict) this.pairs.set(key, (conflict = this.compute(first, second)));
@@ -154,7 +154,7 @@ export class Conflicts {
   }
 
   /** Whether a course keeps off the ground where other lanes may wait. Those that the junction declares always do. */
-  fits(course: Course): boolean {
+  fits({ uncapped: course }: Course): boolean {
     let fits = this.fitting.get(course);
     if (fits === undefined) {
       const { courses } = this.junction;
@@ -200,7 +200,7 @@ export class Conflicts {
     return this.contactsOn(course, ground as Sweep);
   }
 
-  contactsOn(course: Course, ground: Sweep): readonly Contact[] {
+  contactsOn({ uncapped: course }: Course, ground: Sweep): readonly Contact[] {
     const known = this.groundContacts.get(ground) ?? new Map<Course, Contact[]>();
     this.groundContacts.set(ground, known);
     let all = known.get(course);

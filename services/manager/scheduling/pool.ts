@@ -51,7 +51,7 @@ export function entrantOf(
   const padS = Math.max(0, errorS + CLOCK_ERROR_GROWTH_S - term.clockAllowanceS);
   const unhinderedS = state.timeS + passage.profile.timeAt(0) - passage.profile.timeAt(state.positionM);
   track.idealS = Math.min(track.idealS, unhinderedS);
-  const slow = state.speedMps < 0.7 * route.from.speedLimitMps;
+  const slow = state.speedMps < 0.7 * course.approachMps;
   return {
     track,
     planner,

@@ -89,6 +89,7 @@ export class Lanes {
     const { zoneM, to } = track.course.route;
     if (state.positionM > zoneM)
       track.exitedAtS ??= track.stateAtS - (state.positionM - zoneM) / to.speedLimitMps;
+    if (!last && state.topSpeeds) track.course = term.junction.capped(track.course, state.topSpeeds);
     if (state.envelope || track.course.grade.index > 0) this.grade(track, state, last);
     track.lastReservationId = Math.max(track.lastReservationId, state.reservationId, state.declinedId);
     if (!track.cleared && state.positionM >= track.course.clearM) this.clear(track);

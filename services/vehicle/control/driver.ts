@@ -189,8 +189,7 @@ export class Driver {
   /** Eases toward the one cruising speed from which a last run-up reaches the line on time and at full speed. */
   private easeFor(waitS: number): number {
     if (waitS <= 0) return Infinity;
-    const { planned, planLimits, route } = this.course;
-    const fullMps = route.from.speedLimitMps;
+    const { planned, planLimits, approachMps: fullMps } = this.course;
     const distanceM = -this.positionM;
     const turnLossS = planned.timeAt(0) - planned.timeAt(this.positionM) - distanceM / fullMps;
     const budgetS = waitS - KEEP_IN_HAND_S - turnLossS;
