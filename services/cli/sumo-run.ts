@@ -13,7 +13,8 @@ import { excerpt } from '../scenario/files/wording.js';
 import { DEFAULT_SENSOR, type Sensor } from '../sumo/roadside/detectors.js';
 import { prepare, withFolder, type Prepared, type Source } from '../sumo/live/prepare.js';
 import { findProgram } from '../sumo/live/programs.js';
-import { GRIDLOCK_S, runSumo, type Outcome, type RunOptions } from '../sumo/live/run.js';
+import { runSumo, type Outcome, type RunOptions } from '../sumo/live/run.js';
+import { CIRCLING_S, GRIDLOCK_S } from '../sumo/live/stall.js';
 import { summaryText } from '../sumo/summary.js';
 import { VirtualManagers } from '../sumo/managers/virtual-managers.js';
 import { accessFromOptions, type BrokerOptions } from './broker-options.js';
@@ -153,11 +154,14 @@ export async function runCommand(
       ...figures,
     };
     process.stdout.write(flags.json ? `${JSON.stringify(summary)}\n` : summaryText(summary));
+    outcome.warnings.forEach(warn);
     const left = `${outcome.offered - outcome.completed} vehicles were still on the road`;
     if (firstCollision && !ownSignals) throw new RunError(printable(firstCollision));
     if (managers?.policyFault) throw new RunError(managers.policyFault);
     if (cutShort === 'gridlock')
       throw new RunError(`gridlock: no vehicle moved for ${GRIDLOCK_S} s, and ${left}`);
+    if (cutShort === 'circling')
+      throw new RunError(`no vehicle arrived for ${CIRCLING_S} s after the demand had ended, and ${left}`);
     if (cutShort) throw new RunError(`stopped while ${left}`);
   });
 }

@@ -5,13 +5,17 @@ import type { Network } from '../import/sumo/network.js';
 import { RoadsideUnit } from '../roadside/roadside.js';
 import { seededRandom } from '../runtime/random.js';
 import { Detectors, type Sensor } from './roadside/detectors.js';
-import { Handover } from './agents/handover.js';
+import { Handover, type HandoverOptions } from './agents/handover.js';
+import { Limits } from './agents/limits.js';
 import { Kerbside } from './roadside/kerbside.js';
 import { Lights } from './roadside/lights.js';
+import { Opening } from './roadside/opening.js';
 import type { Radio } from './managers/radio.js';
-import type { Site } from './road/site.js';
+import { lanesOf, type Site } from './road/site.js';
 import { Roads } from './sensing/roads.js';
 import { Survey } from './sensing/survey.js';
+import { Incidents } from './traci/incidents.js';
+import { LaneSpeeds } from './traci/lane-speeds.js';
 import type { Traci } from './traci/traci.js';
 import { Traffic, type TrafficOptions } from './traci/traffic.js';
 import { Walkers } from './roadside/walkers.js';
@@ -24,7 +28,7 @@ export interface Managed {
   readonly topics: Topics;
 }
 
-export interface BridgeOptions extends TrafficOptions {
+export interface BridgeOptions extends TrafficOptions, Pick<HandoverOptions, 'onHandover'> {
   readonly traci: Traci;
   readonly radio: Radio;
   readonly network: Network;
@@ -46,17 +50,25 @@ interface Post {
 export class Bridge {
   readonly traffic: Traffic;
   readonly walkers: Walkers;
-  private readonly survey = new Survey();
+  readonly incidents: Incidents;
+  private readonly survey: Survey;
+  private readonly speeds: LaneSpeeds;
+  private readonly opening: Opening;
+  private open = false;
   private readonly lights: Lights;
   private readonly posts: Post[];
 
   /** Queues its first commands, which must be answered before the first tick. */
   constructor(private readonly options: BridgeOptions) {
-    const { traci, network, ownSignals } = options;
+    const { traci, network, ownSignals, features } = options;
     const managed = ownSignals ? [] : options.managed;
     const sites = options.managed.map(({ site }) => site);
     this.traffic = new Traffic(traci, options);
-    this.traffic.start();
+    const laneIds = new Set(sites.flatMap(lanesOf).map(({ id }) => id));
+    this.incidents = new Incidents(traci, this.traffic, laneIds);
+    this.speeds = new LaneSpeeds(traci, features.limitsChange && !ownSignals ? laneIds : []);
+    this.survey = new Survey(network);
+    this.opening = new Opening(traci, this.traffic, ownSignals ? [] : sites);
     this.walkers = new Walkers(
       traci,
       new Set(sites.flatMap(({ crosswalks }) => crosswalks.map(({ edge }) => edge.id))),
@@ -80,15 +92,19 @@ export class Bridge {
 
   /** Queues all that SUMO must know for its next step. */
   tick(nowS: number): void {
+    this.incidents.ask();
+    this.open = this.opening.tick();
+    if (!this.open) return this.traffic.tick();
     this.survey.update(this.traffic.vehicles.values());
     for (const { handover } of this.posts) handover.tick(nowS);
-    this.traffic.keepLanes();
+    this.traffic.tick();
     this.lights.flush();
   }
 
   /** May run while SUMO takes that step, since a lamp takes a step to change. */
   tickRoadside(nowS: number): void {
     const walkers = this.walkers.tick(nowS);
+    if (!this.open) return;
     for (const { handover, detectors, kerbside, unit } of this.posts) {
       kerbside.vehicles = detectors.sense(({ heldBy, driven }) => driven && heldBy === handover);
       kerbside.walkers = walkers;
@@ -102,7 +118,7 @@ export class Bridge {
   }
 
   private postAt(managed: Managed): Post {
-    const { radio, sensor, seed, boot } = this.options;
+    const { radio, sensor, seed, boot, features } = this.options;
     const { site, junction, topics } = managed;
     const roads = new Roads(this.survey, site, junction);
     const kerbside = new Kerbside(site, this.lights);
@@ -110,8 +126,15 @@ export class Bridge {
     const unit = new RoadsideUnit({ id: UNIT_ID, boot, topics, junction, port, hardware: kerbside });
     port.core = unit;
     unit.start();
+    const limits = new Limits(site, junction, this.traffic, this.speeds, features);
     return {
-      handover: new Handover({ ...this.options, ...managed, roads, isGreen: (id) => kerbside.isGreen(id) }),
+      handover: new Handover({
+        ...this.options,
+        ...managed,
+        roads,
+        limits,
+        isGreen: (id) => kerbside.isGreen(id),
+      }),
       detectors: new Detectors(roads, site, junction, sensor, seededRandom(seed, `detectors/${site.id}`)),
       kerbside,
       unit,

@@ -21,6 +21,12 @@ export interface Figures extends Delays {
   readonly collisions: number;
   /** Every other pair: SUMO's drivers among themselves, and anything elsewhere. */
   readonly otherCollisions: number;
+  /** What no sound run has: trips quicker than SUMO allows, jumps, and stops that SUMO forced on automated vehicles. */
+  readonly negativeTimeLosses: number;
+  readonly teleports: number;
+  readonly emergencyStops: number;
+  /** Each of those, and whatever else casts doubt on the figures, as a sentence. */
+  readonly warnings: readonly string[];
   readonly pedestrians: number;
   /** At managed crossings, from coming to a halt at the kerb to stepping off it. */
   readonly pedestrianWaitMeanS: number;
@@ -59,6 +65,7 @@ export function summaryText(summary: Summary): string {
       pedestrians > 0 &&
         `${pedestrians}, mean wait ${summary.pedestrianWaitMeanS.toFixed(1)} s, longest ${summary.pedestrianWaitMaxS.toFixed(1)} s`,
     ],
+    ...summary.warnings.map((warning): [string, string] => ['warning', warning]),
   ];
   return rows.map(([label, value]) => (value ? `${label.padEnd(18)}${printable(value)}\n` : '')).join('');
 }

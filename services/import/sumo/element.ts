@@ -22,7 +22,7 @@ export class Element {
 
   constructor(
     readonly name: string,
-    private readonly attributes: Readonly<Record<string, string>>,
+    readonly attributes: Readonly<Record<string, string>>,
     readonly path: string,
     private readonly line: number,
   ) {}

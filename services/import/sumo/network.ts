@@ -10,6 +10,8 @@ export interface NetLane {
   readonly id: string;
   readonly edge: Edge;
   readonly speedMps: number;
+  /** Limits that its edge's type sets for some classes of vehicle. */
+  readonly classSpeedsMps?: ReadonlyMap<string, number>;
   readonly lengthM: number;
   readonly widthM: number;
   readonly allows: (vClass: string) => boolean;
@@ -61,7 +63,10 @@ export interface Network {
   readonly crossings: readonly Edge[];
 }
 
-function permissionsOf(lane: Element, known: Map<string, NetLane['allows']>): NetLane['allows'] {
+export function permissionsOf(
+  lane: Element,
+  known = new Map<string, NetLane['allows']>(),
+): NetLane['allows'] {
   const key = `${lane.text('allow')}/${lane.text('disallow')}`;
   let allows = known.get(key);
   if (!allows) {
@@ -73,7 +78,11 @@ function permissionsOf(lane: Element, known: Map<string, NetLane['allows']>): Ne
   return allows;
 }
 
-function edgeOf(element: Element, permissions: Map<string, NetLane['allows']>): Edge {
+function edgeOf(
+  element: Element,
+  permissions: Map<string, NetLane['allows']>,
+  restrictions: ReadonlyMap<string | undefined, NetLane['classSpeedsMps']>,
+): Edge {
   const id = element.required('id');
   const inside = ['internal', 'crossing', 'walkingarea'].includes(element.text('function') ?? '');
   const ends = inside ? {} : { from: element.required('from'), to: element.required('to') };
@@ -85,6 +94,7 @@ function edgeOf(element: Element, permissions: Map<string, NetLane['allows']>): 
       id: lane.required('id'),
       edge,
       speedMps: lane.number('speed') ?? lane.fail('has no "speed"'),
+      classSpeedsMps: restrictions.get(element.text('type')),
       lengthM: lane.number('length') ?? lane.fail('has no "length"'),
       widthM: lane.text('width')?.startsWith('-1')
         ? DEFAULT_LANE_WIDTH_M
@@ -122,7 +132,14 @@ export async function readNetwork(root: Element): Promise<Network> {
   const roundabouts = new Map<string, string[]>();
   const programs = new Map<string, Element>();
   const crossings: Edge[] = [];
+  const restrictions = new Map<string, Map<string, number>>();
   await readXml(root.path, (element) => {
+    if (element.name === 'type' && element.children.length > 0) {
+      const speeds = element
+        .all('restriction')
+        .map((one) => [one.required('vClass'), one.number('speed') ?? Infinity] as const);
+      restrictions.set(element.required('id'), new Map(speeds));
+    }
     if (element.name === 'tlLogic') programs.set(element.required('id'), element);
     if (element.name === 'roundabout') {
       const ring = element.list('nodes');
@@ -133,7 +150,7 @@ export async function readNetwork(root: Element): Promise<Network> {
       nodes.set(element.required('id'), nodeOf(element));
     }
     if (element.name !== 'edge') return;
-    const edge = edgeOf(element, permissions);
+    const edge = edgeOf(element, permissions, restrictions);
     edges.set(edge.id, edge);
     if (element.text('function') === 'crossing') crossings.push(edge);
     for (const lane of edge.lanes) lanes.set(lane.id, lane);

@@ -13,6 +13,7 @@ import { TICK_S } from '../../../protocol/limits.js';
 import type { Topics } from '../../../protocol/topics.js';
 import { VehicleAgent } from '../../vehicle/agent.js';
 import { Intentions, type Intention } from './intentions.js';
+import type { Limits } from './limits.js';
 import type { Connection, Radio } from '../managers/radio.js';
 import { marksOf } from '../road/chains.js';
 import type { Site } from '../road/site.js';
@@ -23,6 +24,9 @@ import type { Traci } from '../traci/traci.js';
 import type { Vehicle } from '../traci/traffic.js';
 
 const FLEET_ID = 'sumo';
+const CROSSED = 'it has crossed';
+const WAVED_ON = 'it neared a green light with no plan';
+const BEHIND_DRIVER = 'a vehicle with no agent is ahead of it in its lane';
 const ROSTER_EVERY_S = 0.5;
 /** SUMO stops its vehicles this far short of a red light. */
 const STOP_LINE_GAP_M = 1;
@@ -38,8 +42,22 @@ interface Trip extends Intention {
   readonly body: SumoBody;
   readonly agent: VehicleAgent;
   readonly connection: Connection;
+  /** The route that was last found to lead over its way. */
+  edgeIds: readonly string[];
   movedAtS: number;
   over: boolean;
+}
+
+export interface HandoverEvent {
+  /** `noAgent` is repeated for as long as an automated vehicle on an approach gets none. */
+  readonly type: 'takeover' | 'handback' | 'noAgent';
+  readonly junction: string;
+  /** SUMO's. */
+  readonly id: string;
+  readonly movement?: string;
+  readonly positionM: number;
+  readonly reason?: string;
+  readonly crossed?: boolean;
 }
 
 export interface HandoverOptions {
@@ -47,12 +65,14 @@ export interface HandoverOptions {
   readonly radio: Radio;
   readonly site: Site;
   readonly roads: Roads;
+  readonly limits: Limits;
   readonly junction: Junction;
   readonly topics: Topics;
   readonly platoonSize: number;
   /** Differs from that of any earlier bridge on the same broker. */
   readonly boot: number;
   isGreen(movementId: string): boolean;
+  onHandover?(event: HandoverEvent): void;
 }
 
 export class Handover {
@@ -98,45 +118,65 @@ export class Handover {
 
   /** Takes every agent off the road. Keep ticking until it is `idle`. */
   recall(nowS: number): void {
-    for (const trip of this.trips) this.end(trip, nowS);
+    for (const trip of this.trips) this.end(trip, nowS, 'the run is over');
     this.queues.clear();
   }
 
   private follow(trip: Trip, nowS: number): void {
-    const { body, course } = trip;
-    if (!body.locate()) return this.end(trip, nowS);
+    const reason = this.reasonToEnd(trip, nowS);
+    if (reason === CROSSED) this.crossed++;
+    if (reason) this.end(trip, nowS, reason);
+  }
+
+  /** Why a vehicle must be handed back at once, whoever is behind it. */
+  private reasonToEnd(trip: Trip, nowS: number): string | undefined {
+    const { body, course, vehicle } = trip;
+    if (!body.locate()) return 'it has left its way';
+    // SUMO changes no turn for a vehicle that is too near to stop before it.
+    if (
+      vehicle.edgeIds !== trip.edgeIds &&
+      body.positionM <= 0 &&
+      !this.options.limits.takes(vehicle, trip.way)
+    )
+      return 'its route has changed';
+    trip.edgeIds = vehicle.edgeIds;
     const planned = body.driven && trip.agent.state?.committed;
-    if (!planned && body.positionM <= 0 && this.isWavedOn(trip.vehicle, body.positionM, trip))
-      return this.end(trip, nowS);
-    if (!body.driven && body.positionM > 0) return this.end(trip, nowS);
+    if (!planned && body.positionM <= 0 && this.isWavedOn(vehicle, body.positionM, trip)) return WAVED_ON;
+    if (!body.driven && body.positionM > 0) return 'it was too near the line to be taken over';
     const leaveS = planned ? 0 : this.leaveToDriverS(trip, nowS);
     if (leaveS > 0) {
-      this.leftUntilS.set(trip.vehicle, nowS + leaveS);
-      return this.end(trip, nowS);
+      this.leftUntilS.set(vehicle, nowS + leaveS);
+      return 'it stood with no way on';
     }
     // Its farewell must show it clear of the junction, so the agent has to have seen that for itself.
-    if (trip.agent.chassis.observer.positionM < course.clearM || body.positionM < course.clearM) return;
-    this.crossed++;
-    this.end(trip, nowS);
+    return Math.min(trip.agent.chassis.observer.positionM, body.positionM) >= course.clearM
+      ? CROSSED
+      : undefined;
   }
 
   private keepOrder(laneId: string, queue: Trip[], nowS: number): void {
-    const { seen } = this.options.roads.lane(laneId);
+    const { roads, limits, onHandover } = this.options;
+    const { seen } = roads.lane(laneId);
     if (queue.length + seen.length === 0) return;
     while (queue.length > 0 && (queue[0].over || queue[0].body.positionM > 0)) queue.shift();
     let inOrder = 0;
-    while (
-      inOrder < queue.length &&
-      !queue[inOrder].over &&
-      seen[inOrder]?.vehicle === queue[inOrder].vehicle
-    )
+    let objection: string | undefined;
+    for (const trip of queue) {
+      if (trip.over || seen[inOrder]?.vehicle !== trip.vehicle) break;
+      if ((objection = limits.objectionTo(trip.vehicle, trip))) break;
       inOrder++;
+    }
     // From the back, since each relies on the one ahead. One that SUMO could not stop at the signal drives on.
     while (queue.length > inOrder && this.canHandBack(queue[queue.length - 1]))
-      this.end(queue.pop() as Trip, nowS);
+      this.end(queue.pop() as Trip, nowS, (queue.length === inOrder && objection) || BEHIND_DRIVER);
     const placed = queue.length === 0 || queue[queue.length - 1].agent.state !== undefined;
-    if (queue.length === inOrder && inOrder < seen.length && placed)
-      this.consider(laneId, seen[inOrder], queue, nowS);
+    if (queue.length !== inOrder || inOrder >= seen.length || !placed) return;
+    const reason = this.consider(laneId, seen[inOrder], queue, nowS);
+    if (!onHandover || !reason) return;
+    seen.slice(inOrder).forEach(({ vehicle, positionM }, i) => {
+      if (vehicle.automated && !vehicle.heldBy && positionM >= roads.startM(laneId))
+        this.report('noAgent', vehicle, positionM, { reason: i === 0 ? reason : BEHIND_DRIVER });
+    });
   }
 
   /** For how long SUMO should have a vehicle back, if its agent is stuck. */
@@ -166,13 +206,22 @@ export class Handover {
     return !body.driven || vehicle.speedMps === 0 || body.positionM + stoppingM < -STOP_LINE_GAP_M;
   }
 
-  private consider(laneId: string, sighting: Sighting, queue: Trip[], nowS: number): void {
+  /** Gives a vehicle an agent, or says why not. */
+  private consider(laneId: string, sighting: Sighting, queue: Trip[], nowS: number): string | undefined {
+    const { roads, limits } = this.options;
     const { vehicle, positionM } = sighting;
-    if (!vehicle.automated || vehicle.heldBy || nowS < (this.leftUntilS.get(vehicle) ?? -Infinity)) return;
-    if (positionM < this.options.roads.startM(laneId)) return;
+    if (!vehicle.automated || vehicle.heldBy) return 'it has a driver';
+    if (nowS < (this.leftUntilS.get(vehicle) ?? -Infinity)) return 'it stood with no way on';
+    if (positionM < roads.startM(laneId)) return 'it is out of range';
     const intention = this.intentions.of(vehicle, laneId, positionM, nowS);
-    if (intention && !this.isWavedOn(vehicle, positionM, intention))
-      queue.push(this.launch(sighting, intention, nowS));
+    if (!intention || !limits.takes(vehicle, intention.way))
+      return 'its way across from this lane is not known';
+    const course = limits.courseFor(vehicle, intention);
+    if (typeof course === 'string') return course;
+    const own = { ...intention, course };
+    if (this.isWavedOn(vehicle, positionM, own)) return WAVED_ON;
+    queue.push(this.launch(sighting, own, nowS));
+    return undefined;
   }
 
   private launch({ vehicle, positionM }: Sighting, { way, course }: Intention, nowS: number): Trip {
@@ -216,17 +265,44 @@ export class Handover {
     connection.core = agent;
     agent.start();
     vehicle.heldBy = this;
-    const trip = { vin, vehicle, way, course, body, agent, connection, movedAtS: nowS, over: false };
+    const trip = {
+      vin,
+      vehicle,
+      way,
+      course,
+      body,
+      agent,
+      connection,
+      edgeIds: vehicle.edgeIds,
+      movedAtS: nowS,
+      over: false,
+    };
     this.trips.push(trip);
+    this.report('takeover', vehicle, positionM, { movement: way.movement.id });
     return trip;
   }
 
-  private end(trip: Trip, nowS: number): void {
+  private end(trip: Trip, nowS: number, reason: string): void {
     if (trip.over) return;
     trip.over = true;
     trip.vehicle.heldBy = undefined;
     trip.body.handBack();
     trip.agent.leave(nowS);
+    const { vehicle, body, way } = trip;
+    this.report('handback', vehicle, body.positionM, {
+      movement: way.movement.id,
+      reason,
+      crossed: reason === CROSSED,
+    });
+  }
+
+  private report(
+    type: HandoverEvent['type'],
+    { id }: Vehicle,
+    positionM: number,
+    more: Partial<HandoverEvent>,
+  ): void {
+    this.options.onHandover?.({ type, junction: this.options.site.id, id, positionM, ...more });
   }
 
   /** As a fleet does, so that the manager forgets the agents of a bridge that has died. */

@@ -4,18 +4,10 @@ import { Junction } from '../../../protocol/geometry/junction.js';
 import type { DriversSpec } from '../../../protocol/junction.js';
 import { Topics } from '../../../protocol/topics.js';
 import { merged } from '../../import/sumo/clusters.js';
-import type { Element } from '../../import/sumo/element.js';
-import type { Inputs } from '../../import/sumo/inputs.js';
 import { readNetwork, type NetLane, type Network, type Node } from '../../import/sumo/network.js';
 import { Tally } from '../../import/sumo/tally.js';
-import {
-  defaultType,
-  groupTypes,
-  readType,
-  refusalOf,
-  type VehicleType,
-} from '../../import/sumo/vehicle-types.js';
-import { readXml, rootOf } from '../../import/sumo/xml.js';
+import { groupTypes } from '../../import/sumo/vehicle-types.js';
+import { rootOf } from '../../import/sumo/xml.js';
 import { InputError } from '../../runtime/errors.js';
 import { DEFAULT_RULES } from '../../scenario/defaults.js';
 import { listed, quoted } from '../../scenario/files/wording.js';
@@ -27,7 +19,8 @@ import type { Sensor } from '../roadside/detectors.js';
 import { driverPhases } from '../road/driver-phases.js';
 import { groupsOf, nodesNamed, topicIds, unsignalled } from '../road/choose-sites.js';
 import { siteOf, vehicleConnections, type Site } from '../road/site.js';
-import { NO_VALIDATION } from './configuration.js';
+import type { Census } from './census.js';
+import { NO_VALIDATION, type Configuration } from './configuration.js';
 import { runProgram } from './programs.js';
 
 export interface ModelJunction extends Managed {
@@ -54,28 +47,11 @@ export interface ModelOptions {
 }
 
 /** The classes that cover the model's vehicle types, and braking that all of them can do. */
-async function fleetOf({
-  routePaths,
-  additionalPaths,
-}: Inputs): Promise<Pick<Scenario, 'classes' | 'rules'>> {
-  const counts = new Map<VehicleType, number>();
-  let { brakingMps2 } = DEFAULT_RULES;
-  let usesDefault = false;
-  const visit = (element: Element): void => {
-    if (element.name === 'vType') {
-      const type = readType(element);
-      if (refusalOf(type)) return;
-      counts.set(type, 1);
-      brakingMps2 = Math.max(1, Math.min(brakingMps2, element.number('decel') ?? Infinity));
-    } else if (['vehicle', 'trip', 'flow'].includes(element.name)) {
-      usesDefault ||= (element.text('type') ?? 'DEFAULT_').startsWith('DEFAULT_');
-    } else {
-      element.children.forEach(visit);
-    }
+function fleetOf({ types, brakingMps2 }: Census): Pick<Scenario, 'classes' | 'rules'> {
+  return {
+    classes: groupTypes(new Map(types.map((type) => [type, 1])), new Tally()).settings,
+    rules: { brakingMps2: Math.max(1, Math.min(DEFAULT_RULES.brakingMps2, brakingMps2)) },
   };
-  for (const path of [...additionalPaths, ...routePaths]) await readXml(path, visit);
-  if (usesDefault) counts.set(defaultType('passenger'), 1);
-  return { classes: groupTypes(counts, new Tally()).settings, rules: { brakingMps2 } };
 }
 
 /** A vehicle may join a road, or begin its trip, where the last edge begins. */
@@ -97,7 +73,7 @@ async function withSignals(
   return readNetwork(await rootOf(path));
 }
 
-export async function readModel(inputs: Inputs, options: ModelOptions): Promise<Model> {
+export async function readModel({ inputs, census }: Configuration, options: ModelOptions): Promise<Model> {
   const { junctionIds, settings, sensor, warn } = options;
   /** A junction that nobody asked for by name may keep its own signals. */
   const attempt = <Result>(group: readonly Node[][], action: () => Result[]): Result[] => {
@@ -122,7 +98,7 @@ export async function readModel(inputs: Inputs, options: ModelOptions): Promise<
     );
   }
 
-  const { classes, rules } = await fleetOf(inputs);
+  const { classes, rules } = fleetOf(census);
   const scenarioOf = ({ id, lanes, ways, crosswalks, node }: Site, drivers?: DriversSpec): Scenario => ({
     version: 1,
     name: id.slice(0, 200),

@@ -63,6 +63,6 @@ export async function prepare(source: Source, options: PrepareOptions): Promise<
   );
   const rules = 'scenario' in source ? junction.rules : undefined;
   const settings = { rules, policy: scenario.policy, exclusive, platoonSize };
-  const model = await readModel(configuration.inputs, { ...options, settings });
+  const model = await readModel(configuration, { ...options, settings });
   return { configPath, configuration, model, seed, platoonSize, exclusive };
 }

@@ -1,17 +1,17 @@
 /** One run in SUMO, from starting it to reading what it wrote. */
 import { RunError } from '../../runtime/errors.js';
-import { Bridge } from '../bridge.js';
+import { Bridge, type BridgeOptions } from '../bridge.js';
 import type { Radio } from '../managers/radio.js';
 import type { Figures } from '../summary.js';
-import { DOMAIN, Traci, VARIABLE } from '../traci/traci.js';
+import { Traci } from '../traci/traci.js';
 import type { Traffic } from '../traci/traffic.js';
 import type { Configuration } from './configuration.js';
 import type { Model } from './model.js';
-import { readResults, type Results } from './results.js';
+import { figuresOf, readTrips, type Trip } from './results.js';
+import { warningsOf } from './self-check.js';
+import { StallWatch, type Stall } from './stall.js';
 import { SumoProcess } from './sumo-process.js';
 
-/** A run ends as gridlocked when no vehicle has moved for this long, unless one is at a scheduled stop. */
-export const GRIDLOCK_S = 300;
 const FAREWELL_STEPS = 20;
 
 /** The managers, and the clock that they are on. */
@@ -23,7 +23,7 @@ export interface Managers extends Radio {
   tick(): void;
 }
 
-export interface RunOptions {
+export interface RunOptions extends Pick<BridgeOptions, 'onHandover'> {
   readonly configuration: Configuration;
   readonly model: Model;
   readonly managers: Managers;
@@ -34,16 +34,18 @@ export interface RunOptions {
   readonly gui?: boolean;
   readonly signal?: AbortSignal;
   onOutput?(text: string): void;
-  onStep?(traffic: Traffic): void;
+  onStep?(traffic: Traffic, traci: Traci): void;
 }
 
-export interface Outcome extends Results, Figures {
+export interface Outcome extends Figures {
+  readonly firstCollision?: string;
   /** Why it ended before every vehicle had arrived. */
-  readonly cutShort?: 'gridlock' | 'stopped';
+  readonly cutShort?: Stall | 'stopped';
 }
 
 export async function runSumo(options: RunOptions): Promise<Outcome> {
   const { configuration, model, managers, signal, gui } = options;
+  const { tripinfoPath } = configuration;
   const traci = new Traci();
   const sumo = new SumoProcess(traci, options.onOutput);
   const bridge = new Bridge({
@@ -53,19 +55,13 @@ export async function runSumo(options: RunOptions): Promise<Outcome> {
     ...model,
     managed: model.junctions,
     boot: managers.boot,
+    features: configuration.census,
+    timed: tripinfoPath === undefined,
   });
-  const { traffic } = bridge;
-  const isGridlocked = async (): Promise<boolean> => {
-    for (const id of traffic.vehicles.keys())
-      traci.get(
-        DOMAIN.vehicle,
-        VARIABLE.stopState,
-        id,
-        ([state]) => state !== 0 && (traffic.movedAtS = traffic.timeS),
-      );
-    await sumo.exchange();
-    return traffic.timeS - traffic.movedAtS > GRIDLOCK_S;
-  };
+  const { traffic, incidents } = bridge;
+  const watch = new StallWatch(traci, traffic);
+  const timed: Trip[] = [];
+  let arrived = 0;
   let cutShort: Outcome['cutShort'];
   try {
     const args = configuration.argsFor(model.network.path);
@@ -80,10 +76,18 @@ export async function runSumo(options: RunOptions): Promise<Outcome> {
         bridge.tickRoadside(nowS);
         managers.tick();
       });
-      options.onStep?.(traffic);
+      options.onStep?.(traffic, traci);
+      arrived += traffic.arrivals.length;
+      if (tripinfoPath === undefined) timed.push(...traffic.arrivals);
       if (signal?.aborted) cutShort = 'stopped';
-      else if (traffic.timeS - traffic.movedAtS > GRIDLOCK_S && (await isGridlocked())) cutShort = 'gridlock';
+      else if (watch.due) {
+        watch.ask();
+        await sumo.exchange();
+        cutShort = watch.stall;
+      }
     }
+    incidents.ask();
+    await sumo.exchange();
     await sumo.close();
   } catch (error) {
     // Ctrl-C reaches SUMO too, which may be the first to go.
@@ -93,18 +97,21 @@ export async function runSumo(options: RunOptions): Promise<Outcome> {
     await sayFarewell(bridge, managers);
   }
   const { waits } = bridge.walkers;
-  const results = await readResults(
-    configuration,
-    model.junctions.map(({ site }) => site),
-  );
-  return {
+  const figures = {
     offered: traffic.departed,
-    ...results,
+    ...figuresOf(tripinfoPath === undefined ? timed : await readTrips(tripinfoPath)),
+    collisions: incidents.collisions.size,
+    otherCollisions: incidents.otherCollisions.size,
+    teleports: incidents.teleported.size,
+    emergencyStops: incidents.forcedStops.size,
+    pedestrians: incidents.arrivedPeople,
     agentCrossings: bridge.crossings,
     pedestrianWaitMeanS: waits.sumS / (waits.count || 1),
     pedestrianWaitMaxS: waits.maxS,
-    cutShort,
   };
+  const [firstCollision] = incidents.collisions.values();
+  const warnings = warningsOf(figures, { traffic, incidents, arrived, whole: !cutShort });
+  return { ...figures, warnings, firstCollision, cutShort };
 }
 
 function guiArgs(given: readonly string[]): string[] {

@@ -115,6 +115,12 @@ export function vehicleConnections({ connections }: Node): Connection[] {
   return connections.filter(({ to }) => isRoad(to));
 }
 
+/** The lanes of its approaches, its ways and their exits. */
+export function lanesOf({ ways, chains, lanes }: Site): NetLane[] {
+  const approaches = lanes.filter(({ inbound }) => inbound).flatMap(({ id }) => chains.get(id)?.lanes ?? []);
+  return [...approaches, ...ways.flatMap(({ inside, to }) => [...inside, to])];
+}
+
 /** `taken` holds the lanes that lead to any stop line of any managed junction. */
 export function siteOf(network: Network, node: Node, taken: Set<NetLane>): Site {
   const connections = vehicleConnections(node);

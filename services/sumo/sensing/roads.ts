@@ -62,8 +62,8 @@ export class Roads {
     const { fromLane, toLane, guidedLengthM: zoneM = 0 } = way.movement;
     const { positionM, vehicle } = own;
     let nearestM = Infinity;
-    const look = ({ seen, across }: Stretch, offsetM: number, untilM = Infinity): void => {
-      for (const sighting of seen) {
+    const look = ({ seen, beside, across }: Stretch, offsetM: number, untilM = Infinity): void => {
+      for (const sighting of beside.length === 0 ? seen : [...seen, ...beside]) {
         const ahead = sighting.positionM + offsetM > positionM && sighting.vehicle.heldBy !== holder;
         if (ahead && tailM(sighting) < untilM) nearestM = Math.min(nearestM, offsetM + restM(sighting));
       }

@@ -1,4 +1,5 @@
 /** Sorts SUMO's vehicles, at each step, onto the stretches of road that the managed junctions look at. */
+import type { Network } from '../../import/sumo/network.js';
 import type { CrossMark, Mark } from '../road/chains.js';
 import type { Vehicle } from '../traci/traffic.js';
 
@@ -18,6 +19,8 @@ export interface Sighting {
 export interface Stretch {
   /** Front first. */
   readonly seen: Sighting[];
+  /** Those of the next lane that reach into it. */
+  readonly beside: Sighting[];
   /** Those that are across it or on their way there: the place where the paths meet, and how soon they can be at it. */
   readonly across: { readonly positionM: number; readonly inS: number }[];
   /** Where vehicles that have changed lanes have left their tails. SUMO's drivers do not see those. */
@@ -30,7 +33,7 @@ export function bodyOf({ type }: Vehicle): { lengthM: number; brakingMps2: numbe
 
 /** The stretches that one lane is part of, and those that it crosses. */
 interface Watch {
-  readonly along: { readonly seen: Stretch['seen']; readonly tailsM: number[]; readonly mark: Mark }[];
+  readonly along: (Pick<Stretch, 'seen' | 'beside' | 'tailsM'> & { readonly mark: Mark })[];
   readonly across: { readonly across: Stretch['across']; readonly mark: CrossMark }[];
 }
 
@@ -45,18 +48,21 @@ export class Survey {
   private readonly byLane = new Map<string, Watch>();
   private readonly stretches: Stretch[] = [];
 
+  constructor(private readonly network: Network) {}
+
   watch(marks: readonly Mark[], crossMarks: readonly CrossMark[] = []): Stretch {
-    const stretch: Stretch = { seen: [], across: [], tailsM: [] };
-    const { seen, across, tailsM } = stretch;
-    for (const mark of marks) this.watchOn(mark.laneId).along.push({ seen, tailsM, mark });
+    const stretch: Stretch = { seen: [], beside: [], across: [], tailsM: [] };
+    const { seen, beside, across, tailsM } = stretch;
+    for (const mark of marks) this.watchOn(mark.laneId).along.push({ seen, beside, tailsM, mark });
     for (const mark of crossMarks) this.watchOn(mark.laneId).across.push({ across, mark });
     this.stretches.push(stretch);
     return stretch;
   }
 
   update(vehicles: Iterable<Vehicle>): void {
-    for (const { seen, across, tailsM } of this.stretches) {
+    for (const { seen, beside, across, tailsM } of this.stretches) {
       while (seen.pop());
+      while (beside.pop());
       while (across.pop());
       while (tailsM.pop() !== undefined);
     }
@@ -65,6 +71,7 @@ export class Survey {
       if (tail?.stranded)
         for (const { tailsM, mark } of this.byLane.get(tail.laneId)?.along ?? [])
           tailsM.push(mark.offsetM + tail.offsetM + vehicle.lanePositionM - bodyOf(vehicle).lengthM);
+      if (vehicle.asideM !== 0) this.noteBeside(vehicle);
       const watch = this.byLane.get(vehicle.laneId);
       if (!watch) continue;
       const { lengthM, brakingMps2 } = bodyOf(vehicle);
@@ -78,6 +85,16 @@ export class Survey {
         across.push({ positionM: mark.atM, inS: (reachedMps - speedMps) / BOLD_MPS2 });
       }
     }
+  }
+
+  private noteBeside(vehicle: Vehicle): void {
+    const { laneId, asideM, type, lanePositionM } = vehicle;
+    const lane = this.network.lanes.get(laneId);
+    if (!lane || Math.abs(asideM) + (type?.widthM ?? 0) / 2 <= lane.widthM / 2) return;
+    const next = lane.edge.lanes[lane.edge.lanes.indexOf(lane) + Math.sign(asideM)];
+    for (const { beside, mark } of this.byLane.get(next?.id)?.along ?? [])
+      if (lanePositionM - bodyOf(vehicle).lengthM < mark.untilM)
+        beside.push({ vehicle, positionM: mark.offsetM + lanePositionM });
   }
 
   private watchOn(laneId: string): Watch {

@@ -2,7 +2,14 @@
 import { RunError } from '../../runtime/errors.js';
 
 /** The command that reads a kind of object. Those that set it and subscribe to it are at fixed distances. */
-export const DOMAIN = { signal: 0xa2, vehicle: 0xa4, type: 0xa5, simulation: 0xab, person: 0xae } as const;
+export const DOMAIN = {
+  signal: 0xa2,
+  lane: 0xa3,
+  vehicle: 0xa4,
+  type: 0xa5,
+  simulation: 0xab,
+  person: 0xae,
+} as const;
 type Domain = (typeof DOMAIN)[keyof typeof DOMAIN];
 const [SET, SUBSCRIBE, SUBSCRIBED] = [0x20, 0x30, 0x40];
 const [STEP, CLOSE] = [0x02, 0x7f];
@@ -13,7 +20,9 @@ export const VARIABLE = {
   accel: 0x46, decel: 0x47, tau: 0x48, vClass: 0x49, minGap: 0x4c, width: 0x4d, type: 0x4f, edge: 0x50, lane: 0x51, route: 0x54,
   lanePosition: 0x56, imperfection: 0x5d, time: 0x66, loaded: 0x72, stops: 0x73, departed: 0x74, arrived: 0x7a,
   expected: 0x7d, remove: 0x81, copy: 0x88, scale: 0x8e, pending: 0x94, bestLanes: 0xb2, speedMode: 0xb3,
-  stopState: 0xb5, laneChangeMode: 0xb6, nextEdge: 0xc1,
+  stopState: 0xb5, laneChangeMode: 0xb6, nextEdge: 0xc1, collisions: 0x23, arrivedPeople: 0x26, routeId: 0x53, routeIndex: 0x69,
+  speedFactor: 0x5e, teleporting: 0x76, actionStep: 0x7d, parameter: 0x7e, emergencyStopping: 0x8a, timeLoss: 0x8c,
+  aside: 0xb8, alignment: 0xb9,
 } as const;
 
 // prettier-ignore
@@ -96,6 +105,17 @@ export class Traci {
   get(domain: Domain, variable: number, id: string, then: (values: Value[]) => void): void {
     this.command(domain, 5 + 3 * id.length, () => this.byte(variable).string(id));
     this.awaited.push({ kind: 'get', then, optional: isTransient(domain) });
+  }
+
+  parameter(domain: Domain, id: string, key: string, then: (value: string) => void): void {
+    this.command(domain, 10 + 3 * (id.length + key.length), () =>
+      this.byte(VARIABLE.parameter).string(id).setting(key),
+    );
+    this.awaited.push({
+      kind: 'get',
+      then: ([value]) => then(value as string),
+      optional: isTransient(domain),
+    });
   }
 
   set(domain: Domain, variable: number, id: string, value: Setting): void {

@@ -1,37 +1,37 @@
 /** SUMO's vehicles as of its last step, and which of them are automated. */
+import type { Point } from '../../../protocol/junction.js';
 import { TICK_S } from '../../../protocol/limits.js';
 import { MOTOR_CLASSES } from '../../import/sumo/vehicle-types.js';
 import { seededRandom } from '../../runtime/random.js';
-import { DEFAULT_RULES } from '../../scenario/defaults.js';
+import { AUTOMATED_PREFIX, DRIVING_DEVICES, type Features } from '../features.js';
 import { DOMAIN, VARIABLE, type Traci, type Value } from './traci.js';
+import { Types, type VehicleType } from './types.js';
 
-/** SUMO's outputs tell an automated vehicle by this start of its type's id. */
-export const AUTOMATED_PREFIX = 'paim';
+export type { VehicleType };
+
 const VAPORISED = 3;
 const LANE_CHANGE_MODE = { none: 0, usual: 1621 };
 const STANDING_MPS = 0.1;
-
-export interface VehicleType {
-  readonly lengthM: number;
-  readonly widthM: number;
-  readonly accelerationMps2: number;
-  readonly brakingMps2: number;
-  readonly maxSpeedMps: number;
-  readonly gapM: number;
-  readonly vClass: string;
-}
 
 export interface Vehicle {
   readonly id: string;
   /** Known a step or two after SUMO has loaded the vehicle. */
   type: VehicleType | undefined;
   automated: boolean;
+  /** What it makes of every speed limit. Known a step after it has departed, as its route is. */
+  speedFactor: number | undefined;
+  edgeIds: readonly string[];
+  routeId: string | undefined;
   /** The edge on which its trip ends, unless it also drives through that edge earlier. */
   lastEdgeId: string | undefined;
   /** Empty while it is not on the road. */
   laneId: string;
   lanePositionM: number;
+  /** From the middle of its lane, away from the kerb. */
+  asideM: number;
   speedMps: number;
+  /** Over the last step. */
+  accelerationMps2: number;
   /**
    * While its tail is in the junction behind it: the lane that it came by, what turns its position into one on that
    * lane, and whether it has changed lanes since, which leaves the tail where it was.
@@ -41,12 +41,18 @@ export interface Vehicle {
   /** The junction whose agent has it or is about to, and whether that agent drives it yet. */
   heldBy: object | undefined;
   driven: boolean;
+  /** Kept only where the trips are `timed`. */
+  timeLossS: number;
+  departDelayS: number;
 }
 
 export interface TrafficOptions {
   /** The share of motor vehicles that are automated. */
   readonly automated: number;
   readonly seed: number;
+  readonly features: Features;
+  /** Whether to time the trips, where SUMO's tripinfo will not give them all. */
+  readonly timed?: boolean;
 }
 
 function isInternal(laneId: string): boolean {
@@ -56,31 +62,39 @@ function isInternal(laneId: string): boolean {
 export class Traffic {
   /** Those that have departed and not arrived. */
   readonly vehicles = new Map<string, Vehicle>();
+  /** Where those with a blue light were a step ago, and the edges that they had yet to leave. */
+  readonly blueLights = new Map<Vehicle, (Point & { edgeIds: readonly string[] }) | undefined>();
+  /** Those that would have been automated, by what they have that kept them from it. */
+  readonly leftToSumo = new Map<string, Set<Vehicle>>();
+  /** Those that arrived in the last step. */
+  arrivals: Vehicle[] = [];
   timeS = 0;
   /** When a vehicle last moved, or the road was last empty. */
   movedAtS = Infinity;
   departed = 0;
+  /** Whether the configuration's end has passed. */
+  ended = false;
   /** Loaded, and yet to depart. */
   private readonly waiting = new Map<string, Vehicle>();
-  private readonly types = new Map<string, VehicleType | (() => void)[]>();
-  private readonly copied = new Set<string>();
+  private readonly types: Types;
+  /** What is read of each vehicle at every step, beyond its lane, position and speed. */
+  private readonly watched: [variable: number, hear: (vehicle: Vehicle, value: Value) => void][] = [];
   private expected = 1;
   private endS = Infinity;
-  private ended = false;
 
+  /** Queues its first commands. */
   constructor(
     private readonly traci: Traci,
     private readonly options: TrafficOptions,
-  ) {}
-
-  /** Every vehicle has arrived. Past the configuration's end, those that were not yet due do not count. */
-  get drained(): boolean {
-    return this.expected === 0 || (this.ended && this.vehicles.size + this.waiting.size === 0);
-  }
-
-  start(): void {
-    const { traci } = this;
-    const { time, expected, loaded, departed, arrived, endTime } = VARIABLE;
+  ) {
+    const { features, timed } = options;
+    const { time, expected, loaded, departed, arrived, pending, endTime } = VARIABLE;
+    this.types = new Types(traci, features);
+    if (features.driftsSideways)
+      this.watched.push([VARIABLE.aside, (vehicle, m) => (vehicle.asideM = m as number)]);
+    if (features.routesChange)
+      this.watched.push([VARIABLE.routeId, (vehicle, id) => this.hearRoute(vehicle, id)]);
+    if (timed) this.watched.push([VARIABLE.timeLoss, (vehicle, s) => (vehicle.timeLossS = s as number)]);
     traci.listen(DOMAIN.simulation, (_, values) => this.hearStep(values));
     traci.listen(DOMAIN.vehicle, (id, values) => this.hearVehicle(id, values));
     traci.get(
@@ -89,64 +103,130 @@ export class Traffic {
       '',
       ([endS]) => (this.endS = Number(endS) < 0 ? Infinity : Number(endS)),
     );
-    traci.subscribe(DOMAIN.simulation, '', [time, expected, loaded, departed, arrived]);
+    traci.subscribe(DOMAIN.simulation, '', [
+      time,
+      expected,
+      loaded,
+      departed,
+      arrived,
+      ...(timed ? [pending] : []),
+    ]);
+    // A saved state puts vehicles on the road without a departure.
+    traci.get(DOMAIN.vehicle, VARIABLE.ids, '', (values) =>
+      (values[0] as string[]).forEach((id) => this.depart(id)),
+    );
+  }
+
+  /** Every vehicle has arrived. Past the configuration's end, those that were not yet due do not count. */
+  get drained(): boolean {
+    const exhausted = this.expected === 0 && (this.ended || this.timeS >= this.options.features.demandUntilS);
+    return exhausted || (this.ended && this.vehicles.size + this.waiting.size === 0);
+  }
+
+  /** Queues what SUMO must know, and must be asked, before its next step. */
+  tick(): void {
+    for (const vehicle of this.vehicles.values()) this.keepLane(vehicle);
+    for (const vehicle of this.blueLights.keys()) if (this.vehicles.has(vehicle.id)) this.askWhere(vehicle);
+  }
+
+  private askWhere(vehicle: Vehicle): void {
+    let edgeIds: readonly string[] = [];
+    this.traci.get(
+      DOMAIN.vehicle,
+      VARIABLE.routeIndex,
+      vehicle.id,
+      ([at]) => (edgeIds = vehicle.edgeIds.slice(at as number)),
+    );
+    this.traci.get(DOMAIN.vehicle, VARIABLE.position, vehicle.id, ([at]) =>
+      this.blueLights.set(vehicle, { ...(at as Point), edgeIds }),
+    );
   }
 
   /**
    * An automated vehicle keeps its lane under an agent, and also inside any junction, where SUMO would change lanes
    * without looking at the other paths. One that stands just beyond may have no other place to change.
    */
-  keepLanes(): void {
-    for (const vehicle of this.vehicles.values()) {
-      const { id, automated, driven, laneId, tail, speedMps } = vehicle;
-      const keeps =
-        automated && (driven || isInternal(laneId) || (tail !== undefined && speedMps > STANDING_MPS));
-      if (keeps === vehicle.keepsLane) continue;
-      vehicle.keepsLane = keeps;
-      this.traci.set(DOMAIN.vehicle, VARIABLE.laneChangeMode, id, {
-        int: LANE_CHANGE_MODE[keeps ? 'none' : 'usual'],
-      });
-    }
+  private keepLane(vehicle: Vehicle): void {
+    const { id, automated, driven, laneId, tail, speedMps } = vehicle;
+    const keeps =
+      automated && (driven || isInternal(laneId) || (tail !== undefined && speedMps > STANDING_MPS));
+    if (keeps === vehicle.keepsLane) return;
+    vehicle.keepsLane = keeps;
+    this.traci.set(DOMAIN.vehicle, VARIABLE.laneChangeMode, id, {
+      int: LANE_CHANGE_MODE[keeps ? 'none' : 'usual'],
+    });
   }
 
-  private hearStep([timeS, expected, loaded, departed, arrived]: Value[]): void {
-    const { traci, vehicles, waiting } = this;
+  private hearStep([timeS, expected, loaded, departed, arrived, pending = []]: Value[]): void {
+    const { vehicles, waiting } = this;
     this.timeS = timeS as number;
     this.expected = expected as number;
-    if (!this.ended) for (const id of loaded as string[]) waiting.set(id, this.identify(id));
-    for (const id of departed as string[]) {
-      const vehicle = waiting.get(id) ?? this.identify(id);
-      vehicles.set(id, vehicle);
-      traci.get(DOMAIN.vehicle, VARIABLE.route, id, ([route]) => {
-        const edgeIds = route as string[];
-        vehicle.lastEdgeId = edgeIds.slice(-1).find((last) => edgeIds.indexOf(last) === edgeIds.length - 1);
-      });
-      waiting.delete(id);
-      this.departed++;
-      traci.subscribe(DOMAIN.vehicle, id, [VARIABLE.lane, VARIABLE.lanePosition, VARIABLE.speed]);
-    }
-    for (const id of arrived as string[]) {
-      const vehicle = vehicles.get(id);
-      if (vehicle) vehicle.laneId = '';
-      vehicles.delete(id);
+    if (!this.ended) for (const id of loaded as string[]) this.waitingAs(id);
+    for (const id of pending as string[]) this.waitingAs(id).departDelayS += TICK_S;
+    for (const id of departed as string[]) this.depart(id);
+    this.arrivals = (arrived as string[]).flatMap((id) => vehicles.get(id) ?? []);
+    for (const vehicle of this.arrivals) {
+      vehicle.laneId = '';
+      vehicles.delete(vehicle.id);
+      waiting.delete(vehicle.id);
+      this.blueLights.delete(vehicle);
     }
     if (vehicles.size === 0) this.movedAtS = this.timeS;
     if (this.timeS >= this.endS) this.endDemand();
   }
 
-  private hearVehicle(id: string, [laneId, lanePositionM, speedMps]: Value[]): void {
+  private waitingAs(id: string): Vehicle {
+    const vehicle = this.vehicles.get(id) ?? this.waiting.get(id) ?? this.identify(id);
+    if (!this.vehicles.has(id)) this.waiting.set(id, vehicle);
+    return vehicle;
+  }
+
+  private depart(id: string): void {
+    if (this.vehicles.has(id)) return;
+    const { lane, lanePosition, speed, speedFactor } = VARIABLE;
+    const vehicle = this.waitingAs(id);
+    this.waiting.delete(id);
+    this.vehicles.set(id, vehicle);
+    this.departed++;
+    this.movedAtS = Math.min(this.movedAtS, this.timeS);
+    this.askRoute(vehicle);
+    this.traci.get(DOMAIN.vehicle, speedFactor, id, ([factor]) => (vehicle.speedFactor = factor as number));
+    this.traci.subscribe(DOMAIN.vehicle, id, [
+      lane,
+      lanePosition,
+      speed,
+      ...this.watched.map(([variable]) => variable),
+    ]);
+  }
+
+  private askRoute(vehicle: Vehicle): void {
+    this.traci.get(DOMAIN.vehicle, VARIABLE.route, vehicle.id, ([route]) => {
+      const edgeIds = (vehicle.edgeIds = route as string[]);
+      vehicle.lastEdgeId = edgeIds.slice(-1).find((last) => edgeIds.indexOf(last) === edgeIds.length - 1);
+    });
+  }
+
+  private hearRoute(vehicle: Vehicle, routeId: Value): void {
+    if (vehicle.routeId !== undefined && vehicle.routeId !== routeId) this.askRoute(vehicle);
+    vehicle.routeId = routeId as string;
+  }
+
+  private hearVehicle(id: string, values: Value[]): void {
     const vehicle = this.vehicles.get(id);
     if (!vehicle) return;
+    const [laneId, lanePositionM, speedMps] = values as [string, number, number];
     if (laneId !== vehicle.laneId) {
-      const offsetM = vehicle.lanePositionM + (speedMps as number) * TICK_S - (lanePositionM as number);
+      const offsetM = vehicle.lanePositionM + speedMps * TICK_S - lanePositionM;
       if (isInternal(vehicle.laneId)) vehicle.tail = { laneId: vehicle.laneId, offsetM, stranded: false };
-      else if (vehicle.tail) vehicle.tail.stranded = !isInternal(laneId as string);
+      else if (vehicle.tail) vehicle.tail.stranded = !isInternal(laneId);
     }
-    if (vehicle.tail && (lanePositionM as number) > (vehicle.type?.lengthM ?? 0)) vehicle.tail = undefined;
-    vehicle.laneId = laneId as string;
-    vehicle.lanePositionM = lanePositionM as number;
-    vehicle.speedMps = speedMps as number;
-    if (vehicle.speedMps > STANDING_MPS) this.movedAtS = this.timeS;
+    if (vehicle.tail && lanePositionM > (vehicle.type?.lengthM ?? 0)) vehicle.tail = undefined;
+    vehicle.laneId = laneId;
+    vehicle.lanePositionM = lanePositionM;
+    vehicle.accelerationMps2 = (speedMps - vehicle.speedMps) / TICK_S;
+    vehicle.speedMps = speedMps;
+    if (speedMps > STANDING_MPS) this.movedAtS = this.timeS;
+    for (let i = 0; i < this.watched.length; i++) this.watched[i][1](vehicle, values[3 + i]);
   }
 
   /** Under TraCI, SUMO ignores its own end time. Vehicles that were due by then still get their turn. */
@@ -172,61 +252,53 @@ export class Traffic {
       id,
       type: undefined,
       automated: false,
+      speedFactor: undefined,
+      edgeIds: [],
+      routeId: undefined,
       lastEdgeId: undefined,
       laneId: '',
       lanePositionM: 0,
+      asideM: 0,
       speedMps: 0,
+      accelerationMps2: 0,
       tail: undefined,
       keepsLane: false,
       heldBy: undefined,
       driven: false,
+      timeLossS: 0,
+      departDelayS: 0,
     };
+    const devices: string[] = [];
+    for (const device of this.options.features.devices)
+      this.traci.parameter(
+        DOMAIN.vehicle,
+        id,
+        `has.${device}.device`,
+        (has) => has === 'true' && devices.push(device),
+      );
     this.traci.get(DOMAIN.vehicle, VARIABLE.type, id, ([typeId]) =>
-      this.withType(typeId as string, () => this.equip(vehicle, typeId as string)),
+      this.types.describe(typeId as string, (type) => this.equip(vehicle, typeId as string, type, devices)),
     );
     return vehicle;
   }
 
-  private withType(typeId: string, then: () => void): void {
-    const known = this.types.get(typeId);
-    if (known) return Array.isArray(known) ? void known.push(then) : then();
-    const waiters = [then];
-    this.types.set(typeId, waiters);
-    const { length, width, accel, decel, maxSpeed, minGap, vClass } = VARIABLE;
-    const figures: number[] = [];
-    for (const variable of [length, width, accel, decel, maxSpeed, minGap])
-      this.traci.get(DOMAIN.type, variable, typeId, ([figure]) => figures.push(figure as number));
-    this.traci.get(DOMAIN.type, vClass, typeId, ([name]) => {
-      const [lengthM, widthM, accelerationMps2, brakingMps2, maxSpeedMps, gapM] = figures;
-      this.types.set(typeId, {
-        lengthM,
-        widthM,
-        accelerationMps2,
-        brakingMps2,
-        maxSpeedMps,
-        gapM,
-        vClass: name as string,
-      });
-      for (const waiter of waiters) waiter();
-    });
-  }
-
   /** The draw depends on the vehicle's id alone, so those automated at one share are also automated at any higher. */
-  private equip(vehicle: Vehicle, typeId: string): void {
-    const { traci, options } = this;
-    const type = (vehicle.type = this.types.get(typeId) as VehicleType);
-    const drawn = seededRandom(options.seed, `automated/${vehicle.id}`)() < options.automated;
-    const declared = typeId.startsWith(AUTOMATED_PREFIX);
-    vehicle.automated = (drawn || declared) && [...MOTOR_CLASSES, 'ignoring'].includes(type.vClass);
-    if (!vehicle.automated || declared) return;
-    const copyId = `${AUTOMATED_PREFIX}_${typeId}`;
-    if (!this.copied.has(typeId)) {
-      this.copied.add(typeId);
-      traci.set(DOMAIN.type, VARIABLE.copy, typeId, copyId);
-      traci.set(DOMAIN.type, VARIABLE.tau, copyId, DEFAULT_RULES.headwayS);
-      traci.set(DOMAIN.type, VARIABLE.minGap, copyId, Math.min(type.gapM, DEFAULT_RULES.standstillGapM));
-      traci.set(DOMAIN.type, VARIABLE.imperfection, copyId, 0);
+  private equip(vehicle: Vehicle, typeId: string, type: VehicleType, devices: readonly string[]): void {
+    const { seed, automated: share } = this.options;
+    vehicle.type = type;
+    if (devices.includes('bluelight')) this.blueLights.set(vehicle, undefined);
+    const chosen =
+      typeId.startsWith(AUTOMATED_PREFIX) || seededRandom(seed, `automated/${vehicle.id}`)() < share;
+    if (!chosen || ![...MOTOR_CLASSES, 'ignoring'].includes(type.vClass)) return;
+    if (devices.length > 0) {
+      const reason = DRIVING_DEVICES[devices[0]];
+      return void this.leftToSumo.set(
+        reason,
+        (this.leftToSumo.get(reason) ?? new Set<Vehicle>()).add(vehicle),
+      );
     }
-    traci.set(DOMAIN.vehicle, VARIABLE.type, vehicle.id, copyId);
+    vehicle.automated = true;
+    const automatedId = this.types.automated(typeId, type);
+    if (automatedId !== typeId) this.traci.set(DOMAIN.vehicle, VARIABLE.type, vehicle.id, automatedId);
   }
 }
