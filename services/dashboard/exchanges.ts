@@ -9,6 +9,11 @@ const MAX_PER_VEHICLE = 80;
 const KEPT_FROM_START = 10;
 const MAX_DETAIL_CHARS = 400;
 
+/** Nearly every trip is told to wait, and "Reject" would read as if something had gone wrong. */
+function titleOf(message: Message): string {
+  return message.type === 'reject' && message.reason === 'wait' ? 'Not yet' : TITLES[message.type];
+}
+
 export class Exchanges {
   /** The vehicle spoken of longest ago comes first. */
   private readonly byVin = new Map<string, Exchange[]>();
@@ -20,13 +25,13 @@ export class Exchanges {
   }
 
   add(message: Message, topic: string, timeS: number): void {
-    if (isRoutine(message.type)) return;
+    if (isRoutine(message.type) || message.type === 'authority') return;
     const detail = detailOf(message);
     const entry: Exchange = {
       timeS,
       sender: message.sender,
       fromManager: 'recipient' in message,
-      title: `${TITLES[message.type]} #${message.seq}`,
+      title: `${titleOf(message)} #${message.seq}`,
       detail: detail.length > MAX_DETAIL_CHARS ? `${detail.slice(0, MAX_DETAIL_CHARS)}…` : detail,
     };
     for (const vin of new Set(vehiclesOf(message, topic))) {

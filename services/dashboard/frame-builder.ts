@@ -1,23 +1,15 @@
 /** Turns a junction's messages into the page's frames. It owns no socket or clock, so a recording replays through it. */
 import type { Junction } from '../../protocol/geometry/junction.js';
-import { UNHEARD_AFTER_S } from '../../protocol/limits.js';
-import type { Detection, Message, MessageOf, State } from '../../protocol/messages.js';
+import { MAX_VEHICLES, UNHEARD_AFTER_S } from '../../protocol/limits.js';
+import type { Message, MessageOf, State } from '../../protocol/messages.js';
 import { Monitor, type MonitorFrame } from '../monitor/monitor.js';
+import { isQueuing } from '../monitor/own-trips.js';
+import { dropOldest } from '../runtime/bounded.js';
 import type { Exchanges } from './exchanges.js';
-import { CRAWL_MPS, Tally } from './tally.js';
-import {
-  FRAMES_PER_BOARD,
-  TIMELINE_PAST_S,
-  type Board,
-  type Booking,
-  type Frame,
-  type History,
-  type Lights,
-  type Look,
-  type ManagerView,
-  type Person,
-  type Vehicle,
-} from './view.js';
+import { ManagerViewer } from './manager-view.js';
+import { driverOf, lookOf, personOf, rounded, vehicleOf } from './road-users.js';
+import { Tally } from './tally.js';
+import { FRAMES_PER_BOARD, type Board, type Frame, type History, type Lights, type Person } from './view.js';
 
 export interface FrameBuilderOptions {
   readonly exchanges: Exchanges;
@@ -29,50 +21,22 @@ export interface FrameBuilderOptions {
 /** Rosters come twice a second. */
 const FLEET_SILENCE_S = 3;
 const MAX_FLEETS = 256;
-
-function rounded(value: number, perUnit = 100): number {
-  return Math.round(value * perUnit) / perUnit;
-}
-
-function vehicleOf(state: State, look: Look): Vehicle {
-  const { sender, name, lengthM, widthM, movementId, vehicleClass, leaderVin, trouble, envelope } = state;
-  return {
-    vin: sender,
-    name: name || sender,
-    look,
-    x: rounded(state.xM),
-    y: rounded(state.yM),
-    heading: rounded(state.headingRad, 1000),
-    speedMps: rounded(state.speedMps),
-    lengthM,
-    widthM,
-    trip: { movementId, vehicleClass, positionM: rounded(state.positionM), leaderVin, trouble, envelope },
-  };
-}
-
-function driverOf(detection: Detection): Vehicle {
-  const { id, equipped, speedMps, lengthM, widthM } = detection;
-  const look = equipped ? 'queuing' : 'driver';
-  return { ...personOf(detection), vin: `seen/${id}`, look, speedMps: rounded(speedMps), lengthM, widthM };
-}
-
-function personOf({ id, xM, yM, headingRad }: Detection): Person {
-  return { name: id, x: rounded(xM), y: rounded(yM), heading: rounded(headingRad) };
-}
-
-function lookOf({ phase, stopByM }: State): Look {
-  if (stopByM !== undefined && phase !== 'broken' && phase !== 'left') return 'stopping';
-  return phase === 'outside' ? 'approaching' : phase === 'left' ? 'leaving' : phase;
-}
+/** Every service speaks more often than this. */
+const SILENCE_S = 0.8;
+/** When a broker returns, its clients reconnect within this time of each other. */
+const REJOIN_S = 2;
 
 export class FrameBuilder {
   readonly monitor: Monitor;
   private tally = new Tally();
   private readonly fleets = new Map<string, { roster: MessageOf<'roster'>; heardAtS: number }>();
-  private bookings: Booking[] = [];
+  /** By VIN: what each vehicle's last Authority named as its limit. */
+  private readonly heldBy = new Map<string, string | undefined>();
+  private manager: ManagerViewer;
   private frames = 0;
   private nowS = 0;
-  private held = false;
+  private heardAtS = 0;
+  private resumedAtS = -Infinity;
   private finishing = false;
 
   constructor(private readonly options: FrameBuilderOptions) {
@@ -80,17 +44,25 @@ export class FrameBuilder {
       patienceS: UNHEARD_AFTER_S,
       onJunction: (junction) => {
         this.tally = new Tally();
-        this.bookings = [];
+        this.manager = new ManagerViewer(this.monitor);
         options.onJunction(junction);
       },
       onFrame: (frame) => this.onFrame(frame),
     });
+    this.manager = new ManagerViewer(this.monitor);
   }
 
   receive(message: Message, topic: string, nowS: number): void {
     const { monitor, fleets } = this;
+    if (nowS - this.heardAtS > SILENCE_S) this.resumedAtS = nowS;
+    this.heardAtS = nowS;
     monitor.receive(message, nowS);
     this.options.exchanges.add(message, topic, monitor.elapsedOf(monitor.clock.at(nowS) ?? 0));
+    if (message.type === 'authority') {
+      this.heldBy.delete(message.recipient);
+      this.heldBy.set(message.recipient, message.heldBy);
+      dropOldest(this.heldBy, MAX_VEHICLES);
+    }
     if (message.type === 'roster' && (fleets.has(message.sender) || fleets.size < MAX_FLEETS)) {
       fleets.set(message.sender, { roster: message, heardAtS: nowS });
     }
@@ -115,7 +87,9 @@ export class FrameBuilder {
     const silent = new Set(unheard.map(({ sender }) => sender));
     const vehicles = [
       ...unheard.map((state) => vehicleOf(state, 'unheard')),
-      ...placed.filter(({ sender }) => !silent.has(sender)).map((state) => vehicleOf(state, lookOf(state))),
+      ...placed
+        .filter(({ sender }) => !silent.has(sender))
+        .map((state) => vehicleOf(state, lookOf(state), this.heldBy.get(state.sender))),
       ...frame.drivers.map(driverOf),
     ];
     for (const trip of trips) this.tally.trip(this.monitor.elapsedOf(trip.wantedAtS), elapsedS, trip);
@@ -134,11 +108,16 @@ export class FrameBuilder {
     const waitingOutside =
       outside.filter(({ wantedAtS }) => wantedAtS < timeS - 1).length +
       rosters.reduce((sum, { backlog }) => sum + backlog, 0);
-    const crawling = placed.filter(({ positionM, speedMps }) => positionM < 0 && speedMps < CRAWL_MPS).length;
+    const crawling = placed.filter(isQueuing).length;
     const delaySoFarS = this.delaySoFarS(timeS, placed);
     const board =
       this.frames++ % FRAMES_PER_BOARD === 0 || this.finishing
-        ? { ...this.board(elapsedS, waitingOutside, rosters), delaySoFarS, roadside: this.roadside(report) }
+        ? {
+            ...this.board(elapsedS, placed, rosters),
+            outside: waitingOutside,
+            delaySoFarS,
+            roadside: this.roadside(report),
+          }
         : undefined;
     const news = this.tally.closeFrame(elapsedS, crawling + waitingOutside, delaySoFarS);
     const lights = this.lights(report);
@@ -171,7 +150,8 @@ export class FrameBuilder {
 
   private roadside(report: MonitorFrame['report']): Board['roadside'] {
     if (!this.monitor.junction?.spec.roadside) return undefined;
-    return { heard: report !== undefined, waitMeanS: this.monitor.waitMeanS ?? null };
+    const heard = report !== undefined && !this.monitor.status?.roadsideSilent;
+    return { heard, waitMeanS: this.monitor.waitMeanS ?? null };
   }
 
   /** How far, on average, the vehicles on the road are behind their fastest trips. */
@@ -185,51 +165,20 @@ export class FrameBuilder {
       : rounded(delaysS.reduce((sum, delayS) => sum + delayS) / delaysS.length);
   }
 
-  private board(timeS: number, outside: number, rosters: MessageOf<'roster'>[]): Board {
-    const { tally } = this;
-    const demandScale = rosters.at(0)?.demandScale;
-    const manager = this.manager(timeS);
+  private board(
+    timeS: number,
+    placed: readonly State[],
+    rosters: MessageOf<'roster'>[],
+  ): Omit<Board, 'outside'> {
+    const { tally, nowS } = this;
+    const demandScale = rosters.find(({ exhausted }) => !exhausted)?.demandScale;
+    const manager = this.manager.at(timeS, nowS);
+    const { stopped, obstacles } = this.monitor;
+    tally.mark(timeS, 'halt', stopped ? 'stopped' : manager?.held ? 'held' : '');
     if (manager) {
-      tally.under(timeS, manager.policy, demandScale ?? tally.spells.at(-1)?.demandScale ?? 1);
-      if (manager.held !== this.held) tally.mark(timeS, 'other', manager.held ? 'hold' : 'resume');
-      this.held = manager.held;
+      tally.under(timeS, manager.policy, demandScale ?? tally.spells.at(-1)?.demandScale ?? 1, placed);
     }
-    return { totals: tally.totals, spells: tally.spells, outside, manager, demandScale };
-  }
-
-  private manager(timeS: number): ManagerView | undefined {
-    const { monitor } = this;
-    if (!monitor.status) return undefined;
-    const { policy, policies, policyFault, held, recoveringS, unheard, stranded, reservations } =
-      monitor.status;
-    const { offPlan = [], widened = [], keptOut = [] } = monitor.status;
-    const inForce = reservations.map((booking) => ({
-      ...booking,
-      entryS: rounded(monitor.elapsedOf(booking.entryS)),
-      exitS: rounded(monitor.elapsedOf(booking.exitS)),
-    }));
-    // The manager forgets a reservation once it is done, but the timeline looks back. One that vanished
-    // before its time was withdrawn.
-    const holders = new Set(inForce.map(({ vin }) => vin));
-    const statusS = monitor.elapsedOf(monitor.status.timeS);
-    const done = this.bookings.filter(
-      ({ vin, entryS, exitS }) => !holders.has(vin) && entryS < statusS && exitS > timeS - TIMELINE_PAST_S,
-    );
-    this.bookings = [...done, ...inForce];
-    const up = monitor.clock.isBeating(this.nowS);
-    return {
-      up,
-      policy,
-      policies,
-      policyFault,
-      held,
-      recoveringS,
-      unheard,
-      stranded,
-      offPlan,
-      widened,
-      keptOut,
-      bookings: this.bookings,
-    };
+    const silent = !manager?.up && (nowS - this.heardAtS > SILENCE_S || nowS - this.resumedAtS < REJOIN_S);
+    return { totals: tally.totals, spells: tally.spells, manager, demandScale, stopped, obstacles, silent };
   }
 }

@@ -1,5 +1,6 @@
 /** The charts' points and the page's totals, built up frame by frame. */
 import { TICK_S } from '../../protocol/limits.js';
+import { OwnTrips, type OnRoad } from '../monitor/own-trips.js';
 import {
   AVERAGE_OVER_S,
   emptyHistory,
@@ -15,10 +16,10 @@ export interface TripCost {
   readonly fuelMl: number;
 }
 
-/** Slower than this before the line, a vehicle is queuing. */
-export const CRAWL_MPS = 2;
 const FRAMES_PER_SAMPLE = Math.round(1 / TICK_S);
 const SPELLS_KEPT = 4;
+/** A shorter spell was only a step on the way to the next. */
+const LEAST_SPELL_S = 10;
 
 class Sum {
   private trips = 0;
@@ -42,9 +43,18 @@ class Sum {
   }
 }
 
+interface Stretch extends Omit<Spell, keyof Totals> {
+  readonly own: OwnTrips;
+  readonly sum: Sum;
+}
+
 export class Tally {
   private readonly all = new Sum();
-  private readonly stretches: { policy: string; demandScale: number; fromS: number; sum: Sum }[] = [];
+  private readonly stretches: Stretch[] = [];
+  private readonly settings = new Map<Mark['kind'], string>([
+    ['demand', '1×'],
+    ['halt', ''],
+  ]);
   private recent: { timeS: number; cost: TripCost }[] = [];
   private news = emptyHistory();
   private frames = 0;
@@ -55,14 +65,18 @@ export class Tally {
   }
 
   get spells(): Spell[] {
-    return this.stretches.map(({ sum, ...spell }) => ({ ...spell, ...sum.totals }));
+    return this.stretches.map(({ policy, demandScale, fromS, sum }) => ({
+      policy,
+      demandScale,
+      fromS,
+      ...sum.totals,
+    }));
   }
 
-  /** A trip that began in an earlier spell carries that one's delay, so it counts for neither. */
   trip(beganS: number, timeS: number, cost: TripCost): void {
     this.all.add(cost);
     const spell = this.stretches.at(-1);
-    if (spell && beganS >= spell.fromS) spell.sum.add(cost);
+    if (spell?.own.includes(beganS)) spell.sum.add(cost);
     this.recent.push({ timeS, cost });
   }
 
@@ -71,18 +85,21 @@ export class Tally {
     this.news.crashes.push({ timeS, number: ++this.crashes, names: [a.name, b.name], ...where });
   }
 
+  /** Says what a setting is now. Only a change is marked. */
   mark(timeS: number, kind: Mark['kind'], label: string): void {
-    this.news.marks.push({ timeS, kind, label });
+    if (this.settings.get(kind) !== label) this.news.marks.push({ timeS, kind, label });
+    this.settings.set(kind, label);
   }
 
-  /** Says what is in force. A change of either is marked, and starts a new spell. */
-  under(timeS: number, policy: string, demandScale: number): void {
+  /** Says what is in force, and who is on the road. A change of policy or demand starts a new spell. */
+  under(timeS: number, policy: string, demandScale: number, road: readonly OnRoad[]): void {
     const last = this.stretches.at(-1);
-    if (last?.policy === policy && last.demandScale === demandScale) return;
-    if (last?.policy !== policy) this.mark(timeS, 'policy', policy);
-    if ((last?.demandScale ?? 1) !== demandScale) this.mark(timeS, 'other', `demand ${demandScale}×`);
-    if (last?.sum.totals.trips === 0) this.stretches.pop();
-    this.stretches.push({ policy, demandScale, fromS: timeS, sum: new Sum() });
+    if (last?.policy === policy && last.demandScale === demandScale) return last.own.observe(timeS, road);
+    this.mark(timeS, 'policy', policy);
+    this.mark(timeS, 'demand', `${demandScale}×`);
+    if (last && timeS - last.fromS < LEAST_SPELL_S && this.stretches.length > 1) this.stretches.pop();
+    const own = last ? new OwnTrips(timeS, road) : new OwnTrips(-Infinity, []);
+    this.stretches.push({ policy, demandScale, fromS: timeS, own, sum: new Sum() });
     if (this.stretches.length > SPELLS_KEPT) this.stretches.shift();
   }
 

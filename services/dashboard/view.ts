@@ -4,7 +4,8 @@
  */
 import type { Envelope } from '../../protocol/envelope.js';
 import type { JunctionSpec } from '../../protocol/junction.js';
-import type { Aspect, Figure, Trouble } from '../../protocol/messages.js';
+import type { Loss } from '../../protocol/losses.js';
+import type { Aspect, Blockage, Figure, Trouble } from '../../protocol/messages.js';
 
 /** How a vehicle is drawn. A trace holds no states, so its vehicles are `plain`. */
 export type Look =
@@ -16,6 +17,7 @@ export type Look =
   | 'stopping'
   | 'unheard'
   | 'broken'
+  | 'parked'
   /** Seen by the roadside unit: a human driver, and an automated vehicle that has no agent and obeys the signals. */
   | 'driver'
   | 'queuing'
@@ -40,6 +42,8 @@ export interface Vehicle {
     /** Why it last had to stop, until it has a new plan. */
     readonly trouble?: Trouble;
     readonly envelope?: Envelope;
+    /** Under fail-safe spacing: how far it may go, and the VIN or the word for what keeps it from going further. */
+    readonly authority?: { readonly untilM: number; readonly heldBy?: string };
   };
 }
 
@@ -66,7 +70,7 @@ export interface Totals {
   readonly fuelMlPerVeh: number | null;
 }
 
-/** The trips that began and ended under one policy and one demand. */
+/** One policy at one demand. Its totals leave out the trips that met an earlier spell, or the queue that one left. */
 export interface Spell extends Totals {
   readonly policy: string;
   readonly demandScale: number;
@@ -79,6 +83,8 @@ export interface ManagerView {
   readonly policy: string;
   readonly policies: readonly string[];
   readonly policyFault: string;
+  /** For a while after a new manager has come without the last one's policy or hold. */
+  readonly lost?: { readonly atS: number; readonly policy: string; readonly held: boolean };
   readonly held: boolean;
   readonly recoveringS: number;
   readonly unheard: readonly string[];
@@ -86,6 +92,9 @@ export interface ManagerView {
   readonly offPlan: readonly { readonly vin: string; readonly cause: Trouble }[];
   readonly widened: readonly string[];
   readonly keptOut: readonly string[];
+  /** Real vehicles, on a junction without fail-safe spacing. */
+  readonly unprotected: readonly string[];
+  readonly waits: readonly { readonly vin: string; readonly losses: readonly Loss[] }[];
   readonly bookings: readonly Booking[];
 }
 
@@ -98,7 +107,12 @@ export interface Board {
   /** As in a Sample. */
   readonly delaySoFarS?: number | null;
   readonly manager?: ManagerView;
-  /** Absent when no simulated fleet is heard. */
+  /** An operator's emergency stop is in force. Like the obstacles, it is known with the manager down too. */
+  readonly stopped?: boolean;
+  readonly obstacles?: readonly Blockage[];
+  /** No message of any kind arrives, so nothing is known of the manager either. */
+  readonly silent?: boolean;
+  /** Absent unless a simulated fleet is heard that has vehicles left to send. */
   readonly demandScale?: number;
   /** Only for a junction that has a roadside unit. */
   readonly roadside?: { readonly heard: boolean; readonly waitMeanS: number | null };
@@ -124,9 +138,11 @@ export interface Sample {
   readonly fuelMlPerVeh: number | null;
 }
 
+/** From this time on, one of the settings has a new value. */
 export interface Mark {
   readonly timeS: number;
-  readonly kind: 'policy' | 'other';
+  readonly kind: 'policy' | 'demand' | 'halt';
+  /** Empty when traffic is no longer halted. */
   readonly label: string;
 }
 
@@ -157,17 +173,24 @@ export interface Exchange {
 export interface Health {
   /** Why the broker cannot be heard; absent when it can. */
   readonly brokerProblem?: string;
+  /** A recording cannot tell why it heard nothing. */
+  readonly silent?: boolean;
   readonly managerUp: boolean;
+  readonly stopped?: boolean;
 }
 
 export interface LiveSession {
   readonly mode: 'live';
+  /** The same after a restart with the same settings, so that the page keeps its sign-in. */
+  readonly id: string;
   readonly junctionId: string;
   readonly needsSignIn: boolean;
 }
 
 export interface ReplaySession {
   readonly mode: 'replay';
+  /** Differs for each server. The page quotes it, so that it is never given a piece of another run. */
+  readonly id: string;
   readonly fileName: string;
   readonly junction: JunctionSpec;
   readonly startS: number;
@@ -184,12 +207,12 @@ export type Session = LiveSession | ReplaySession;
 /** What comes down the live WebSocket. */
 export type Push =
   | { readonly type: 'health'; readonly health: Health }
-  /** Replaces all that came before. */
-  | { readonly type: 'start'; readonly junction: JunctionSpec; readonly history: History }
+  /** Replaces all that came before. It has no junction until the server has a map. */
+  | { readonly type: 'start'; readonly junction?: JunctionSpec; readonly history: History }
   | { readonly type: 'frame'; readonly frame: Frame; readonly news: History };
 
 export type Order =
-  | { readonly action: 'status' | 'hold' | 'resume' }
+  | { readonly action: 'status' | 'hold' | 'stop' | 'resume' }
   | { readonly action: 'setPolicy' | 'clear'; readonly argument: string }
   | { readonly action: 'demand'; readonly scale: number };
 
@@ -201,6 +224,8 @@ export interface Login {
 export interface Outcome {
   readonly ok: boolean;
   readonly detail: string;
+  /** The order was refused for want of a login that the broker accepts. */
+  readonly needsSignIn?: boolean;
 }
 
 export const FRAMES_PER_BOARD = 5;

@@ -4,10 +4,10 @@ import type { State } from '../../protocol/messages.js';
 /** Slower than this before the line, a vehicle is queuing. */
 export const CRAWL_MPS = 2;
 
-export type OnRoad = Pick<State, 'sender' | 'phase' | 'positionM' | 'speedMps'>;
+export type OnRoad = Pick<State, 'sender' | 'phase' | 'positionM' | 'speedMps' | 'parked'>;
 
-export function isQueuing({ positionM, speedMps }: OnRoad): boolean {
-  return positionM < 0 && speedMps < CRAWL_MPS;
+export function isQueuing({ positionM, speedMps, parked }: OnRoad): boolean {
+  return positionM < 0 && speedMps < CRAWL_MPS && !parked;
 }
 
 /** A trip is the setting's own if it began after the change, and after the queue of that moment had gone. */

@@ -1,5 +1,5 @@
-/** Real Chromium, for the tests of the page. */
-import { chromium, type Browser, type BrowserContextOptions, type Page } from 'playwright-core';
+/** A real browser, for the tests of the page: Chromium, or the Firefox at FIREFOX_PATH. */
+import { chromium, firefox, type Browser, type BrowserContextOptions, type Page } from 'playwright-core';
 import { until } from '../support/processes.js';
 import { findProgram } from '../support/requires.js';
 
@@ -7,6 +7,9 @@ export const CHROMIUM =
   process.env.CHROMIUM_PATH ?? findProgram('chromium', 'chromium-browser', 'google-chrome');
 
 export function launch() {
+  const { FIREFOX_PATH } = process.env;
+  // This channel drives an ordinary Firefox, over WebDriver BiDi.
+  if (FIREFOX_PATH) return firefox.launch({ executablePath: FIREFOX_PATH, channel: 'moz-firefox' });
   return chromium.launch({ executablePath: CHROMIUM, args: ['--disable-gpu', '--disable-quic'] });
 }
 
@@ -27,7 +30,7 @@ export async function open(browser: Browser, url: string, options: BrowserContex
   return { page, faults };
 }
 
-/** By keyboard: a click is lost when a banner or a chart moves the button between its two halves. */
+/** By keyboard, which needs no frame to be drawn. */
 export function press(page: Page, name: string) {
   return page.getByRole('button', { name }).press('Enter');
 }
@@ -56,4 +59,9 @@ export function spotOf(page: Page, rgb: number[]) {
     },
     rgb,
   );
+}
+
+/** Where each element lies in the window. */
+export function boxesOf(page: Page, selector: string) {
+  return page.$$eval(selector, (all) => all.map((one) => one.getBoundingClientRect().toJSON() as DOMRect));
 }

@@ -3,7 +3,17 @@ import type { Message } from '../../protocol/messages.js';
 import { FrameBuilder } from '../../services/dashboard/frame-builder.js';
 import { Exchanges } from '../../services/dashboard/exchanges.js';
 import { emptyHistory, extendLive, LIVE_HISTORY, type Frame } from '../../services/dashboard/view.js';
-import { drive, EPOCH_S, inOrder, manager, stand, topicOf, type Delivery } from '../monitor/broadcasts.js';
+import {
+  drive,
+  EPOCH_S,
+  inOrder,
+  manager,
+  onTime,
+  stand,
+  stateAt,
+  topicOf,
+  type Delivery,
+} from '../monitor/broadcasts.js';
 
 function builder(...deliveries: Delivery[][]) {
   const frames: Frame[] = [];
@@ -35,7 +45,7 @@ describe('the builder', () => {
     expect(history.marks.map(({ label, timeS }) => [label, Math.round(timeS / 5) * 5])).toEqual([
       ['fcfs', 0],
       ['stop', 40],
-      ['hold', 75],
+      ['held', 75],
     ]);
     expect(boardAt(80).spells).toMatchObject([
       { policy: 'fcfs', trips: 1, delayMeanS: expect.closeTo(1) },
@@ -45,6 +55,34 @@ describe('the builder', () => {
       (timeS) => history.samples.find((sample) => sample.timeS >= timeS)!.delayS,
     );
     expect(delays).toEqual([null, expect.closeTo(1), expect.closeTo(2.5)]);
+  });
+
+  it('charges no policy with the queue that the last one left', () => {
+    const { boardAt } = builder(
+      manager(90, (timeS) => ({ policy: timeS < 10 ? 'signal' : 'horizon' })),
+      stand('queued', 'east-1-left', -5, 30),
+      [onTime(stateAt('queued', 'east-1-left', 30.1, 1, 0))],
+      drive('behind', 'north-1-straight', 15, 9),
+      drive('own', 'south-1-straight', 40, 1),
+    );
+    expect(boardAt(90).totals.trips).toBe(2);
+    expect(boardAt(90).spells.at(-1)).toMatchObject({
+      policy: 'horizon',
+      trips: 1,
+      delayMeanS: expect.closeTo(1),
+    });
+  });
+
+  it('tells a restart that changed the policy from a swap', () => {
+    const swap = manager(20, (timeS) => ({ policy: timeS < 10 ? 'signal' : 'horizon' }));
+    const restart = swap.map(({ atS, message }) =>
+      atS < 10 ? { atS, message } : { atS, message: { ...message, sender: 'next', boot: message.boot + 1 } },
+    );
+    expect(builder(swap).boardAt(15).manager!.lost).toBeUndefined();
+    expect(builder(restart).boardAt(15).manager).toMatchObject({
+      policy: 'horizon',
+      lost: { policy: 'signal' },
+    });
   });
 
   it('has the delay so far long before the first trip ends', () => {

@@ -6,7 +6,7 @@ import { startBroker } from '../../services/broker/live/broker.js';
 import { envOf, loginOf, makeSecrets } from '../support/brokers.js';
 import { freePort, Processes, runPaim, until } from '../support/processes.js';
 import { describeWith } from '../support/requires.js';
-import { CHROMIUM, launch, open, press, reads, spotOf } from './browser.js';
+import { boxesOf, CHROMIUM, launch, open, press, reads, spotOf } from './browser.js';
 
 const CROSSING_BLUE = [0x62, 0xb6, 0xff];
 const PLAIN_WHITE = [0xf4, 0xf6, 0xfa];
@@ -56,10 +56,7 @@ describeWith('Chromium', CHROMIUM, 'the page', () => {
       const { page, faults } = await open(browser, (await serve(processes, ['dashboard', ...on])).url);
       onTestFinished(() => page.close());
 
-      const places = () =>
-        page.$$eval('#policies button', (all) =>
-          all.map((one) => one.getBoundingClientRect().toJSON()).map(({ x, width }) => [x, width]),
-        );
+      const places = () => boxesOf(page, '#emergency-stop, #policies button, #hold, .tools button');
       await reads(page, '#policy-meaning', /^fcfs: First come/);
       const before = await places();
       await press(page, 'pvm');
@@ -92,21 +89,29 @@ describeWith('Chromium', CHROMIUM, 'the page', () => {
       await reads(page, '#spells', /pvm at 1\.25×/);
       await press(page, 'Hold');
       await reads(page, '#banners', /The junction is held/);
-      await press(page, 'Resume');
+      expect(await places()).toEqual(before);
+      await reads(page, '#outcome', /^(?!Sending)/);
+      await runPaim(['resume', ...on]);
       await reads(page, '#banners', /^$/);
+      await reads(page, '#outcome', /^$/);
 
       await fleet.stop('SIGKILL');
-      await reads(page, '#banners', /Unheard: fleet--/);
+      await reads(page, '#banners', /Unheard: <img/);
+      await reads(page, '#demand-value', /^none$/);
       // These buttons are made anew as the list of silent vehicles changes, which may be in the middle of a press.
       page.once('dialog', (dialog) => dialog.accept());
       await page
-        .getByRole('button', { name: /^Clear/ })
+        .getByRole('button', { name: /^Clear <img/ })
         .last()
         .dispatchEvent('click');
-      await reads(page, '#outcome', /✓ fleet--\S+ is cleared/);
+      await reads(page, '#outcome', /✓ <img.* is cleared/);
 
       await manager.stop();
       await reads(page, '#banners', /The manager is down/);
+      await press(page, 'Emergency stop');
+      await reads(page, '#outcome', /✓ every vehicle is told to stop; no manager/);
+      await reads(page, '#banners', /^EMERGENCY STOP/);
+      expect(await places()).toEqual(before);
       expect(await page.textContent('#collisions')).toBe('0');
       expect(faults).toEqual([]);
     },
@@ -120,7 +125,7 @@ describeWith('Chromium', CHROMIUM, 'the page', () => {
       let broker = await startBroker({ secrets: secrets.folder, port: await freePort() });
       onTestFinished(() => broker.stop());
       const on = ['--broker', broker.url];
-      processes.start(['manager', writeScenario(processes), ...on, '--fresh'], {
+      const manager = processes.start(['manager', writeScenario(processes), ...on, '--fresh'], {
         env: await envOf(secrets, 'manager'),
       });
       const viewer = await envOf(secrets, 'viewer');
@@ -144,7 +149,7 @@ describeWith('Chromium', CHROMIUM, 'the page', () => {
       await signIn(await loginOf(secrets, 'viewer'));
       await reads(page, '#outcome', /Refused: .*needs the operator role/);
       await signIn(await loginOf(secrets, 'operator'));
-      await page.getByRole('button', { name: 'stop' }).click();
+      await page.getByRole('button', { name: 'stop', exact: true }).click();
       await reads(page, '#policy-now', /stop/);
       expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
       expect(await page.getAttribute('html', 'data-theme')).toBe('dark');
@@ -156,10 +161,27 @@ describeWith('Chromium', CHROMIUM, 'the page', () => {
       await reads(page, '#banners', /^(?!.*is down)/);
       await server.stop();
       await reads(page, '#banners', /The dashboard server is not answering/);
-      await serve(processes, dashboard, viewer);
+      const restarted = await serve(processes, dashboard, viewer);
       await reads(page, '#banners', /^(?!.*(is down|not answering))/);
       await page.keyboard.press('Enter');
       await reads(page, '#policy-now', /pdm/);
+
+      const operator = await secrets.require('operator');
+      await secrets.remove(operator);
+      await secrets.add(operator);
+      await press(page, 'Emergency stop');
+      await reads(page, '#stop-note', /sign in first/);
+      await signIn(await loginOf(secrets, 'operator'));
+      await reads(page, '#stop-note', /all vehicles/);
+
+      // The next server has no map to start from.
+      await manager.stop();
+      await restarted.server.stop();
+      await broker.stop();
+      await serve(processes, dashboard, viewer);
+      await reads(page, '#banners', /The broker is down/);
+      await reads(page, '.title', /Waiting for a manager/);
+      expect(await page.textContent('#policy-now')).toBe('–');
       expect(faults).toEqual([]);
     },
   );
@@ -189,11 +211,26 @@ describeWith('Chromium', CHROMIUM, 'the page', () => {
       await page.getByLabel('Time', { exact: true }).fill('25');
       await reads(page, '#playhead', /^0:25\.0/);
       await reads(page, '#trips', /^[1-9]/);
-      expect((await page.locator('#map').boundingBox())!.height).toBeGreaterThan(520);
+      expect((await page.locator('#map').boundingBox())!.height).toBeGreaterThan(480);
       await press(page, 'Pick a vehicle');
       await reads(page, '#exchange', /Confirm/);
       expect(await page.textContent('#playhead')).toMatch(/^0:25\.0/);
       expect(await page.getAttribute('#timeline', 'aria-label')).toMatch(/^[1-9]\d* reservations/);
+
+      for (const [width, height] of [
+        [900, 640],
+        [360, 640],
+        [1366, 768],
+      ]) {
+        await page.keyboard.press('Escape');
+        await page.locator('#inspector').waitFor({ state: 'hidden' });
+        await page.setViewportSize({ width, height });
+        await press(page, 'Pick a vehicle');
+        await page.locator('#inspector').waitFor();
+        const [map, panel] = await boxesOf(page, '#map, #inspector');
+        expect(map.right <= panel.left || map.bottom <= panel.top, `apart at ${width}`).toBe(true);
+        expect([map.top >= 0, panel.top < height - 200], `in sight at ${width}`).toEqual([true, true]);
+      }
 
       await page.getByLabel('Speed').selectOption('30');
       await press(page, 'Play');
@@ -215,7 +252,9 @@ describeWith('Chromium', CHROMIUM, 'the page', () => {
         ...(i > 20 ? [`${i / 10},blind,${i - 55},-1.75,0,10,4.5,1.8`] : []),
       ]);
       writeFileSync(file, ['time,id,x,y,heading,speed,length,width', ...rows.flat()].join('\n'));
-      const { page, faults } = await open(browser, (await serve(processes, ['replay', file])).url);
+      const port = ['--http-port', String(await freePort())];
+      const { server, url } = await serve(processes, ['replay', file, ...port]);
+      const { page, faults } = await open(browser, url);
       onTestFinished(() => page.close());
 
       await reads(page, '#banners', /COLLISION parked and blind at 0:05\.1/);
@@ -229,6 +268,11 @@ describeWith('Chromium', CHROMIUM, 'the page', () => {
       await reads(page, '#on-road', /^1$/);
       await page.click('#map', { position: await until('the vehicle', () => spotOf(page, PLAIN_WHITE)) });
       await reads(page, '#vehicle-name', /^parked$/);
+
+      await server.stop();
+      writeFileSync(file, ['time,id,x,y,heading,speed,length,width', ...rows.map(([row]) => row)].join('\n'));
+      await serve(processes, ['replay', file, ...port]);
+      await reads(page, '#banners', /^A trace holds/);
       expect(faults).toEqual([]);
       await page.close();
     },

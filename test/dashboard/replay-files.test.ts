@@ -132,6 +132,21 @@ describe('a recording', () => {
     },
   );
 
+  it('tells a silence of everything from a manager that is down', async () => {
+    const boardAfter = async (isLost: (delivery: Delivery) => boolean) => {
+      const kept = deliveries.filter(
+        (delivery) => delivery.atS < 10 || delivery.atS > 20 || !isLost(delivery),
+      );
+      const frames = framesOf(await loadRun(record('gap.jsonl', kept), junction.spec));
+      return frames.find(({ timeS, board }) => board && timeS > 14)!.board;
+    };
+    expect(await boardAfter(() => true)).toMatchObject({ silent: true });
+    expect(await boardAfter(({ message }) => message.type !== 'state')).toMatchObject({
+      silent: false,
+      manager: { up: false },
+    });
+  });
+
   it.each(['cut.jsonl', 'cut.jsonl.gz'])('plays %s up to where its writer was killed', async (name) => {
     const path = record(name, deliveries);
     truncateSync(path, Math.floor(readFileSync(path).length / 2));

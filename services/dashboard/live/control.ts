@@ -10,7 +10,7 @@ import type { Topics } from '../../../protocol/topics.js';
 import type { BrokerAccess } from '../../runtime/broker-access.js';
 import { messageOf } from '../../runtime/errors.js';
 import { LinkFailure } from '../../runtime/link-failure.js';
-import { sendCommand } from '../../runtime/operator.js';
+import { sendCommand, withOperator } from '../../runtime/operator.js';
 import { sendDemand } from './demand.js';
 import { json, type Answer } from './http.js';
 import type { Order, Outcome } from '../view.js';
@@ -20,7 +20,7 @@ const MAX_ORDERS_AT_ONCE = 4;
 
 const bodySchema = z.object({
   order: z.discriminatedUnion('action', [
-    z.object({ action: z.enum(['status', 'hold', 'resume']) }),
+    z.object({ action: z.enum(['status', 'hold', 'stop', 'resume']) }),
     z.object({ action: z.enum(['setPolicy', 'clear']), argument: z.string().max(200) }),
     z.object({ action: z.literal('demand'), scale: z.number().min(0).max(MAX_DEMAND_SCALE) }),
   ]),
@@ -28,7 +28,7 @@ const bodySchema = z.object({
 });
 
 function refuse(status: number, detail: string): Answer {
-  return json({ ok: false, detail } satisfies Outcome, status);
+  return json({ ok: false, detail, ...(status === 403 && { needsSignIn: true }) } satisfies Outcome, status);
 }
 
 export class Control {
@@ -55,7 +55,8 @@ export class Control {
     }
     const { order, login } = parsed.data;
     if (this.needsSignIn && !login) return refuse(403, "sign in with the broker's operator account first");
-    if (this.underWay >= MAX_ORDERS_AT_ONCE)
+    // Orders that wait for a dead manager must not keep a stop out.
+    if (this.underWay >= MAX_ORDERS_AT_ONCE * (order.action === 'stop' ? 4 : 1))
       return refuse(429, 'earlier orders are still waiting for an answer');
 
     this.underWay++;
@@ -70,6 +71,13 @@ export class Control {
 
   private async carryOut(order: Order, broker: BrokerAccess): Promise<Outcome> {
     if (order.action === 'demand') return sendDemand(broker, this.topics, order.scale);
+    if (order.action === 'stop') {
+      const { confirmed } = await withOperator(broker, this.topics, (operator) => operator.stop());
+      return {
+        ok: true,
+        detail: `every vehicle is told to stop${confirmed ? '' : '; no manager has answered'}`,
+      };
+    }
     const argument = 'argument' in order ? order.argument : '';
     const { ok, detail } = await sendCommand(broker, this.topics, order.action, argument);
     return { ok, detail: ok && order.action === 'status' ? 'signed in as an operator' : detail };

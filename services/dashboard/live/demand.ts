@@ -21,6 +21,7 @@ export async function sendDemand(broker: BrokerAccess, topics: Topics, scale: nu
   });
   const unmoved = (): string[] =>
     [...rosters.values()].filter(({ demandScale }) => demandScale !== scale).map(({ sender }) => sender);
+  const isIdle = (): boolean => [...rosters.values()].every(({ exhausted }) => exhausted);
   const sender = `operator-${randomBytes(4).toString('hex')}`;
   link.subscribe(topics.roster('+'));
   link.start();
@@ -28,7 +29,7 @@ export async function sendDemand(broker: BrokerAccess, topics: Topics, scale: nu
     await link.ready(BROKER_TIMEOUT_S);
     for (let round = 1; round <= ROUNDS.most; round++) {
       await sleep(ROUND_MS);
-      if (rosters.size === 0) continue;
+      if (isIdle()) continue;
       if (round >= ROUNDS.least && unmoved().length === 0) {
         return { ok: true, detail: `demand is now ${scale}× the scenario's` };
       }
@@ -40,6 +41,7 @@ export async function sendDemand(broker: BrokerAccess, topics: Topics, scale: nu
     await link.stop();
   }
   if (rosters.size === 0) return { ok: false, detail: 'no simulated fleet is running' };
+  if (isIdle()) return { ok: false, detail: 'the fleet has no vehicle left to send' };
   const hint = broker.username ? '; this needs the operator role' : '';
   return { ok: false, detail: `${unmoved().join(', ')} did not change its demand${hint}` };
 }

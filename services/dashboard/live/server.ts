@@ -10,7 +10,7 @@ import { FrameBuilder } from '../frame-builder.js';
 import { Control } from './control.js';
 import { Exchanges } from '../exchanges.js';
 import { json, serveSite, type Address } from './http.js';
-import { emptyHistory, extendLive, type Health, type LiveSession, type Push } from '../view.js';
+import { emptyHistory, extendLive, type Health, type LiveSession } from '../view.js';
 
 export interface DashboardOptions {
   readonly address: Address;
@@ -40,13 +40,13 @@ export async function startDashboard({
 
   const health = (): Health => ({
     brokerProblem,
+    stopped: builder.monitor.stopped,
     managerUp: builder.monitor.clock.isBeating(elapsedS()) || elapsedS() - connectedAtS < GRACE_S,
   });
-  const opening = (): Push[] => {
-    const junction = builder.monitor.junction?.spec;
-    return junction ? [{ type: 'start', junction, history }] : [];
-  };
-  const audience = new Audience(() => [{ type: 'health', health: health() }, ...opening()]);
+  const audience: Audience = new Audience(() => [
+    { type: 'health', health: health() },
+    { type: 'start', junction: builder.monitor.junction?.spec, history },
+  ]);
   const builder = new FrameBuilder({
     exchanges,
     onJunction({ spec }) {
@@ -72,12 +72,14 @@ export async function startDashboard({
 
   const session: LiveSession = {
     mode: 'live',
+    id: `${topics.junctionId}/${control.needsSignIn}`,
     junctionId: topics.junctionId,
     needsSignIn: control.needsSignIn,
   };
   const server = await serveSite(address, {
     routes: {
       'GET /api/session': () => json(session),
+      'GET /api/session-id': () => json(session.id),
       'GET /api/exchange': (query) => json(exchanges.of(query.get('vin') ?? '')),
       'POST /api/control': (_query, request) => control.answer(request),
     },

@@ -1,5 +1,5 @@
 /** Puts the page together, and draws it. */
-import type { Crash, Session } from '../view.js';
+import type { Crash } from '../view.js';
 import { byId, setText } from './dom.js';
 import { clockText } from './format.js';
 import { showLegend } from './map/legend.js';
@@ -12,30 +12,24 @@ import { showFigures } from './panels/figures.js';
 import { Inspector } from './panels/inspector.js';
 import { FEW_LANES } from './panels/lane-rows.js';
 import { Player } from './panels/player.js';
+import { showStory } from './panels/story.js';
 import { Timeline } from './panels/timeline.js';
 import { Selection } from './selection.js';
+import { reloadOnAnotherSession, session } from './server.js';
 import { LiveSource } from './sources/live.js';
 import { ReplaySource } from './sources/replay.js';
 import type { Moment } from './sources/source.js';
 import { Theme } from './theme.js';
+import { units } from './units.js';
 
 /** Text that changed at every frame could not be read. */
 const TEXT_EVERY_MS = 200;
 const MAX_STEP_S = 1;
-
-async function fetchSession(): Promise<Session> {
-  for (;;) {
-    try {
-      return (await (await fetch('api/session')).json()) as Session;
-    } catch {
-      await new Promise((resolve) => setTimeout(resolve, 1000));
-    }
-  }
-}
+const NOTHING: Moment = { timeS: 0, vehicles: [] };
 
 const theme = new Theme();
 theme.start();
-const session = await fetchSession();
+reloadOnAnotherSession();
 const source = session.mode === 'live' ? new LiveSource() : new ReplaySource(session);
 const replay = source instanceof ReplaySource ? source : undefined;
 const hasStates = session.mode === 'live' || session.hasStates;
@@ -48,7 +42,8 @@ const charts = new Charts(source, replay && ((timeS) => replay.seek(timeS)));
 const player = replay && new Player(replay);
 const controls = new Controls();
 
-for (const part of [map, approaches, timeline, inspector, player]) part?.start();
+for (const part of [map, approaches, timeline, inspector, player, units]) part?.start();
+byId('help-button').addEventListener('click', () => byId<HTMLDialogElement>('help').showModal());
 byId('lanes').hidden = !hasStates;
 if (source instanceof LiveSource) source.start();
 if (session.mode === 'live') controls.start(session.needsSignIn);
@@ -60,6 +55,13 @@ function showCrash(crash: Crash): void {
   replay.seek(crash.timeS);
 }
 
+function subtitle(moment: Moment | undefined): string {
+  if (session.mode === 'replay') return `Replay · ${session.fileName}`;
+  if (!moment) return 'Waiting for a manager';
+  const isHeard = source.connected && !source.health?.brokerProblem;
+  return `${isHeard ? 'Live' : 'Not live'} · ${clockText(moment.timeS)}`;
+}
+
 function showText(moment: Moment | undefined): void {
   const { junction, history } = source;
   // A replay's banner covers the whole run, so that a collision is known of before it is reached.
@@ -69,22 +71,21 @@ function showText(moment: Moment | undefined): void {
   const title = `${crash ? '⚠ COLLISION · ' : ''}${name} · PAIM`;
   if (document.title !== title) document.title = title;
   setText(byId('junction-name'), name);
-  setText(
-    byId('subtitle'),
-    session.mode === 'live' ? `Live · ${clockText(moment?.timeS ?? 0)}` : `Replay · ${session.fileName}`,
-  );
+  setText(byId('subtitle'), subtitle(moment));
+  units.update(junction);
   showBanners(source, moment, crash, showCrash);
-  showLegend(theme.palette, hasStates, moment?.lights, junction?.spec.roadside?.drivers !== undefined);
+  showLegend(theme.palette, hasStates, junction, moment);
   charts.update(moment?.timeS ?? 0, theme.palette);
-  if (!replay) controls.update(moment?.board);
-  if (!junction || !moment) return;
+  if (!replay) controls.update(moment, source);
   showFigures(moment, crash?.number ?? 0);
-  inspector.update(junction, moment);
+  showStory(hasStates ? (moment ?? NOTHING) : undefined);
+  inspector.update(junction, moment ?? NOTHING);
 }
 
 function showPictures(moment: Moment): void {
   const { junction, history } = source;
   player?.update();
+  byId('stage').classList.toggle('no-map', !junction);
   if (!junction) return;
   byId('stage').classList.toggle('many-lanes', hasStates && junction.inbound.length > FEW_LANES);
   const crashes = history.crashes.filter(({ timeS }) => timeS <= moment.timeS + 1e-3);
@@ -102,7 +103,7 @@ for (const type of ['pointermove', 'wheel', 'keydown', 'click', 'resize']) {
 function draw(nowMs: number): void {
   requestAnimationFrame(draw);
   const moment = source.advance(Math.min(MAX_STEP_S, (nowMs - (last.frameMs || nowMs)) / 1000));
-  const shown: Moment = moment ?? { timeS: 0, vehicles: [] };
+  const shown = moment ?? NOTHING;
   const textDue = nowMs - last.textMs > TEXT_EVERY_MS;
   if (textDue) {
     last.textMs = nowMs;
@@ -116,4 +117,4 @@ function draw(nowMs: number): void {
 }
 requestAnimationFrame(draw);
 // A tab in the background is not drawn, but its title must still tell of a collision.
-setInterval(() => document.hidden && showText(undefined), 1000);
+setInterval(() => document.hidden && showText(source.advance(0)), 1000);

@@ -46,6 +46,7 @@ export const LOOK_COLOURS: Record<Look, string> = {
   stopping: '#ff8a3d',
   unheard: '#ff9ad5',
   broken: '#ff6b6b',
+  parked: '#7f9cf5',
   driver: '#d9a679',
   queuing: '#d5e36b',
   plain: '#f4f6fa',
@@ -53,6 +54,8 @@ export const LOOK_COLOURS: Record<Look, string> = {
 export const PLATOON_COLOUR = '#bfa0ff';
 export const LAMP_COLOURS = { red: '#ff4d4f', yellow: '#ffc53d', green: '#35e08a', dark: '#566274' };
 export const PERSON_COLOUR = '#8af3ff';
+export const AUTHORITY_COLOUR = '#ffffff';
+export const OBSTACLE_COLOUR = '#ffd24d';
 export const ALARM_COLOUR = '#ff2d3d';
 
 export function font(sizePx: number, weight = 400): string {

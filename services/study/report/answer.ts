@@ -1,7 +1,8 @@
 /** The report's opening: what the study found, in a few sentences. */
 import { figureText, SHORT_RUN_NOTE } from '../metrics.js';
 import type { Results } from '../results.js';
-import { bestSignal, isSaturated, levelOfService, ranking, saturationText } from '../service.js';
+import type { Stream } from '../run.js';
+import { bestSignal, gradeOf, isSaturated, ranking, saturationText } from '../service.js';
 import { html, type Content, type Markup } from './html.js';
 import { isEmpty } from './overview.js';
 import { peopleAnswer } from './people.js';
@@ -9,22 +10,26 @@ import { certaintyText } from './ranks.js';
 
 const LIST = new Intl.ListFormat('en-GB');
 
-function delayText({ policy, delayS }: { policy: string; delayS: number }): string {
-  return `${figureText(delayS)} s a vehicle (level of service ${levelOfService(policy, delayS)})`;
+function delayText(
+  results: Results,
+  { policy, delayS }: { policy: string; delayS: number },
+  stream?: Stream,
+): string {
+  return `${figureText(delayS)} s a vehicle (level of service ${gradeOf(results, policy, delayS, stream)})`;
 }
 
 function winner(results: Results): Content {
   const [best, ...rest] = ranking(results);
   const demand = `${results.study.flows.length > 1 ? 'a mean of ' : ''}${results.volumeVehPerH().toFixed(0)} veh/h`;
   return html`At ${demand}, <b>${best.policy}</b> has
-    ${rest.length > 0 ? 'the least mean delay:' : 'a mean delay of'} <b>${delayText(best)}</b>.
+    ${rest.length > 0 ? 'the least mean delay:' : 'a mean delay of'} <b>${delayText(results, best)}</b>.
     ${certaintyText(results)}`;
 }
 
 function besideSignal(results: Results): Content {
   const signal = bestSignal(results);
   if (!signal || signal.policy === ranking(results)[0].policy) return false;
-  return html`The best signal tried, <b>${signal.policy}</b>, has ${delayText(signal)}.`;
+  return html`The best signal tried, <b>${signal.policy}</b>, has ${delayText(results, signal)}.`;
 }
 
 function worstMovement(results: Results): Content {
@@ -33,11 +38,14 @@ function worstMovement(results: Results): Content {
     .streams()
     .flatMap(({ approach, turn }) => {
       const { delayS } = results.streamFigures(policy, { approach, turn });
-      return approach && turn && delayS ? { name: `${approach} ${turn}`, policy, delayS: delayS.mean } : [];
+      return approach && turn && delayS
+        ? { name: `${approach} ${turn}`, stream: { approach, turn }, policy, delayS: delayS.mean }
+        : [];
     })
     .sort((a, b) => b.delayS - a.delayS);
   return (
-    worst !== undefined && `Under ${policy}, the slowest movement is ${worst.name}, at ${delayText(worst)}.`
+    worst !== undefined &&
+    `Under ${policy}, the slowest movement is ${worst.name}, at ${delayText(results, worst, worst.stream)}.`
   );
 }
 

@@ -2,7 +2,7 @@
 import { estimateText, figureText } from '../metrics.js';
 import type { Results, StreamFigures } from '../results.js';
 import type { Stream } from '../run.js';
-import { levelOfService } from '../service.js';
+import { gradeOf } from '../service.js';
 import { rowChart } from './charts.js';
 import { html, wideTable, type Content, type Markup } from './html.js';
 import { chartOf, marked } from './overview.js';
@@ -17,9 +17,9 @@ function streamChart(results: Results, streams: readonly Stream[], by: keyof Str
   return rowChart({ ...chartOf(results, 'delayMeanS'), title: `Mean delay by ${by}`, points });
 }
 
-function delayCell({ delayS }: StreamFigures, policy: string): Content {
+function delayCell(results: Results, { delayS }: StreamFigures, policy: string, stream: Stream): Content {
   if (!delayS) return 'n/a';
-  const level = levelOfService(policy, delayS.mean);
+  const level = gradeOf(results, policy, delayS.mean, stream);
   return html`${estimateText(delayS)} <span class="level level-${level}">${level}</span>`;
 }
 
@@ -37,6 +37,7 @@ export function movementSection(results: Results): Content {
     name: stream.turn
       ? html`<span class="turn">${stream.approach ?? ''} ${stream.turn}</span>`
       : html`<strong>${stream.approach ?? 'Whole junction'}</strong>`,
+    stream,
     figures: policies.map((policy) => results.streamFigures(policy, stream)),
   }));
   const head = [
@@ -44,19 +45,22 @@ export function movementSection(results: Results): Content {
     'Trips in a run',
     ...policies.map((policy) => marked(results, { policy }, policy)),
   ];
-  const tableOf = (caption: string, cell: (figures: StreamFigures, policy: string) => Content): Markup =>
+  const tableOf = (
+    caption: string,
+    cell: (figures: StreamFigures, policy: string, stream: Stream) => Content,
+  ): Markup =>
     wideTable(
       caption,
       head,
-      rows.map(({ name, figures }) => [
+      rows.map(({ name, stream, figures }) => [
         name,
         Math.max(...figures.map(({ vehicles }) => vehicles)).toFixed(0),
-        ...figures.map((own, i) => cell(own, policies[i])),
+        ...figures.map((own, i) => cell(own, policies[i], stream)),
       ]),
       2,
     );
   return html`<h2>By approach and movement</h2>
-    ${tableOf('Mean delay (s) and level of service', delayCell)}
+    ${tableOf('Mean delay (s) and level of service', (...cell) => delayCell(results, ...cell))}
     <div class="figures">
       ${streamChart(results, streams, 'approach')} ${streamChart(results, streams, 'turn')}
     </div>

@@ -142,7 +142,8 @@ export const METHOD = html`<h2>Method</h2>
     <dt>Level of service</dt>
     <dd>
       The Highway Capacity Manual's letters for mean delay. A to E end at ${LEVEL_LIMITS_S.signal.join(', ')}
-      s, as for a signal; under the all-way stop they end at ${LEVEL_LIMITS_S.stop.join(', ')} s. Beyond is F.
+      s, as for a signal; under the all-way stop they end at ${LEVEL_LIMITS_S.stop.join(', ')} s. Beyond is F,
+      and so is any demand that exceeds capacity.
     </dd>
     <dt>Stops</dt>
     <dd>A vehicle on the road stops when it falls below 5 km/h, and moves off when it passes 10 km/h.</dd>

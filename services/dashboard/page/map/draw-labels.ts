@@ -1,18 +1,21 @@
 /** What is written over the map, in screen pixels. */
 import type { Junction } from '../../../../protocol/geometry/junction.js';
+import type { Pose } from '../../../../protocol/geometry/path.js';
 import type { Point } from '../../../../protocol/junction.js';
 import type { Crash, Vehicle } from '../../view.js';
 import { routeOf } from '../relations.js';
 import { ALARM_COLOUR, font, type Palette } from '../theme.js';
+import { units } from '../units.js';
 import type { Camera } from './camera.js';
 import { beside, type Shapes } from './shapes.js';
 
 const TAG_HEIGHT_PX = 20;
-const MAX_TAG_CHARS = 28;
+const MAX_TAG_CHARS = 32;
+const NEAR_POSES = 4;
 /** The scale lies over the foot of the map. */
 const INSET_PX = { top: 20, bottom: 40, side: 20 };
 /** The buttons lie over this much of its top left corner. */
-const TOOLS_PX = { x: 130, y: 160 };
+const TOOLS_PX = { x: 130, y: 190 };
 
 /** A rounded label, centred on `at` as far as the edges of the view allow. */
 function drawTag(
@@ -63,7 +66,9 @@ export function drawArmNames(
       const { heading } = lanes[0].poses[0];
       return kerbSide * (y * Math.cos(heading) - x * Math.sin(heading));
     };
-    const { lane, poses } = lanes.reduce((a, b) => (outwardM(b.poses[0]) > outwardM(a.poses[0]) ? b : a));
+    const { lane, poses, joined } = lanes.reduce((a, b) =>
+      outwardM(b.poses[0]) > outwardM(a.poses[0]) ? b : a,
+    );
     const unseen = vehicles.filter(
       (vehicle) =>
         routeOf(junction, vehicle)?.from.arm === arm &&
@@ -73,7 +78,8 @@ export function drawArmNames(
     const text = shorten(arm) + (unseen > 0 ? `  +${unseen}` : '');
     pen.font = font(12, 600);
     const halfPx = pen.measureText(`${shorten(arm)}  +00`).width / 2;
-    const spots = poses.map((pose) => {
+    // A return road bends away towards another arm, so its name stays near the zone.
+    const spots = poses.slice(0, joined ? NEAR_POSES : undefined).map((pose) => {
       const clearPx = 22 + halfPx * Math.abs(Math.sin(pose.heading));
       return beside(pose, kerbSide * (lane.widthM / 2 + 1 + clearPx / camera.pxPerM));
     });
@@ -99,6 +105,23 @@ export function drawVehicleName(
   drawTag(pen, camera, shorten(vehicle.name), at, palette.ink, palette.card);
 }
 
+/** Words to the right of something that reaches `halfM` to each side of `pose`, if that is in view. */
+export function drawNote(
+  pen: CanvasRenderingContext2D,
+  camera: Camera,
+  words: string,
+  pose: Pose,
+  halfM: number,
+  palette: Palette,
+): void {
+  if (!inView(camera, pose)) return;
+  const text = shorten(words);
+  pen.font = font(12, 600);
+  const clearPx = 14 + (pen.measureText(text).width / 2) * Math.abs(Math.sin(pose.heading));
+  const at = camera.toScreen(beside(pose, -(halfM + clearPx / camera.pxPerM)));
+  drawTag(pen, camera, text, at, palette.card, palette.ink);
+}
+
 export function drawCrash(pen: CanvasRenderingContext2D, camera: Camera, crash: Crash): void {
   if (!inView(camera, crash)) return;
   const { x, y } = camera.toScreen(crash);
@@ -118,16 +141,17 @@ export function drawCrash(pen: CanvasRenderingContext2D, camera: Camera, crash: 
 }
 
 export function drawScale(pen: CanvasRenderingContext2D, camera: Camera, palette: Palette): void {
-  const roughM = 110 / camera.pxPerM;
+  const pxPerM = camera.pxPerM * units.divisor;
+  const roughM = 110 / pxPerM;
   const decade = 10 ** Math.floor(Math.log10(roughM));
   const lengthM = decade * ([5, 2].find((step) => step * decade <= roughM) ?? 1);
-  const [x, y, lengthPx] = [14, camera.heightPx - 12, lengthM * camera.pxPerM];
+  const [x, y, lengthPx] = [14, camera.heightPx - 12, lengthM * pxPerM];
   pen.strokeStyle = pen.fillStyle = palette.faint;
   pen.lineWidth = 1.5;
   pen.stroke(new Path2D(`M${x} ${y - 5}v5h${lengthPx}v-5`));
   pen.font = font(11);
   pen.textAlign = 'center';
   pen.textBaseline = 'bottom';
-  pen.fillText(`${lengthM} m`, x + lengthPx / 2, y - 3);
+  pen.fillText(`${Number(lengthM.toPrecision(1))} m`, x + lengthPx / 2, y - 3);
   pen.fillText('↑ N', camera.widthPx - 24, y + 2);
 }

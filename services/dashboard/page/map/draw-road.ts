@@ -51,7 +51,7 @@ function pave(
   ground: string,
   extraM: number,
 ): void {
-  for (const { lane, poses } of shapes.lanes) {
+  for (const { lane, poses } of shapes.lanes.filter(({ joined }) => !joined)) {
     const { x, y, heading } = poses[poses.length - 1];
     const along = (outM: number): Point => {
       const aheadM = lane.inbound ? -outM : outM;

@@ -10,7 +10,7 @@ const DETAIL_FROM_PX = 5;
 
 /** In a box from -1 to 1, with y down. */
 const SIGNS: Partial<Record<Look, Path2D>> = {
-  waiting: new Path2D('M-.45 -.8V.8M.45 -.8V.8'),
+  waiting: new Path2D('M-.8 0H-.7M-.05 0H.05M.7 0H.8'),
   confirmed: new Path2D('M-.85 .05L-.25 .7L.85 -.7'),
   crossing: new Path2D('M-1 -.8L-.2 0L-1 .8M.2 -.8L1 0L.2 .8'),
   leaving: new Path2D('M-.6 0H.6'),
@@ -18,6 +18,7 @@ const SIGNS: Partial<Record<Look, Path2D>> = {
   unheard: new Path2D('M-.55 -.5C-.5 -1.15 .6 -1.15 .55 -.5C.5 -.1 0 -.15 0 .25M0 .9V.92'),
   driver: new Path2D('M.8 0A.8 .8 0 1 1 .8 -.01M-.8 0H.8M0 0V.8'),
   queuing: new Path2D('M-.7 .8L0 -.8L.7 .8M-.4 .3H.4'),
+  parked: new Path2D('M-.45 .9V-.85H.1C.8 -.85 .8 .15 .1 .15H-.45'),
   broken: new Path2D('M-.75 -.75L.75 .75M-.75 .75L.75 -.75'),
 };
 

@@ -1,12 +1,16 @@
 /** The key under the map, drawn with the map's own pens. */
-import type { Lights, Look } from '../../view.js';
+import type { Junction } from '../../../../protocol/geometry/junction.js';
+import type { Look } from '../../view.js';
 import { byId, element, fill, penFor } from '../dom.js';
+import type { Moment } from '../sources/source.js';
 import type { Palette } from '../theme.js';
+import { LOOK_WORDS } from '../words.js';
+import { drawObstacles } from './draw-limits.js';
 import { drawLamp, drawPeople } from './draw-signals.js';
 import { drawPlatoonBand, drawReservedPath } from './draw-traffic.js';
 import { drawVehicle } from './draw-vehicle.js';
 
-type Entry = Look | 'platoon' | 'reserved' | 'person' | 'give way';
+type Entry = Look | 'platoon' | 'reserved' | 'person' | 'give way' | 'obstacle';
 
 const ENTRIES: Entry[] = [
   'approaching',
@@ -37,6 +41,9 @@ function swatch(entry: Entry, road: string): HTMLCanvasElement {
       [-2.4, 1].map((x) => ({ x, y: 0, heading: 0 })),
       false,
     );
+  } else if (entry === 'obstacle') {
+    pen.scale(PX_PER_M, PX_PER_M);
+    drawObstacles(pen, [{ id: '', xM: 0, yM: 0, headingRad: 0, lengthM: 4, widthM: 1.8 }], PX_PER_M);
   } else if (entry === 'person') {
     pen.scale(12, 12);
     drawPeople(pen, [{ name: '', x: 0, y: 0, heading: 0 }], 12);
@@ -53,11 +60,14 @@ function swatch(entry: Entry, road: string): HTMLCanvasElement {
 export function showLegend(
   { road }: Palette,
   hasStates: boolean,
-  lights: Lights | undefined,
-  hasDrivers: boolean,
+  junction: Junction | undefined,
+  moment: Moment | undefined,
 ): void {
+  const { lights, vehicles, board } = moment ?? {};
   const entries = [...ENTRIES];
-  if (hasDrivers) entries.push('driver', 'queuing');
+  if (vehicles?.some(({ look }) => look === 'parked')) entries.push('parked');
+  if (board?.obstacles?.length) entries.push('obstacle');
+  if (junction?.spec.roadside?.drivers) entries.push('driver', 'queuing');
   if (lights?.figures.length) entries.push('person');
   if (lights?.aspects.some(Boolean)) entries.push('give way');
   const legend = byId('legend');
@@ -65,6 +75,9 @@ export function showLegend(
   fill(
     legend,
     entries.map((entry) => ({ entry, road })),
-    ({ entry }) => element('li', '', swatch(entry, road), entry),
+    ({ entry }) => {
+      const [word, title] = entry in LOOK_WORDS ? LOOK_WORDS[entry as Look] : [entry, ''];
+      return Object.assign(element('li', '', swatch(entry, road), word), { title });
+    },
   );
 }

@@ -8,8 +8,10 @@ import { routeOf } from '../relations.js';
 import type { Selection } from '../selection.js';
 import type { Moment } from '../sources/source.js';
 import type { Palette } from '../theme.js';
+import { holderOf } from '../words.js';
 import { Camera } from './camera.js';
-import { drawArmNames, drawCrash, drawScale, drawVehicleName } from './draw-labels.js';
+import { drawArmNames, drawCrash, drawNote, drawScale, drawVehicleName } from './draw-labels.js';
+import { drawAuthority, drawObstacles } from './draw-limits.js';
 import { drawRoad } from './draw-road.js';
 import { drawLights, drawPeople, drawZebra } from './draw-signals.js';
 import { drawPlatoons, drawReservations } from './draw-traffic.js';
@@ -83,6 +85,7 @@ export class MapView {
     const { camera, canvas } = this;
     const { shapes } = this.map;
     const { vehicles } = moment;
+    const obstacles = moment.board?.obstacles ?? [];
     const selected = vehicles.find(({ vin }) => vin === this.selection.vin);
     this.vehicles = vehicles;
     this.aim(shapes, selected);
@@ -95,18 +98,42 @@ export class MapView {
       drawLights(pen, junction, moment.lights, camera.pxPerM);
       drawReservations(pen, junction, moment);
       drawPlatoons(pen, junction, moment, camera.pxPerM);
+      drawObstacles(pen, obstacles, camera.pxPerM);
     });
+    if (selected) this.showAuthority(pen, junction, selected, palette);
     for (const vehicle of vehicles) {
-      const leftM = (routeOf(junction, vehicle)?.endM ?? Infinity) - (vehicle.trip?.positionM ?? 0);
+      const route = routeOf(junction, vehicle);
+      const leftM = route && !route.to.nextLane ? route.endM - (vehicle.trip?.positionM ?? 0) : Infinity;
       pen.globalAlpha = vehicle.look === 'leaving' ? Math.max(0, Math.min(1, leftM / FADE_OUT_M)) : 1;
       drawVehicle(pen, vehicle, camera.toScreen(vehicle), camera.pxPerM, vehicle === selected);
     }
     pen.globalAlpha = 1;
     camera.onGround(pen, () => drawPeople(pen, moment.people ?? [], camera.pxPerM));
     drawArmNames(pen, camera, junction, shapes, vehicles, palette);
+    for (const { id, xM, yM, headingRad, widthM } of obstacles)
+      drawNote(pen, camera, id, { x: xM, y: yM, heading: headingRad }, widthM / 2, palette);
     for (const crash of crashes) drawCrash(pen, camera, crash);
     if (hovered) drawVehicleName(pen, camera, hovered, palette);
     drawScale(pen, camera, palette);
+  }
+
+  private showAuthority(
+    pen: CanvasRenderingContext2D,
+    junction: Junction,
+    vehicle: Vehicle,
+    palette: Palette,
+  ): void {
+    const { camera, vehicles } = this;
+    const { trip } = vehicle;
+    const route = routeOf(junction, vehicle);
+    if (!trip?.authority || !route) return;
+    const { untilM, heldBy } = trip.authority;
+    const holder = vehicles.find(({ vin }) => vin === heldBy);
+    camera.onGround(pen, () =>
+      drawAuthority(pen, route.path, [trip.positionM, untilM], holder, camera.pxPerM),
+    );
+    const words = heldBy === undefined ? 'may go this far' : `held by ${holderOf(heldBy, vehicles)}`;
+    drawNote(pen, camera, words, route.path.poseAt(untilM), route.from.widthM / 2, palette);
   }
 
   private aim(shapes: Shapes, selected: Vehicle | undefined): void {
@@ -118,10 +145,11 @@ export class MapView {
       this.fitted = undefined;
       Object.assign(camera, { x: selected.x, y: selected.y });
     }
+    if (this.fitted === 'opening' && shapes.lanes.some(({ joined }) => joined)) this.fitted = 'all';
     if (this.fitted === 'opening') this.closeIn(shapes);
     if (this.fitted === 'zone') camera.fit(shapes.mouths, APPROACH_SHOWN_M);
     if (this.fitted === 'all') {
-      camera.fit([...shapes.mouths, ...shapes.lanes.flatMap(({ lane }) => lane.points)], 15);
+      camera.fit([...shapes.mouths, ...shapes.lanes.flatMap(({ lane }) => lane.points)], 8);
     }
   }
 

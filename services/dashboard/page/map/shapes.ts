@@ -10,6 +10,8 @@ export interface LaneShape {
   /** From the zone outwards, facing the way that traffic goes. */
   readonly poses: readonly Pose[];
   readonly turns: readonly Turn[];
+  /** Its far end meets another lane, by a return road. */
+  readonly joined: boolean;
 }
 
 export interface Shapes {
@@ -41,22 +43,24 @@ export function line(points: readonly Point[]): Path2D {
 function laneShape(junction: Junction, lane: Lane): LaneShape {
   const routes = junction.routes.filter(({ from, to }) => from === lane || to === lane);
   const turns = lane.inbound ? [...new Set(routes.map(({ movement }) => movement.turn))] : [];
+  const joined =
+    lane.nextLane !== undefined || junction.spec.lanes.some(({ nextLane }) => nextLane === lane.id);
   if (routes.length > 0) {
     const { path, startM, zoneM, endM } = routes[0];
     const [fromM, toM] = lane.inbound ? [0, startM] : [zoneM, endM];
-    return { lane, turns, poses: posesAlong(path, fromM, toM, LANE_STEP_M) };
+    return { lane, turns, joined, poses: posesAlong(path, fromM, toM, LANE_STEP_M) };
   }
   const poses = lane.points.map((point, i, points) => ({
     ...point,
     heading: i === 0 ? bearing(point, points[1]) : bearing(points[i - 1], point),
   }));
-  return { lane, turns, poses: lane.inbound ? poses.reverse() : poses };
+  return { lane, turns, joined, poses: lane.inbound ? poses.reverse() : poses };
 }
 
 /** Trips end sooner than they begin, but the road does not: an exit goes on beside its arm's approach. */
 function prolonged(own: LaneShape, lanes: readonly LaneShape[]): LaneShape {
   const approach = lanes.find(({ lane }) => lane.inbound && lane.arm === own.lane.arm);
-  if (own.lane.inbound || !approach) return own;
+  if (own.lane.inbound || own.joined || !approach || approach.joined) return own;
   const end = own.poses[own.poses.length - 1];
   const level = approach.poses.reduce((a, b) => (distance(b, end) < distance(a, end) ? b : a));
   if (Math.cos(level.heading - end.heading) > -0.99) return own;

@@ -6,11 +6,12 @@ import { isRouted, platoonsOf, routeOf, type Routed } from '../relations.js';
 import type { Selection } from '../selection.js';
 import type { Moment } from '../sources/source.js';
 import { LOOK_COLOURS, PLATOON_COLOUR, type Palette } from '../theme.js';
+import { units } from '../units.js';
 import { AXIS_PX, drawRows, pickOnClick, type Target } from './lane-rows.js';
 
 /** Room to the right of the stop line, for its label. */
 const PAST_LINE_PX = 14;
-const TICK_STEPS_M = [25, 50, 100, 250, 500, 1000];
+const TICK_STEPS_M = [0.5, 1, 2, 5, 10, 25, 50, 100, 250, 500, 1000];
 
 /** Too small for a sign, a mark shows its state by its height as well as its colour. */
 const HEIGHTS: Partial<Record<Look, number>> = { approaching: 0.22, waiting: 0.42 };
@@ -36,11 +37,12 @@ export class Approaches {
     const lengthM = Math.max(...junction.routes.map(({ startM }) => -startM));
     const linePx = widthPx - PAST_LINE_PX;
     const pxPerM = (linePx - leftPx) / lengthM;
-    const stepM = TICK_STEPS_M.find((step) => step * pxPerM > 56) ?? Infinity;
+    const { divisor } = units;
+    const stepM = (TICK_STEPS_M.find((step) => step * divisor * pxPerM > 56) ?? Infinity) * divisor;
     pen.fillStyle = palette.faint;
     pen.fillText('line', linePx, 7);
     for (let backM = stepM; (lengthM - backM) * pxPerM > 20; backM += stepM) {
-      pen.fillText(`${backM} m`, linePx - backM * pxPerM, 7);
+      pen.fillText(`${Number((backM / divisor).toFixed(1))} m`, linePx - backM * pxPerM, 7);
     }
     pen.fillStyle = palette.paint;
     pen.fillRect(linePx, AXIS_PX + 1, 1.5, heightPx - AXIS_PX - 2);

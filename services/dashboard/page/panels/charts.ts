@@ -1,14 +1,15 @@
 /** Delay, throughput, queue and fuel over time, with swaps and other changes marked. */
 import uPlot from 'uplot';
-import { AVERAGE_OVER_S, type Mark, type Sample } from '../../view.js';
+import { AVERAGE_OVER_S, type Sample } from '../../view.js';
 import { byId, element, setText } from '../dom.js';
 import { clockText, numberText } from '../format.js';
 import type { Source } from '../sources/source.js';
 import { font, type Palette } from '../theme.js';
+import { SettingsStrip } from './settings-strip.js';
 
 interface Measure {
   readonly key: Exclude<keyof Sample, 'timeS'>;
-  /** Drawn dashed, and read out while no trip has ended. */
+  /** Drawn dashed, with a reading of its own. */
   readonly soFarKey?: Measure['key'];
   readonly title: string;
   readonly unit: string;
@@ -59,16 +60,22 @@ const TIME_STEPS_S = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7
 interface Chart {
   readonly measure: Measure;
   readonly plot: uPlot;
-  readonly reading: HTMLElement;
+  /** Of the solid line, and of the dashed one. */
+  readonly readings: readonly [HTMLElement, HTMLElement];
 }
 
-function readingOf({ key, soFarKey, digits, unit }: Measure, sample: Sample | undefined): string {
-  if (sample?.[key] !== null) return numberText(sample?.[key], digits, unit);
-  const soFar = soFarKey ? sample[soFarKey] : null;
-  return soFar === null ? 'no trips' : `${numberText(soFar, digits, unit)} so far`;
+function readingOf({ key, digits, unit }: Measure, sample: Sample | undefined): string {
+  return sample?.[key] === null ? 'no trips' : numberText(sample?.[key], digits, unit);
+}
+
+/** The least round figure that is at least `value`. It halves to a round figure too. */
+function roundedUp(value: number): number {
+  const decade = 10 ** Math.floor(Math.log10(value));
+  return decade * ([1, 2, 4, 6, 8].find((step) => step * decade >= value) ?? 10);
 }
 
 export class Charts {
+  private readonly strip = new SettingsStrip();
   private charts: Chart[] = [];
   private palette?: Palette;
   private nowS = 0;
@@ -90,7 +97,7 @@ export class Charts {
 
     const plotted = [samples.length, samples.at(-1)?.timeS, marks.at(-1)?.timeS].join();
     const current = samples.findLast(({ timeS }) => timeS <= nowS);
-    for (const { measure, plot, reading } of this.charts) {
+    for (const { measure, plot, readings } of this.charts) {
       if (plotted !== this.plotted) {
         const lines = [measure.key, measure.soFarKey].map((key) =>
           samples.map((sample) => (key ? sample[key] : null)),
@@ -101,8 +108,12 @@ export class Charts {
       }
       const pointed = samples[plot.cursor.idx ?? -1] as Sample | undefined;
       const value = readingOf(measure, pointed ?? current);
-      setText(reading, pointed ? `${value} at ${clockText(pointed.timeS)}` : value);
+      setText(readings[0], pointed ? `${value} at ${clockText(pointed.timeS)}` : value);
+      const soFar = measure.soFarKey && (pointed ?? current)?.[measure.soFarKey];
+      readings[1].hidden = typeof soFar !== 'number';
+      setText(readings[1], `${numberText(soFar, measure.digits, measure.unit)} on the road`);
     }
+    this.strip.show(marks, this.source.spanS, samples.at(-1)?.timeS ?? 0);
     this.plotted = plotted;
   }
 
@@ -111,13 +122,13 @@ export class Charts {
   }
 
   private build(measure: Measure, index: number): Chart {
-    const reading = element('b', '');
+    const readings = [element('b', measure.soFarKey ? 'solid' : ''), element('small', 'dashed')] as const;
     const box = element('div', 'plot');
-    const caption = element('figcaption', 'row', element('h2', '', measure.title), reading);
-    if (measure.soFarKey) reading.before(element('small', '', 'dashed: so far, on the road'));
+    const caption = element('figcaption', 'row', element('h2', '', measure.title), ...readings.toReversed());
     caption.title = measure.meaning;
     byId('charts').append(element('figure', '', caption, box));
 
+    const isLast = index === MEASURES.length - 1;
     const axis = {
       stroke: () => this.colours.faint,
       font: font(11),
@@ -133,18 +144,25 @@ export class Charts {
       cursor: { y: false, drag: { x: false }, sync: { key: 'charts' } },
       scales: {
         x: { time: false, range: () => [...this.source.spanS] },
-        y: { range: (_plot, _min, max) => [0, Math.max(measure.leastTop, (max ?? 0) * 1.2)] },
+        y: { range: (_plot, _min, max) => [0, roundedUp(Math.max(measure.leastTop, max ?? 0))] },
       },
       axes: [
         {
           ...axis,
-          size: 18,
+          // The charts share one time axis, written under the last.
+          size: isLast ? 18 : 2,
           space: 56,
           incrs: TIME_STEPS_S,
-          values: (_plot, ticks) => ticks.map((timeS) => clockText(timeS)),
+          values: (_plot, ticks) => ticks.map((timeS) => (isLast ? clockText(timeS) : '')),
         },
-        // A label at zero would run into the first time under it.
-        { ...axis, size: 38, space: 20, filter: (_plot, ticks) => ticks.map((tick) => tick || null) },
+        {
+          ...axis,
+          size: 38,
+          // However low the chart is, its top has a number.
+          splits: (plot, _axis, _min, max) =>
+            plot.bbox.height > 36 * uPlot.pxRatio ? [max / 2, max] : [max],
+          space: 1,
+        },
       ],
       series: [
         {},
@@ -156,16 +174,16 @@ export class Charts {
         },
         { stroke: () => this.colours.series[index], dash: [3, 3], width: 1.25, points: { show: false } },
       ],
-      hooks: { draw: [(plot) => this.drawMarks(plot, index === 0)] },
+      hooks: { draw: [(plot) => this.drawMarks(plot)] },
     };
     const plot = new uPlot(options, [[], [], []], box);
     new ResizeObserver(() => plot.setSize({ width: box.clientWidth, height: box.clientHeight })).observe(box);
     plot.over.addEventListener('click', ({ offsetX }) => this.onSeek?.(plot.posToVal(offsetX, 'x')));
-    return { measure, plot, reading };
+    return { measure, plot, readings };
   }
 
-  /** Swaps are named on every chart; other marks on the first alone. */
-  private drawMarks(plot: uPlot, nameAll: boolean): void {
+  /** The strip over the charts names them. */
+  private drawMarks(plot: uPlot): void {
     const { ctx: pen, bbox } = plot;
     const px = uPlot.pxRatio;
     const rule = (x: number, colour: string, dash: number[]): void => {
@@ -173,28 +191,11 @@ export class Charts {
       pen.setLineDash(dash.map((length) => length * px));
       pen.stroke(new Path2D(`M${x} ${bbox.top}v${bbox.height}`));
     };
-    const freeFrom: Record<Mark['kind'], number> = { policy: Infinity, other: Infinity };
     pen.save();
     pen.lineWidth = 1.25 * px;
-    pen.textAlign = 'left';
-    pen.textBaseline = 'top';
-    // Newest first, so that where names would overlap the older one gives way.
-    for (const { timeS, kind, label } of this.source.history.marks.toReversed()) {
+    for (const { timeS, kind } of this.source.history.marks) {
       const x = plot.valToPos(timeS, 'x', true);
-      if (!(x >= bbox.left)) continue;
-      const swap = kind === 'policy';
-      const colour = swap ? this.colours.ink : this.colours.faint;
-      rule(x, colour, swap ? [4, 3] : [1, 3]);
-      pen.font = font(11 * px, swap ? 600 : 400);
-      const width = pen.measureText(label).width + 6 * px;
-      const left = x + width > pen.canvas.width ? x - width : x + px;
-      if (!(swap || nameAll) || left + width > freeFrom[kind]) continue;
-      freeFrom[kind] = left;
-      const top = bbox.top + (swap ? -4 : 10) * px;
-      pen.fillStyle = `${this.colours.card}cc`;
-      pen.fillRect(left, top - px, width, 13 * px);
-      pen.fillStyle = colour;
-      pen.fillText(label, left + 3 * px, top);
+      if (x > bbox.left + 2 * px) rule(x, this.colours.faint, kind === 'policy' ? [4, 3] : [1, 3]);
     }
     if (this.onSeek) rule(plot.valToPos(this.nowS, 'x', true), this.colours.ink, []);
     pen.restore();

@@ -1,7 +1,10 @@
 /** The operator's levers. Each order is answered in words, and the levers show only what the junction reports. */
 import { describePolicy } from '../../../manager/policies/descriptions.js';
-import type { Board, Login, ManagerView, Order, Outcome } from '../../view.js';
+import type { Login, ManagerView, Order, Outcome } from '../../view.js';
 import { button, byId, element, fill, setText } from '../dom.js';
+import type { Moment, Source } from '../sources/source.js';
+import { nameOf } from '../words.js';
+import { OutcomeLine } from './outcome.js';
 
 const CLEARABLE_SHOWN = 6;
 /** Arrow keys fire a change at every step; only the last is worth an order. */
@@ -9,9 +12,11 @@ const SETTLE_MS = 350;
 
 export class Controls {
   private readonly demand = byId<HTMLInputElement>('demand');
+  private readonly outcome = new OutcomeLine();
   /** Held in memory alone: a reload signs out. */
   private login?: Login;
   private held = false;
+  private stopped = false;
   /** The slider is in the operator's hand, or its order is on its way. */
   private demandPending = false;
   private orders = 0;
@@ -23,7 +28,10 @@ export class Controls {
       event.preventDefault();
       void this.signIn();
     });
-    byId('hold').addEventListener('click', () => void this.send({ action: this.held ? 'resume' : 'hold' }));
+    byId('hold').addEventListener('click', () => this.holdOrResume());
+    // It never turns into Resume, so a second press in a hurry does no harm.
+    byId('emergency-stop').hidden = false;
+    byId('emergency-stop').addEventListener('click', () => void this.send({ action: 'stop' }));
 
     let settling: number | undefined;
     this.demand.addEventListener('input', () => {
@@ -40,15 +48,28 @@ export class Controls {
     this.demand.addEventListener('pointerup', settle);
   }
 
-  update(board: Board | undefined): void {
+  update(moment: Moment | undefined, { connected, health }: Source): void {
+    const { board, vehicles = [] } = moment ?? {};
     const manager = board?.manager;
+    this.outcome.update(
+      JSON.stringify([connected, health, manager?.policy, manager?.held, board?.demandScale]),
+    );
     this.showPolicies(manager);
 
-    this.held = manager?.held ?? false;
+    this.stopped = health?.stopped ?? false;
+    this.held = this.stopped || (manager?.held ?? false);
+    const locked = !byId('sign-in').hidden;
+    setText(byId('stop-note'), this.stopped ? 'in force' : locked ? 'sign in first' : 'all vehicles');
     setText(byId('hold'), this.held ? 'Resume' : 'Hold');
     byId('hold').classList.toggle('primary', this.held);
 
-    if (!this.demandPending && board?.demandScale !== undefined) {
+    const hasDemand = board?.demandScale !== undefined;
+    this.demand.disabled = !hasDemand;
+    this.demand.title = hasDemand ? '' : 'No simulated fleet has vehicles to send';
+    if (!hasDemand) {
+      this.demandPending = false;
+      setText(byId('demand-value'), 'none');
+    } else if (!this.demandPending) {
       this.demand.max = String(Math.max(3, board.demandScale));
       this.demand.valueAsNumber = board.demandScale;
       this.showDemand(board.demandScale);
@@ -56,7 +77,11 @@ export class Controls {
 
     const clearable = manager?.up ? manager.unheard.slice(0, CLEARABLE_SHOWN) : [];
     byId('clearing').hidden = clearable.length === 0;
-    fill(byId('clearable'), clearable, (vin) => button(`Clear ${vin}`, () => this.clear(vin)));
+    fill(
+      byId('clearable'),
+      clearable.map((vin) => ({ vin, name: nameOf(vin, vehicles) })),
+      ({ vin, name }) => button(`Clear ${name}`, () => this.clear(vin, name)),
+    );
   }
 
   private showPolicies(manager: ManagerView | undefined): void {
@@ -93,12 +118,18 @@ export class Controls {
     byId('policies').querySelector('button')?.focus();
   }
 
-  private clear(vin: string): void {
+  private holdOrResume(): void {
+    if (this.stopped && !confirm('Resume only if nobody is on the road: every vehicle will drive on.'))
+      return;
+    void this.send({ action: this.held ? 'resume' : 'hold' });
+  }
+
+  private clear(vin: string, name: string): void {
     if (
-      confirm(`Clear ${vin} only if it is really off the road: traffic will drive through where it stood.`)
-    ) {
-      void this.send({ action: 'clear', argument: vin });
-    }
+      !confirm(`Clear ${name} only if it is really off the road: traffic will drive through where it stood.`)
+    )
+      return;
+    void this.send({ action: 'clear', argument: vin }, (detail) => detail.replace(vin, () => name));
   }
 
   private showDemand(scale: number): void {
@@ -113,16 +144,20 @@ export class Controls {
     setTimeout(() => (this.demandPending &&= this.demand.valueAsNumber !== scale), 1500);
   }
 
-  private async send(order: Order): Promise<boolean> {
+  private async send(order: Order, reword = (detail: string): string => detail): Promise<boolean> {
     const number = ++this.orders;
-    this.report('', 'Sending…');
-    const { ok, detail } = await post(order, this.login);
-    if (number === this.orders) this.report(ok ? 'done' : 'refused', `${ok ? '✓' : '✗ Refused:'} ${detail}`);
+    this.outcome.sending();
+    const { ok, detail, needsSignIn } = await post(order, this.login);
+    if (number === this.orders || order.action === 'stop')
+      this.outcome.report({ ok, detail: reword(detail) });
+    // The line may be out of sight on a phone, and a stop that failed must be seen.
+    if (!ok && order.action === 'stop') byId('outcome').scrollIntoView({ block: 'nearest' });
+    if (needsSignIn) {
+      this.login = undefined;
+      this.lock(true);
+      byId('password').focus();
+    }
     return ok;
-  }
-
-  private report(className: string, textContent: string): void {
-    Object.assign(byId('outcome'), { className, textContent });
   }
 }
 

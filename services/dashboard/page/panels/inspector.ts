@@ -1,13 +1,17 @@
 /** One vehicle's facts, and its exchange with the manager. */
 import type { Junction } from '../../../../protocol/geometry/junction.js';
 import { MAX_VEHICLES } from '../../../../protocol/limits.js';
+import { lossText } from '../../../../protocol/losses.js';
 import { TROUBLE_TEXT } from '../../../../protocol/trouble.js';
 import type { Exchange, ManagerView, Vehicle } from '../../view.js';
 import { byId, element, fill, setText } from '../dom.js';
 import { clockText, numberText } from '../format.js';
 import { gapAhead, platoonsOf, routeOf } from '../relations.js';
 import type { Selection } from '../selection.js';
+import { ask } from '../server.js';
 import type { Moment } from '../sources/source.js';
+import { units } from '../units.js';
+import { holderOf, LOOK_WORDS } from '../words.js';
 
 const REFRESH_MS = 500;
 
@@ -32,34 +36,43 @@ function bodyFacts({ vin, trip }: Vehicle, manager: ManagerView | undefined): st
     : manager?.widened.includes(vin)
       ? 'widened: '
       : '';
-  const size = `${numberText(lagS, 1, 's')} lag, ${numberText(alongM, 1, 'm')} along, ${numberText(acrossM, 1, 'm')} across`;
+  const size = `${numberText(lagS, 1, 's')} lag, ${units.length(alongM)} along, ${units.length(acrossM)} across`;
   return [...facts, ['Envelope', verdict + size]];
 }
 
-function factsOf(junction: Junction, vehicle: Vehicle, { vehicles, board, timeS }: Moment): string[][] {
+/** How far it may go, and whom it has waited for. */
+function waitFacts({ vin, trip }: Vehicle, { vehicles, board }: Moment): string[][] {
+  const losses = board?.manager?.waits.find((wait) => wait.vin === vin)?.losses ?? [];
+  const facts = losses.map((loss, i) => [i === 0 ? 'Lost' : '', lossText(loss)]);
+  if (!trip?.authority) return facts;
+  const { untilM, heldBy } = trip.authority;
+  const holder = heldBy === undefined ? '' : `, held by ${holderOf(heldBy, vehicles)}`;
+  return [['Authority', `${units.length(Math.max(0, untilM - trip.positionM))} ahead${holder}`], ...facts];
+}
+
+function factsOf(junction: Junction, vehicle: Vehicle, moment: Moment): string[][] {
+  const { vehicles, board, timeS } = moment;
   const { vin, name, look, speedMps, trip } = vehicle;
   const gap = gapAhead(junction, vehicle, vehicles);
   const motion = [
-    ['Speed', `${numberText(speedMps, 1, 'm/s')} (${numberText(speedMps * 3.6, 0, 'km/h')})`],
-    ['Gap', gap ? `${numberText(gap.gapM, 1, 'm')} to ${gap.ahead.name}` : 'clear ahead'],
+    ['Speed', units.speed(speedMps)],
+    ['Gap', gap ? `${units.length(gap.gapM)} to ${gap.ahead.name}` : 'clear ahead'],
   ];
   const route = routeOf(junction, vehicle);
-  if (look === 'driver' || look === 'queuing')
-    return [
-      ['State', `${look === 'driver' ? 'a human driver' : 'automated, with no agent'}; obeys the signals`],
-      motion[0],
-    ];
+  const state = ['State', LOOK_WORDS[look].join(': ')];
+  if (look === 'driver' || look === 'queuing') return [state, motion[0]];
   if (!trip || !route) return motion;
   const booking = board?.manager?.bookings.findLast((candidate) => candidate.vin === vin);
   const reserved = booking && `${clockText(booking.entryS, true)} to ${clockText(booking.exitS, true)}`;
   return [
     ...(vin === name ? [] : [['VIN', vin]]),
-    ['State', look === 'unheard' ? 'unheard; shown where last heard' : look],
+    state,
     ...bodyFacts(vehicle, board?.manager),
+    ...waitFacts(vehicle, moment),
     ['Trip', `${trip.vehicleClass}, ${route.movement.turn} from ${route.from.arm}`],
     [
       'Position',
-      `${numberText(Math.abs(trip.positionM), 0, 'm')} ${trip.positionM < 0 ? 'before' : 'past'} the line`,
+      `${units.length(Math.abs(trip.positionM), 0)} ${trip.positionM < 0 ? 'before' : 'past'} the line`,
     ],
     ...motion,
     ['Platoon', platoonText(vehicle, vehicles)],
@@ -92,9 +105,9 @@ export class Inspector {
     document.addEventListener('keydown', ({ key }) => key === 'Escape' && this.close());
   }
 
-  update(junction: Junction, moment: Moment): void {
+  update(junction: Junction | undefined, moment: Moment): void {
     const { vin } = this.selection;
-    byId('inspector').hidden = vin === undefined;
+    this.setOpen(vin !== undefined);
     if (vin === undefined) return;
     if (this.shown?.vin !== vin) this.shown = { vin, names: new Map(), exchange: [], fetchedMs: -Infinity };
     const { names } = this.shown;
@@ -103,14 +116,24 @@ export class Inspector {
       for (const other of moment.vehicles) names.set(other.vin, other.name);
     this.follow.checked = this.selection.following;
     setText(byId('vehicle-name'), names.get(vin) ?? vin);
-    const facts = vehicle ? factsOf(junction, vehicle, moment) : [['State', 'not on the road']];
+    const facts = vehicle && junction ? factsOf(junction, vehicle, moment) : [['State', 'not on the road']];
     fill(byId('vehicle-facts'), facts, ([term, value]) => [
       element('dt', '', term),
       element('dd', '', value),
     ]);
 
+    setText(byId('exchange-title'), units.divisor === 1 ? 'Messages' : 'Messages, at full size');
     if (performance.now() - this.shown.fetchedMs > REFRESH_MS) void this.refresh(this.shown);
     this.showExchange(this.shown, moment.timeS);
+  }
+
+  private setOpen(open: boolean): void {
+    const panel = byId('inspector');
+    if (panel.hidden !== open) return;
+    panel.hidden = !open;
+    document.body.classList.toggle('picked', open);
+    // On a phone the panel covers the foot of the screen, so the map must move into the rest.
+    if (open && getComputedStyle(panel).position === 'fixed') byId('stage').scrollIntoView();
   }
 
   private close(): void {
@@ -121,8 +144,7 @@ export class Inspector {
   private async refresh(shown: Shown): Promise<void> {
     shown.fetchedMs = Infinity;
     try {
-      const response = await fetch(`api/exchange?vin=${encodeURIComponent(shown.vin)}`);
-      if (response.ok) shown.exchange = (await response.json()) as Exchange[];
+      shown.exchange = await ask<Exchange[]>('exchange', { vin: shown.vin });
     } catch {
       // The banner reports a server that is down; the messages so far stay on show.
     }

@@ -61,7 +61,7 @@ export class LiveSource implements Source {
         this.health = push.health;
         break;
       case 'start':
-        this.junction = new Junction(push.junction);
+        this.junction = push.junction && new Junction(push.junction);
         this.history = push.history;
         this.frames = [];
         this.timeS = 0;

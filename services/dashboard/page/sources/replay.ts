@@ -2,6 +2,7 @@
 import { Junction } from '../../../../protocol/geometry/junction.js';
 import { TICK_S } from '../../../../protocol/limits.js';
 import { FRAMES_PER_CHUNK, type Frame, type Health, type History, type ReplaySession } from '../../view.js';
+import { ask } from '../server.js';
 import { blend, type Moment, type Source } from './source.js';
 
 const CHUNKS_AHEAD = 2;
@@ -44,7 +45,8 @@ export class ReplaySource implements Source {
     this.keepChunksAround(Math.floor(this.index / FRAMES_PER_CHUNK));
     const frame = this.frame(this.index);
     if (frame) this.shown = blend(frame, this.frame(this.index + 1), this.timeS);
-    this.health = { managerUp: this.shown?.board?.manager?.up ?? true };
+    const board = this.shown?.board;
+    this.health = { managerUp: board?.manager?.up ?? true, silent: board?.silent, stopped: board?.stopped };
     return this.shown;
   }
 
@@ -67,9 +69,8 @@ export class ReplaySource implements Source {
   private async load(chunk: number): Promise<void> {
     this.chunks.set(chunk, []);
     try {
-      const response = await fetch(`api/chunk?index=${chunk}`);
       const frames: Frame[] = [];
-      for (const frame of (await response.json()) as Frame[])
+      for (const frame of await ask<Frame[]>('chunk', { index: String(chunk) }))
         frames.push({ board: frames.at(-1)?.board, ...frame });
       this.chunks.set(chunk, frames);
       this.connected = true;
