@@ -1,6 +1,6 @@
 /** What a report says of people on foot. */
 import { Junction } from '../../../protocol/geometry/junction.js';
-import { clearanceS, WALK_S } from '../../../protocol/signal-times.js';
+import { clearanceS, walkS } from '../../../protocol/signal-times.js';
 import { sum } from '../../scenario/poisson.js';
 import { estimateText, figureText } from '../metrics.js';
 import type { Results } from '../results.js';
@@ -21,8 +21,9 @@ export function peopleAssumed({ setup }: Results): Content {
   });
   return [
     `People an hour at each crossing: ${each.join(', ')}. They come at random, press the button, and wait for a walk of `,
-    `${WALK_S} s, for up to ${spec.roadside?.longestWaitS} s. No vehicle uses a crossing from its walk until it has `,
-    'cleared, not even one that turns. Growth does not add people, and nobody is on a bicycle.',
+    `${walkS(spec)} s (the MUTCD's usual figure is 7 s), for up to ${spec.roadside?.longestWaitS} s. No vehicle uses a crossing from its walk until it has `,
+    'cleared, except that under a signal one may turn into it once everybody is across. ',
+    'Growth does not add people, and nobody is on a bicycle.',
   ];
 }
 

@@ -3,7 +3,7 @@ import { Junction } from '../../../protocol/geometry/junction.js';
 import { Separation } from '../../manager/ledger/separation.js';
 import type { Phase } from '../../manager/policies/greens.js';
 import { RunningPolicy } from '../../manager/policies/running-policy.js';
-import { webster } from '../../manager/policies/signal.js';
+import { timed } from '../../manager/policies/signal.js';
 import { jobsOf, setupOf } from '../plan.js';
 import type { Results } from '../results.js';
 import { html, table, type Content, type Markup } from './html.js';
@@ -18,9 +18,10 @@ function byDemand({ study }: Results, junction: Junction): { demand: string; pol
 }
 
 function paperPlan(results: Results): Markup {
-  const plans = byDemand(results, new Junction(results.setup.junction)).map(({ demand, policies }) => ({
+  const junction = new Junction(results.setup.junction);
+  const plans = byDemand(results, junction).map(({ demand, policies }) => ({
     demand,
-    ...webster(policies.demand()),
+    ...timed(policies.demand(), junction),
   }));
   const rows = plans.map(({ demand, cycleS, phases }) => [
     demand,
@@ -40,6 +41,7 @@ function paperPlan(results: Results): Markup {
     <p class="note">
       It is timed for the demand by Webster's method. Opposite arms never move together, so a signal on the
       street may well do better.
+      ${junction.crossings.length > 0 && 'The time between greens includes phases for people alone, which are skipped when nobody has pressed.'}
     </p>`;
 }
 
