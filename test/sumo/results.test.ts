@@ -41,7 +41,7 @@ it('counts each colliding pair once, and apart where no automated vehicle was at
   ];
   const get = (_: number, variable: number, __: string, then: (values: Value[]) => void) =>
     variable === VARIABLE.collisions && then(told);
-  const traffic = { timeS: 3, vehicles: new Map() } as Traffic;
+  const traffic = { timeS: 3.1, vehicles: new Map() } as Traffic;
   const incidents = new Incidents({ get } as unknown as Traci, traffic, new Set([':C_0', 'in']));
   incidents.ask();
   expect([...incidents.collisions.values()]).toEqual([

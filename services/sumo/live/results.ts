@@ -7,6 +7,7 @@ import { AUTOMATED_PREFIX } from '../features.js';
 import type { Delays, Figures } from '../summary.js';
 
 export interface Trip {
+  readonly id: string;
   readonly automated: boolean;
   readonly timeLossS: number;
   readonly departDelayS: number;
@@ -27,7 +28,12 @@ export async function readTrips(path: string): Promise<Trip[]> {
       return text.startsWith('-') ? -unsigned : unsigned;
     };
     const automated = trip.text('vType')?.startsWith(AUTOMATED_PREFIX) ?? false;
-    trips.push({ automated, timeLossS: seconds('timeLoss'), departDelayS: seconds('departDelay') });
+    trips.push({
+      id: trip.text('id') ?? '',
+      automated,
+      timeLossS: seconds('timeLoss'),
+      departDelayS: seconds('departDelay'),
+    });
   });
   return trips;
 }

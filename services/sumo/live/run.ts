@@ -31,8 +31,14 @@ export interface RunOptions extends Pick<BridgeOptions, 'onHandover'> {
   readonly seed: number;
   readonly platoonSize: number;
   readonly ownSignals?: boolean;
+  /** Keeps each vehicle's time loss up to date, even where the figures will come from SUMO's tripinfo. */
+  readonly timed?: boolean;
   readonly gui?: boolean;
   readonly signal?: AbortSignal;
+  /** For a SUMO that outlives the run. */
+  sumoFor?(traci: Traci): Pick<SumoProcess, 'start' | 'exchange' | 'close' | 'stop'>;
+  /** The trips that the figures come from. */
+  onTrips?(trips: readonly Trip[]): void;
   onOutput?(text: string): void;
   onStep?(traffic: Traffic, traci: Traci): void;
 }
@@ -47,7 +53,7 @@ export async function runSumo(options: RunOptions): Promise<Outcome> {
   const { configuration, model, managers, signal, gui } = options;
   const { tripinfoPath } = configuration;
   const traci = new Traci();
-  const sumo = new SumoProcess(traci, options.onOutput);
+  const sumo = options.sumoFor?.(traci) ?? new SumoProcess(traci, options.onOutput);
   const bridge = new Bridge({
     ...options,
     traci,
@@ -56,7 +62,7 @@ export async function runSumo(options: RunOptions): Promise<Outcome> {
     managed: model.junctions,
     boot: managers.boot,
     features: configuration.census,
-    timed: tripinfoPath === undefined,
+    timed: options.timed || tripinfoPath === undefined,
   });
   const { traffic, incidents } = bridge;
   const watch = new StallWatch(traci, traffic);
@@ -97,9 +103,11 @@ export async function runSumo(options: RunOptions): Promise<Outcome> {
     await sayFarewell(bridge, managers);
   }
   const { waits } = bridge.walkers;
+  const trips = tripinfoPath === undefined ? timed : await readTrips(tripinfoPath);
+  options.onTrips?.(trips);
   const figures = {
     offered: traffic.departed,
-    ...figuresOf(tripinfoPath === undefined ? timed : await readTrips(tripinfoPath)),
+    ...figuresOf(trips),
     collisions: incidents.collisions.size,
     otherCollisions: incidents.otherCollisions.size,
     teleports: incidents.teleported.size,

@@ -51,7 +51,7 @@ export class SumoProcess {
 
   /** `onOutput` gets each line that SUMO prints. */
   constructor(
-    private readonly traci: Traci,
+    public traci: Traci,
     private readonly onOutput?: (text: string) => void,
   ) {}
 

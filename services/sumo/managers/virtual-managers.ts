@@ -10,17 +10,21 @@ import type { Radio } from './radio.js';
 /** Long enough for a manager to take office. */
 const WARM_UP_STEPS = 80;
 
-export interface VirtualOptions extends Pick<ManagerOptions, 'policy' | 'policies' | 'exclusive'> {
+export interface VirtualOptions extends Pick<
+  ManagerOptions,
+  'policy' | 'policies' | 'exclusive' | 'publishesStatus'
+> {
   readonly faults: NetworkFaults;
   readonly seed: number;
-  onEvent?(event: ManagerEvent): void;
+  /** `junctionId` is the network's name for the junction. */
+  onEvent?(event: ManagerEvent, junctionId: string, nowS: number): void;
 }
 
 export class VirtualManagers implements Radio {
   readonly boot = 1;
   /** The first time that a manager had to replace its policy. */
   policyFault: string | undefined;
-  private readonly network: Network;
+  readonly network: Network;
   private running: { manager: Manager; client: Client }[] = [];
   private boots = 0;
   private steps = 0;
@@ -63,12 +67,12 @@ export class VirtualManagers implements Radio {
 
   start(): void {
     const fresh = this.boots === 0;
-    const onEvent = (event: ManagerEvent): void => {
+    const onEvent = (event: ManagerEvent, junctionId: string): void => {
       if (event.type === 'policyFault')
         this.policyFault ??= `policy ${event.policy} failed and was replaced: ${event.detail}`;
-      this.options.onEvent?.(event);
+      this.options.onEvent?.(event, junctionId, this.network.nowS);
     };
-    this.running = this.managed.map(({ junction, topics, flows }) => {
+    this.running = this.managed.map(({ site, junction, topics, flows }) => {
       const client = this.connect();
       const id = `manager-${++this.boots}`;
       const manager = new Manager({
@@ -79,8 +83,8 @@ export class VirtualManagers implements Radio {
         flows,
         port: client,
         fresh,
-        publishesStatus: false,
-        onEvent,
+        publishesStatus: this.options.publishesStatus ?? false,
+        onEvent: (event) => onEvent(event, site.id),
       });
       client.core = manager;
       manager.start();

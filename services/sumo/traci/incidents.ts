@@ -1,4 +1,5 @@
 /** What SUMO reports of each step beyond where its vehicles are. Over TraCI, no output option can hide it. */
+import { TICK_S } from '../../../protocol/limits.js';
 import { AUTOMATED_PREFIX } from '../features.js';
 import { DOMAIN, VARIABLE, type Traci, type Value } from './traci.js';
 import type { Traffic } from './traffic.js';
@@ -26,7 +27,8 @@ export class Incidents {
   /** Asks about the step that SUMO has just taken. */
   ask(): void {
     const { traci, traffic } = this;
-    const atS = traffic.timeS;
+    // SUMO's outputs stamp a step with the time at which it began.
+    const atS = traffic.timeS - TICK_S;
     const ask = (variable: number, then: (values: Value[]) => void): void =>
       traci.get(DOMAIN.simulation, variable, '', then);
     ask(VARIABLE.collisions, (values) => this.hearCollisions(values, atS));

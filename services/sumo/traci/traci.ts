@@ -12,7 +12,7 @@ export const DOMAIN = {
 } as const;
 type Domain = (typeof DOMAIN)[keyof typeof DOMAIN];
 const [SET, SUBSCRIBE, SUBSCRIBED] = [0x20, 0x30, 0x40];
-const [STEP, CLOSE] = [0x02, 0x7f];
+const [LOAD, STEP, CLOSE] = [0x01, 0x02, 0x7f];
 
 // prettier-ignore
 export const VARIABLE = {
@@ -141,6 +141,19 @@ export class Traci {
   step(): void {
     this.command(STEP, 8, () => this.double(0));
     this.awaited.push({ kind: 'step', optional: false });
+  }
+
+  /** Ends the simulation, and starts another in the same process. */
+  load(args: readonly string[]): void {
+    this.command(
+      LOAD,
+      args.reduce((bytes, arg) => bytes + 4 + 3 * arg.length, 5),
+      () => {
+        this.byte(TYPE.strings).int(args.length);
+        for (const arg of args) this.string(arg);
+      },
+    );
+    this.awaited.push({ kind: 'set', optional: false });
   }
 
   close(): void {

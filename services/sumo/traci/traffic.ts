@@ -75,7 +75,7 @@ export class Traffic {
   /** Whether the configuration's end has passed. */
   ended = false;
   /** Loaded, and yet to depart. */
-  private readonly waiting = new Map<string, Vehicle>();
+  readonly waiting = new Map<string, Vehicle>();
   private readonly types: Types;
   /** What is read of each vehicle at every step, beyond its lane, position and speed. */
   private readonly watched: [variable: number, hear: (vehicle: Vehicle, value: Value) => void][] = [];
