@@ -9,6 +9,10 @@ import { parseUserKind } from './road-users.js';
 export interface Fields {
   readonly date?: number;
   readonly time?: number;
+  /** Where the time column holds the hour alone. */
+  readonly minute?: number;
+  /** Year, month and day, where each has a column and there is none for the date. */
+  readonly dateParts: readonly number[];
   readonly end?: number;
   readonly approach?: number;
   readonly exit?: number;
@@ -25,7 +29,12 @@ export interface Fields {
 }
 
 const PERIOD = '(?:time|datetime|period|interval|bin|hour)';
+/** As in volume_15min, or "15-minute count". */
+const BIN = '(?:(?:per)?\\d\\d?m(?:in(?:ute)?s?)?)?';
+const DATE_PARTS = [/^(?:year|yr|yyyy)$/, /^(?:month|mo|mon|m)$/, /^(?:day|dd|d|dayofmonth)$/];
 const HEADINGS = {
+  hour: /^(?:start|count)?(?:hour|hr|hh)(?:ofday)?$/,
+  minute: /^(?:start|count)?(?:minutes?|mins?|mi|mm)$/,
   date: /^(?:count|study|survey|start)?date(?:[dmy]{6,8})?$/,
   time: new RegExp(
     `^(?:local|dt|start|from|rolling)?(?:date)?${PERIOD}{0,2}(?:start(?:ing|s)?|begin(?:ning|s)?|commencing|stamp|ofday)?(?:local|utc|hhmm)?$`,
@@ -35,9 +44,11 @@ const HEADINGS = {
     /^(?:entry|entrance|from|origin|approach|leg|arm|travel|bound|dir|direction)(?:leg|arm|dir|direction|oftravel|name)*$/,
   exit: /^(?:exit|to|destination)(?:leg|arm|dir|direction|name)*$/,
   turn: /^(?:turn|turning|movement|mvmt|mvt|maneuver|manoeuvre)(?:movement|motion|type|name|direction|code|te?xt(?:id)?|str)?$/,
-  userClass: /^(?:(?:vehicle|veh|user)?(?:class|classification|category)(?:name)?|(?:vehicle|veh)type|mode)$/,
-  volume:
-    /^(?:(?:total|vehicle|traffic|hourly)?(?:volume|vol|count)s?|qty|quantity|(?:numberof|num|no)?vehicles|total|flow|value)$/,
+  userClass:
+    /^(?:(?:vehicle|veh|(?:road)?user)?(?:class|classification|category)(?:name|type|desc(?:ription)?)?|(?:vehicle|veh|(?:road)?user|traffic)type|roaduser|(?:travel)?mode(?:type|name)?)$/,
+  volume: new RegExp(
+    `^${BIN}(?:(?:total|vehicle|traffic|hourly)?(?:volume|vol|count)s?|qty|quantity|(?:numberof|num|no)?vehicles|total|flow|value)${BIN}$`,
+  ),
   record: /^recordname$/,
 };
 const PLACE = '(?:int|intersection|junction|site|location|signal|node|station)';
@@ -83,9 +94,26 @@ export function findFields(headings: readonly (readonly string[])[], sample: rea
   const approach =
     holding(approaches, (cell) => parseDirection(cell)?.sense) ?? holding(approaches, parseDirection);
   const others = keys.map((_, i) => i).filter((i) => i !== date && i !== end);
+  const upTo = (most: number, pattern: RegExp): number | undefined =>
+    holding(named(pattern), (cell) => /^\d+$/.test(cell) && Number(cell) <= most);
+  const hour = upTo(24, HEADINGS.hour);
+  const minute = hour === undefined ? undefined : upTo(59, HEADINGS.minute);
+  const dateParts = DATE_PARTS.map((pattern) => upTo(9999, pattern) ?? -1);
+  // A timestamp that agrees with a bare hour beside it says more than that hour.
+  const agrees = (column: number): boolean =>
+    sample.every(({ cells }) => {
+      const timeS = cells[column]?.includes(':') ? parseMoment(cells[column])?.timeS : undefined;
+      return (
+        !/^\d+$/.test(cells[hour ?? -1] ?? '') ||
+        Math.floor(Number(timeS) / 3600) === Number(cells[hour ?? -1])
+      );
+    });
+  const stamps = hour === undefined ? [] : [...keys.keys()].filter((i) => i !== end && agrees(i));
   const time =
+    (minute === undefined ? undefined : hour) ??
+    holding(stamps, (cell) => Number(parseMoment(cell)?.timeS) % 3600 > 0) ??
     holding(
-      named(HEADINGS.time).filter((i) => i !== date),
+      [...named(HEADINGS.time), ...named(HEADINGS.hour)].filter((i) => i !== date),
       hasTime,
     ) ??
     (end === undefined ? holding(others, (cell) => /:|[ap]m$/i.test(cell) && hasTime(cell)) : undefined) ??
@@ -103,6 +131,8 @@ export function findFields(headings: readonly (readonly string[])[], sample: rea
         (cell) => /[-/]/.test(cell) && parseMoment(cell)?.date,
       ),
     time,
+    minute,
+    dateParts: date === undefined && !dateParts.includes(-1) ? dateParts : [],
     end,
     approach,
     exit: holding(named(HEADINGS.exit), parseDirection),

@@ -45,11 +45,20 @@ function tellingColumns(
 ): number[] {
   const cell = ({ row }: TimedRow, index: number): string => (row.cells[index] ?? '').toLowerCase();
   const all = headings.map((_, i) => i);
-  const { approach, turn, exit, userClass, record, flags, date, time, end, site } = fields;
+  const { approach, turn, exit, userClass, record, flags, date, dateParts, time, minute, end, site } = fields;
   const identity = [approach, turn, exit, userClass, record, ...flags, ...partColumns(headings)].filter(
     (i) => i !== undefined,
   );
-  const known = new Set([...identity, date, time, end, site[0], ...columns.map(({ index }) => index)]);
+  const known = new Set([
+    ...identity,
+    date,
+    ...dateParts,
+    time,
+    minute,
+    end,
+    site[0],
+    ...columns.map(({ index }) => index),
+  ]);
   const unknown = all.filter((i) => !known.has(i) && !INCIDENTAL.test(keyOf(headings[i])));
   if (unknown.length === 0) return [];
 

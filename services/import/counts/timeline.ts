@@ -17,6 +17,8 @@ import { isPeriod, isSummary } from './labels.js';
 import { parseUserKind } from './road-users.js';
 
 const HOUR_S = 3600;
+/** A time with a remark, as in "08:00 (partial)" or "08:00*". */
+const MARKED = /^(.{1,60}?) ?(\([^\d()]+\)|\[[^\d[\]]+\]|[*\u2020]+|(?:partial|incomplete|estimated)$)$/i;
 
 interface Stamp extends Moment {
   readonly block: Block;
@@ -72,7 +74,7 @@ function rollS(timeS: number, previousS: number): number {
 function stampsOf(block: Block, notes: Notes): Stamp[] {
   const { fields, columns, table } = block;
   const read = memoised(parseMoment);
-  const suffix = holdsBareHours(block) ? ':00' : '';
+  const isBare = fields.minute !== undefined || holdsBareHours(block);
   const clockColumn = fields.time ?? fields.end ?? fields.date;
   const counted = new Set(columns.map(({ index }) => index));
   const stamps: Stamp[] = [];
@@ -90,8 +92,13 @@ function stampsOf(block: Block, notes: Notes): Stamp[] {
       if (hasFigures && !isSum) stamps.push({ block, row });
       continue;
     }
-    const clock = read(text(clockColumn) + suffix);
-    const day = text(fields.date) === '' ? clock : read(text(fields.date));
+    const time = text(clockColumn) + (isBare ? `:${text(fields.minute).padStart(2, '0')}` : '');
+    const [, unmarked = '', mark] = (!read(time) && !labels().some(isSummary) && MARKED.exec(time)) || [];
+    const clock = read(time) ?? (mark ? (read(time.replace(/[()[\]]/g, '')) ?? read(unmarked)) : undefined);
+    if (clock && mark && numbers > 0 && !read(time.replace(/[()[\]]/g, '')))
+      notes.add(`Counted the rows marked ${quoted(mark)} as whole intervals, like any other.`);
+    const dayText = text(fields.date) || fields.dateParts.map(text).join('-');
+    const day = dayText === '' ? clock : read(dayText);
     const isDateAlone = clockColumn === fields.date || fields.time === undefined;
     if (!clock || !day || (clock.timeS === undefined && numbers > 0 && !isDateAlone && !clock.date)) {
       if (
@@ -103,7 +110,7 @@ function stampsOf(block: Block, notes: Notes): Stamp[] {
         notes.dropped(`Left out ${placeOf(table, row)}, which has no time.`, vehiclesIn({ block, row }));
         continue;
       }
-      const [kind, written] = clock ? ['date', text(fields.date)] : ['time', text(clockColumn)];
+      const [kind, written] = clock ? ['date', dayText] : ['time', text(clockColumn)];
       const fault =
         written === '' ? `has counts but no ${kind}` : `cannot read the ${kind} ${quoted(written)}`;
       throw new InputError(

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { readCount, type ReadOptions } from '../../../services/import/counts/count.js';
 import { summaryOf } from '../../../services/import/counts/report.js';
@@ -139,4 +140,45 @@ describe('the window', () => {
     await expect(choose({ from: '16:00' })).rejects.toThrow('the count runs from 2023-03-14 07:00');
     await expect(choose({ from: '03/04/2023' })).rejects.toThrow('--from "03/04/2023" must be like');
   });
+});
+
+describe('a time in several columns', () => {
+  const volumes = (heading: string, times: string[]) => [
+    `${heading},Direction,Movement,Volume`,
+    ...times.flatMap((time) => [`${time},NB,Thru,10`, `${time},EB,Left,5`]),
+  ];
+
+  it.each([
+    ['Date,Hour,Minute', ['2024-05-14,15,45', '2024-05-14,16,0', '2024-05-14,16,15']],
+    ['Yr,M,D,HH,MM', ['2024,5,14,15,45', '2024,5,14,16,00', '2024,5,14,16,15']],
+    ['Count Date,Hour', ['2024-05-14 15:45,15', '2024-05-14 16:00,16', '2024-05-14 16:15,16']],
+    ['Date,Time', ['2024-05-14,3:45 (PM)', '2024-05-14,16:00*', '2024-05-14,16:15 [estimated]']],
+  ])('is read from %s', async (heading, times) => {
+    const { bins, intervalS, period } = await read(volumes(heading, times));
+    const firstS = Date.UTC(2024, 4, 14, 15, 45) / 1000;
+    expect({ intervalS, period }).toEqual({ intervalS: 900, period: '' });
+    expect(bins.map(({ startS, total }) => [startS - firstS, total])).toEqual([
+      [0, 15],
+      [900, 15],
+      [1800, 15],
+    ]);
+  });
+
+  it('does not take the time of an upload for that of the count', async () => {
+    const { intervalS, bins } = await read(volumes('Hour,Uploaded', ['7,13:47', '8,13:47']));
+    expect([intervalS, bins[0].startS]).toEqual([3600, 7 * 3600]);
+  });
+
+  it('still leaves out a marked row that is a sum', async () => {
+    expect((await summarise(timed('7:00,1,1', '7:15,1,1', '7:00 (total),2,2'))).total).toBe(4);
+  });
+});
+
+it.each([
+  ['hour-and-minute', 240, 4],
+  ['toronto-long', 1888, 5],
+  ['partial-interval', 2067, 5],
+])('reads all of %s.csv', async (name, total, intervals) => {
+  const count = await readCount(join(import.meta.dirname, `../files/${name}.csv`));
+  expect([summaryOf(count).total, count.bins.length]).toEqual([total, intervals]);
 });
