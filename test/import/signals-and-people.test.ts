@@ -174,6 +174,49 @@ describe("a SUMO network's", () => {
     expect(summary.pedestrians).toBeGreaterThan(2);
   });
 
+  const timesOf = async (type: string, ...phases: string[]) => {
+    const { scenario } = await imported(network(program(type, ...phases)));
+    return scenario.signalPlan!.phases.map(
+      ({ greenS, minGreenS, maxGreenS }) => greenS ?? [minGreenS, maxGreenS],
+    );
+  };
+  const [MAIN, SIDE] = ['state="GgGgrrr"', 'state="rrrrGGr"'];
+
+  it('program takes a turn on red for a red', async () => {
+    const phases = [
+      '30" state="GgGgrsr',
+      '3" state="yyyyrsr',
+      '2" state="rsrrrsr',
+      '20" state="rsrrGGr',
+      '3" state="rsrryyr',
+    ];
+    expect(await timesOf('static', ...phases.map((phase) => `duration="${phase}"`))).toEqual([30, 20]);
+  });
+
+  it('program caps no green that has a minimum alone', async () => {
+    expect(await timesOf('actuated', `duration="10" minDur="6" ${MAIN}`, `duration="12" ${SIDE}`)).toEqual([
+      [6, 300],
+      [12, 12],
+    ]);
+  });
+
+  it('program follows "next", and leaves out the phases that never come round', async () => {
+    const phases = [
+      `duration="50" next="2" ${SIDE}`,
+      `duration="60" ${MAIN}`,
+      `duration="10" ${MAIN}`,
+      `duration="20" next="2 1" ${SIDE}`,
+    ];
+    expect(await timesOf('static', ...phases)).toEqual([10, 20]);
+    expect(await timesOf('actuated', ...phases)).toEqual([
+      [70, 70],
+      [20, 20],
+    ]);
+    await expect(timesOf('static', `duration="5" next="7" ${MAIN}`)).rejects.toThrow(
+      '"next" that is not a phase',
+    );
+  });
+
   it('program gives way to one in an additional file', async () => {
     const additional = file(`<additional>${program('actuated', ...PHASES)}</additional>`);
     const { scenario } = await imported(network(program('static', ...PHASES)), [additional]);

@@ -23,31 +23,67 @@ interface Stage {
   allRedS: number;
 }
 
-/** A way across several nodes has a signal at each. One with none is never stopped, and gives way. */
-function letterOf(connection: Connection, phase: Element): 'G' | 'g' | 'y' | 'r' {
+/** A way across several nodes has a signal at each, and so several letters. */
+function stateOf(connection: Connection, phase: Element): string[] {
   const state = phase.required('state');
-  const letters = (connection.steps ?? [connection]).flatMap(({ element }) => {
+  return (connection.steps ?? [connection]).flatMap(({ element }) => {
     const index =
       element.text('tl') === undefined || element.text('linkIndex') === '-1'
         ? undefined
         : element.number('linkIndex');
     return index === undefined ? [] : (state[index] ?? phase.fail(`has no state for link ${index}`));
   });
-  if (letters.some((letter) => /[ru]/.test(letter))) return 'r';
+}
+
+/** A way with no signal is never stopped, and gives way. `s` is a red that allows a turn after a stop. */
+function letterOf(connection: Connection, phase: Element): 'G' | 'g' | 'y' | 'r' {
+  const letters = stateOf(connection, phase);
+  if (letters.some((letter) => /[rus]/.test(letter))) return 'r';
   if (letters.some((letter) => /y/i.test(letter))) return 'y';
   return letters.length > 0 && letters.every((letter) => letter === 'G') ? 'G' : 'g';
 }
 
+/**
+ * The phases that recur, in their order. A phase may name the `next`. Of several, a fixed program takes the first,
+ * and an actuated one any, so there all that can be reached are kept, in the order of the file.
+ */
+function cycleOf(program: Element, fixed: boolean): Element[] {
+  const phases = program.all('phase');
+  const nexts = phases.map((phase, i) => {
+    const named = phase
+      .list('next')
+      .map(Number)
+      .filter((next) => next !== -1);
+    if (named.some((next) => !phases[next]))
+      phase.fail(`has a "next" that is not a phase from 0 to ${phases.length - 1}`);
+    return named.length > 0 ? named.slice(0, fixed ? 1 : undefined) : [(i + 1) % phases.length];
+  });
+  const after = (start: number): number[] => {
+    const reached = new Set(nexts[start]);
+    for (const at of reached) for (const next of nexts[at]) reached.add(next);
+    return [...reached];
+  };
+  // Phases that only lead into the cycle run once, and are left out.
+  const first = [0, ...after(0)].find((at) => after(at).includes(at)) ?? 0;
+  const cycle = [first, ...after(first).filter((at) => at !== first)];
+  return (cycle.some((at) => nexts[at].length > 1) ? cycle.sort((a, b) => a - b) : cycle).map(
+    (at) => phases[at],
+  );
+}
+
 /** SUMO lists yellows and all-reds as phases of their own. Here each belongs to the green before it. */
 function stagesOf(program: Element, links: ImportedJunction['links'], fixed: boolean): Stage[] {
-  const phases = program.all('phase').map((phase) => {
+  const phases = cycleOf(program, fixed).map((phase) => {
     const letters = links.map(({ connection }) => letterOf(connection, phase));
     const having = (letter: string): string[] =>
       links.filter((_, i) => letters[i] === letter).map(({ movement }) => movement.id);
     const durationS = phase.time('duration') ?? phase.fail('has no "duration"');
-    const [minGreenS, maxGreenS] = ['minDur', 'maxDur'].map(
-      (key) => (fixed ? undefined : phase.time(key)) ?? durationS,
-    );
+    const [leastS, mostS] = ['minDur', 'maxDur'].map((key) => (fixed ? undefined : phase.time(key)));
+    // A green that has a minimum and no maximum lasts for as long as traffic comes.
+    const [minGreenS, maxGreenS] = [
+      leastS ?? durationS,
+      mostS ?? (leastS === undefined ? durationS : Infinity),
+    ];
     const signalled = links.some(({ connection }, i) => /g/i.test(letters[i]) && isSignalled(connection));
     const kind = letters.includes('y') ? 'yellow' : signalled ? 'green' : 'red';
     return { kind, durationS, minGreenS, maxGreenS, green: having('G'), permitted: having('g') };
@@ -100,12 +136,19 @@ export async function importPlan(
     void notes.add(`Left out the signal plan, as ${why}; "actuated" chooses its own.`);
   const type = program.text('type') ?? 'static';
   if (ids.size > 1) return leaveOut('the junction has several');
+  if (program.all('phase').length === 0) return leaveOut('it has no phases');
   if (!['static', 'actuated', 'delay_based'].includes(type))
     return leaveOut('it is not static, actuated or delay-based');
   const fixed = type === 'static';
   const stages = stagesOf(program, links, fixed);
   const served = ({ id: movementId }: Movement): boolean =>
     stages.some(({ green, permitted }) => [...green, ...permitted].includes(movementId));
+  if (
+    program
+      .all('phase')
+      .some((phase) => links.some(({ connection }) => stateOf(connection, phase).includes('s')))
+  )
+    notes.add('Took the turns that the signal plan allows on red, after a stop, as waiting for their green.');
   if (stages.length > MAX_PHASES) return leaveOut(`it has over ${MAX_PHASES} greens`);
   if (!links.every(({ movement }) => served(movement)))
     return leaveOut('it never lets some movement right across');
