@@ -2,6 +2,7 @@
 import { InputError } from '../runtime/errors.js';
 import { checkScenario } from './check.js';
 import { parseJson } from './files/json.js';
+import { refuseOsm } from './files/osm.js';
 import { decodeText, GUESSED_ENCODING, readBytes, writeText } from './files/text.js';
 import { MAX_FILE_BYTES } from './limits.js';
 import type { Scenario } from './schema.js';
@@ -10,6 +11,7 @@ import { inPlace } from './validate.js';
 /** With no path, gives the reference scenario. */
 export function loadScenario(path?: string, warn?: (message: string) => void): Scenario {
   if (path === undefined) return { version: 1 };
+  refuseOsm(path);
   const bytes = readBytes(path, MAX_FILE_BYTES);
   return inPlace(path, () => {
     const { text, guessed } = decodeText(bytes);

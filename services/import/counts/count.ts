@@ -1,5 +1,6 @@
 /** Reads one site's turning counts from a file. docs/counts.md lists the layouts. */
 import { InputError } from '../../runtime/errors.js';
+import { refuseOsm } from '../../scenario/files/osm.js';
 import { keyOf, parseTables } from '../../scenario/files/table.js';
 import { readBytes } from '../../scenario/files/text.js';
 import { DAY_S, parseMoment, type DateOrder } from '../../scenario/files/times.js';
@@ -66,6 +67,7 @@ function isOfOneHour(block: Block, period: string): boolean {
 }
 
 export async function readCount(path: string, options: ReadOptions = {}): Promise<Count> {
+  refuseOsm(path);
   const bytes = readBytes(path, MAX_COUNT_BYTES);
   try {
     const file = await parseTables(bytes, options.encoding);

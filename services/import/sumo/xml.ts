@@ -2,6 +2,7 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import { SaxesParser } from 'saxes';
 import { InputError } from '../../runtime/errors.js';
+import { OSM_ADVICE, refuseOsm } from '../../scenario/files/osm.js';
 import { excerpt } from '../../scenario/files/wording.js';
 import { Element } from './element.js';
 import { xmlText } from './xml-text.js';
@@ -59,7 +60,11 @@ export function besideFile(path: string, name: string): string {
 }
 
 export async function rootOf(path: string): Promise<Element> {
-  for await (const [root] of batchesOf(path)) if (root) return root;
+  refuseOsm(path);
+  for await (const [root] of batchesOf(path)) {
+    if (root?.name === 'osm') throw new InputError(`${excerpt(path, 400)} ${OSM_ADVICE}`);
+    if (root) return root;
+  }
   throw new InputError(`${excerpt(path, 400)} holds no XML element`);
 }
 

@@ -10,6 +10,11 @@ const tee = file(net(TEE));
 const routes = (encoding: string) =>
   `<?xml version="1.0" encoding="${encoding}"?>\n<routes><trip id="Müller &amp; Co" depart="0" from="wc" to="ce"/></routes>`;
 
+it('points an OpenStreetMap extract to its recipe, by its name or its content', async () => {
+  expect(() => loadScenario('town.osm.pbf')).toThrow('"From OpenStreetMap"');
+  await expect(imported(file('<osm version="0.6"/>'))).rejects.toThrow('"From OpenStreetMap"');
+});
+
 describe('SUMO files as people save them', () => {
   it.each([
     ['gzip', gzipSync(routes('UTF-8'))],
