@@ -29,10 +29,16 @@ const lineSchema = z.discriminatedUnion('type', [
   grantSchema,
   z.object({ type: z.literal('release'), ...atJunction }),
   z.object({ type: z.literal('offPlan'), ...atJunction, cause: z.string() }),
-  z.object({ type: z.literal('takeover'), ...atJunction }),
+  z.object({ type: z.literal('takeover'), ...atJunction, delayS: z.number().optional() }),
   z.object({ type: z.literal('handback'), ...atJunction, reason: z.string().optional() }),
   z.object({ type: z.literal('noAgent'), ...atJunction, reason: z.string().optional() }),
-  z.object({ type: z.literal('trip'), ...at, delayS: z.number() }),
+  z.object({
+    type: z.literal('trip'),
+    ...at,
+    delayS: z.number(),
+    automated: z.boolean().optional(),
+    reason: z.string().optional(),
+  }),
 ]);
 const TOLD: readonly unknown[] = lineSchema.options.map(({ shape }) => shape.type.value);
 
@@ -102,11 +108,11 @@ export class Explainer {
       : final.length > 0
         ? `${id} lost ${plannedS.toFixed(1)} s before the stop line.`
         : `${id} was never given a plan.`;
-    const rest = `The other ${restS.toFixed(1)} s were lost past the line, off its plan, or with no agent.`;
+    const rest = `The other ${restS.toFixed(1)} s were lost ${trip?.automated ? 'while SUMO drove it' : 'off its plan, or past the line'}.`;
     return [
       headline,
       ...lines.flatMap((line) => this.tell(line, final)),
-      ...(restS >= LEAST_REST_S ? [final.length > 0 ? rest : 'It was never given a plan.'] : []),
+      ...(restS >= LEAST_REST_S && final.length > 0 ? [rest] : []),
     ];
   }
 
@@ -121,12 +127,17 @@ export class Explainer {
   }
 
   private tell(line: Line, final: readonly Grant[]): string[] {
-    if (line.type === 'trip') return [];
+    if (line.type === 'trip')
+      return line.automated === false
+        ? [`SUMO drove it all the way: ${line.reason ?? 'it is not automated'}.`]
+        : [];
     const when = `At ${timeText(line.timeS)}, junction ${line.junction}`;
     const why = 'reason' in line && line.reason ? `: ${line.reason}.` : '.';
     switch (line.type) {
-      case 'takeover':
-        return [`${when} took it over from SUMO.`];
+      case 'takeover': {
+        const soFar = line.delayS === undefined ? '' : ` It had lost ${line.delayS.toFixed(1)} s by then.`;
+        return [`${when} took it over from SUMO.${soFar}`];
+      }
       case 'handback':
         return [`${when} handed it back to SUMO${why}`];
       case 'noAgent':

@@ -63,7 +63,12 @@ function seedIn(message: unknown): number | undefined {
 }
 
 /** Serves until the parent closes the link. With no `choice`, the parent is the policy. */
-export async function serveEpisodes(stage: Stage, parent: Parent, choice: Choice | undefined): Promise<void> {
+export async function serveEpisodes(
+  stage: Stage,
+  parent: Parent,
+  choice: Choice | undefined,
+  afterRun: () => void,
+): Promise<void> {
   /** What the parent said in place of proposals. */
   let interruption: { message: unknown } | undefined;
   const link: PolicyFactory = (context) => {
@@ -86,6 +91,7 @@ export async function serveEpisodes(stage: Stage, parent: Parent, choice: Choice
       seed: seedIn(message),
       isAbandoned: () => interruption !== undefined,
     });
+    afterRun();
     const next = interruption as { message: unknown } | undefined;
     if (!next) parent.tell({ result });
     return next ? next.message : parent.hear();
