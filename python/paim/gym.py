@@ -15,13 +15,12 @@ from .process import Json
 
 Array = NDArray[np.float32]
 
-# An action of 1 lets a lane's vehicles go as if they had come this much sooner.
+# An action of 1 puts a lane's vehicles before others that could go up to this much sooner.
 HEAD_START_S = 5
-# The columns of an observation: two of the lane, then five for each of its first three vehicles.
-OF_VEHICLE = ("present", "arrival", "lost", "wait", "turn")
+# The columns of an observation: two of the lane, then six for each of its first three vehicles.
+OF_VEHICLE = ("present", "arrival", "lost", "wait", "straight", "right")
 SHOWN = 3
 FEATURES = ("waiting", "drivers", *(f"{name}{place}" for place in range(SHOWN) for name in OF_VEHICLE))
-_TURNS = {"uturn": -1, "left": -0.5, "straight": 0, "right": 0.5}
 _SEEDS = 2**32
 
 
@@ -45,21 +44,25 @@ def observe(view: View, lanes: int) -> Array:
                 (vehicle["earliestS"] - view["nowS"]) / 30,
                 (vehicle["earliestS"] - vehicle["idealS"]) / 30,
                 (vehicle["freeS"] - vehicle["earliestS"]) / 10,
-                _TURNS[vehicle["turn"]],
+                vehicle["turn"] == "straight",
+                vehicle["turn"] == "right",
             )
     return observation.clip(-1, 1)
 
 
 def order(view: View, action: ArrayLike) -> list[Candidate]:
-    """First come, first served, after each lane's head start. All zeros is the policy `fcfs`."""
-    starts_s = HEAD_START_S * np.clip(action, -1, 1).astype(float)
+    """Again and again, takes the front vehicle that could go soonest, counting its lane's head start."""
+    starts_s = (HEAD_START_S * np.clip(action, -1, 1)).tolist()
     rows = _rows(view)
-    timed: list[tuple[float, Candidate]] = []
-    for lane in view["lanes"]:
-        # Nobody goes before the vehicle ahead.
-        times_s = np.maximum.accumulate([vehicle["idealS"] for vehicle in lane])
-        timed += zip(times_s - starts_s[rows[lane[0]["lane"]]], lane, strict=True)
-    return [vehicle for _, vehicle in sorted(timed, key=lambda pair: pair[0])]
+    queues = [list(lane) for lane in view["lanes"]]
+    slots_s = [vehicle["freeS"] for lane in queues for vehicle in lane]
+    ordered = []
+    while queues := [queue for queue in queues if queue]:
+        first = min(queues, key=lambda q: slots_s[q[0]["index"]] - starts_s[rows[q[0]["lane"]]]).pop(0)
+        ordered.append(first)
+        at_s, lags_s = slots_s[first["index"]], view["lagsS"][first["index"]]
+        slots_s = [s if lag is None else max(s, at_s + lag) for s, lag in zip(slots_s, lags_s, strict=True)]
+    return ordered
 
 
 def as_policy(act: Callable[[Array], ArrayLike], lanes: int = 0) -> Policy:
