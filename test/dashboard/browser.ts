@@ -31,8 +31,10 @@ export async function open(browser: Browser, url: string, options: BrowserContex
 }
 
 /** By keyboard, which needs no frame to be drawn. */
-export function press(page: Page, name: string) {
-  return page.getByRole('button', { name }).press('Enter');
+export async function press(page: Page, name: string) {
+  // Firefox gives keys only to the window in front.
+  await page.bringToFront();
+  await page.getByRole('button', { name }).press('Enter');
 }
 
 /** Waits until an element's text matches, and returns the match. */

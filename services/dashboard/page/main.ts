@@ -1,4 +1,5 @@
 /** Puts the page together, and draws it. */
+import './no-eval.js';
 import type { Crash } from '../view.js';
 import { byId, setText } from './dom.js';
 import { clockText } from './format.js';
