@@ -30,6 +30,11 @@ export const STALE_AFTER_S = 1;
 /** A vehicle whose clock may be off by more than this gets no plan. */
 export const MAX_CLOCK_ERROR_S = 0.45;
 
+/** A vehicle keeps this far short of its authority. */
+export const SHORT_OF_AUTHORITY_M = 0.1;
+/** Under `failSafe`, a plan that runs later than this is dropped. */
+export const LATEST_S = 1.5;
+
 export const MAX_OBSTACLES = 64;
 /** The smallest model is 1:100. */
 export const MAX_SCALE = 100;

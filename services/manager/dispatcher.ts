@@ -1,6 +1,7 @@
 /** One term of an active manager: its parts, and the order in which messages and ticks reach them. */
 import type { Message } from '../../protocol/messages.js';
 import type { Term } from './state/term.js';
+import { Authorities } from './authority/authorities.js';
 import { Hazards } from './traffic/hazards.js';
 import { Lanes } from './traffic/lanes.js';
 import { Negotiation } from './negotiation.js';
@@ -13,6 +14,8 @@ export class Dispatcher {
   readonly rosters: Rosters;
   readonly lanes: Lanes;
   readonly hazards: Hazards;
+  /** Only under `failSafe`. */
+  readonly authorities: Authorities | undefined;
   readonly people: People | undefined;
   readonly scheduler: Scheduler;
   private readonly negotiation: Negotiation;
@@ -24,7 +27,8 @@ export class Dispatcher {
     this.rosters = new Rosters(term);
     this.lanes = new Lanes(term, this.rosters);
     this.people = term.junction.spec.roadside && new People(term, policies);
-    this.hazards = new Hazards(term, this.people);
+    this.authorities = term.junction.rules.failSafe ? new Authorities(term) : undefined;
+    this.hazards = new Hazards(term, this.people, this.authorities?.turns);
     this.scheduler = new Scheduler(term, policies, this.rosters, this.hazards, this.people);
     this.negotiation = new Negotiation(term, this.lanes, this.scheduler);
   }
@@ -35,6 +39,7 @@ export class Dispatcher {
       case 'state': {
         const track = this.lanes.hear(message, nowS);
         if (!track) return;
+        this.authorities?.of(track).hear(message);
         this.negotiation.heard(track, message, nowS);
         // News of trouble does not wait for the tick.
         if (message.trouble && message.trouble !== track.offPlan) this.hazards.survey(nowS, leased);
@@ -70,6 +75,14 @@ export class Dispatcher {
     this.hazards.survey(nowS, leased);
     this.people?.tick(leased, this.lanes.isKnown(undefined, nowS), nowS);
     if (!leased) return;
+    this.authorities?.tick(
+      {
+        roadKnown: this.lanes.isComplete(nowS),
+        watched: this.people?.isWatched(nowS) ?? true,
+        hazards: this.hazards.hazards,
+      },
+      nowS,
+    );
     this.lanes.correct(nowS);
     this.negotiation.unwind(nowS);
     if (nowS >= this.term.nextRoundS) this.scheduler.round(nowS);

@@ -17,7 +17,7 @@ export type ManagerEvent =
   /** A vehicle's envelope needs more room than it had, or more than any plan gives. */
   | { type: 'widened' | 'keptOut'; vin: string; envelope: Envelope }
   | { type: 'resend'; vin: string }
-  | { type: 'released'; vin: string; why: 'declined' | 'left' | 'gone' | 'cleared' }
+  | { type: 'released'; vin: string; why: 'declined' | 'late' | 'left' | 'gone' | 'cleared' }
   | { type: 'refused'; vin: string; cause: RefusalCause; detail: string }
   /** The roadside unit has begun to answer, or has not for some time. */
   | { type: 'roadside'; heard: boolean }

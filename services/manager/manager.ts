@@ -210,7 +210,7 @@ export class Manager implements Core {
     const dispatcher = new Dispatcher(term, this.policies);
     const roadKnown = this.takeover.begin(dispatcher, this.policies, this.election.rivalEpoch, nowS);
     if (!roadKnown) {
-      dispatcher.lanes.listenFirst(nowS);
+      dispatcher.lanes.listenFirst(this.takeover.listed, nowS);
       dispatcher.people?.inherit(nowS);
     }
     this.mapDue = true;

@@ -30,6 +30,8 @@ export interface TakeoverOptions {
 }
 
 export class Takeover {
+  /** Whether the last term began with a list of all who were on the road. */
+  listed = false;
   private readonly junctionHash: string;
   /** The end of this manager's last term, and what the manager in office since has published. */
   private memory: Snapshot | undefined;
@@ -63,7 +65,9 @@ export class Takeover {
     const complete = current !== undefined && this.isComplete(current, ledger.lookahead.clearS, nowS);
     if (current) restoreVehicles(term, current.vehicles, complete, nowS);
     // A record places the vehicles that it holds, unless it was made while some were still unaccounted for.
-    const { realVehicles, fleets } = this.lastRollCall();
+    const rollCall = this.lastRollCall();
+    const { realVehicles = [], fleets = [] } = rollCall ?? {};
+    this.listed = rollCall !== undefined || (complete && current.unknownUntilS === undefined);
     const unplaced = realVehicles.filter(({ vin }) => !complete || !term.vehicles.get(vin));
     const recovering = !complete || current.unknownUntilS !== undefined;
     rosters.await({ realVehicles: unplaced, fleets: recovering ? fleets : [] }, nowS);
@@ -100,12 +104,11 @@ export class Takeover {
   }
 
   /** Whom the last manager listed. They are on the road even if its rules or classes were not these, so only lanes must match. */
-  private lastRollCall(): RollCall {
+  private lastRollCall(): Partial<RollCall> | undefined {
     const lanesOf = ({ lanes }: JunctionSpec): string => lanes.map(({ id }) => id).join('/');
     const { map } = this;
     const sameRoads = map && lanesOf(map.junction) === lanesOf(this.options.junction.spec);
-    const { realVehicles = [], fleets = [] } = sameRoads ? map : {};
-    return { realVehicles, fleets };
+    return sameRoads ? map : undefined;
   }
 
   /** The operator's latest policy and hold stay in force, whichever manager they were given to. */

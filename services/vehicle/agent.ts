@@ -186,7 +186,7 @@ export class VehicleAgent implements Core {
       return this.tick(nowS);
     }
     supervisor.inspect(nowS);
-    chassis.drive(this.decide(nowS));
+    chassis.drive(driver.authorised(this.decide(nowS), nowS), driver.authority?.brakes.sureMps2);
     this.broadcast(nowS);
     if (!supervisor.broken) this.negotiator.tick(this.accelerationMps2, nowS);
     chassis.advance();
@@ -267,6 +267,7 @@ export class VehicleAgent implements Core {
 
   private hearHeartbeat(heartbeat: MessageOf<'heartbeat'>, nowS: number): void {
     if (!this.uplink.heartbeat(heartbeat, nowS)) return;
+    this.driver.authority?.newManager(this.uplink.seq, this.presence.stage === 'outside');
     this.presence.newManager();
     this.negotiator.newManager();
   }
@@ -275,6 +276,7 @@ export class VehicleAgent implements Core {
   private hearMail(mail: Extract<Message, { recipient: string }>, nowS: number): void {
     if (mail.type === 'confirm' && this.presence.stage !== 'left') return this.negotiator.confirm(mail, nowS);
     if (mail.recipient !== this.options.vin) return;
+    if (mail.type === 'authority') this.driver.authority?.hear(mail, nowS);
     if (mail.type === 'pong') this.uplink.clock.hear(mail.timeS, nowS, Math.min(nowS, mail.sentAtS));
     if (mail.type === 'managerAcknowledge') this.uplink.acknowledged(mail.acknowledgedSeq);
     if (mail.type === 'place' && this.presence.take(mail)) this.takePlace(mail);
@@ -312,6 +314,7 @@ export class VehicleAgent implements Core {
   private broadcast(nowS: number): void {
     const { options, pose, permit, platoon, uplink, chassis } = this;
     const { self } = platoon;
+    const { authority } = this.driver;
     const offsetS = 'offsetS' in permit.stage ? permit.stage.offsetS : uplink.clock.offsetS;
     this.state = {
       type: 'state',
@@ -347,6 +350,11 @@ export class VehicleAgent implements Core {
       stopByM: permit.promiseM(),
       doubtM: chassis.observer.fault === 'sensor' ? Math.min(100, chassis.observer.doubtM) : undefined,
       exitAheadVin: this.neighbours.exitAheadVin,
+      authorityM: authority?.untilM,
+      brakes: authority?.brakes,
+      lateS: authority && 'tracking' in permit.stage ? permit.stage.tracking.expectedLateS : undefined,
+      reckoned:
+        authority && this.presence.stage === 'driving' && !chassis.observer.reading ? true : undefined,
     };
     options.port.publish(this.stateTopic, this.state);
   }

@@ -43,14 +43,21 @@ export class Area {
   }
 
   /** When a plan is on the area, with the margin and its clock's error at each end. Undefined if it never is. */
-  timesOf({ course, trajectory, padS }: Motion & { padS: number }): Times | undefined {
+  timesOf({
+    course,
+    trajectory,
+    padS,
+    lateS = 0,
+  }: Motion & { padS: number; lateS?: number }): Times | undefined {
     const stretch = this.stretchOf(course);
     if (!stretch || trajectory.first.positionM > stretch.toM) return undefined;
     const spareS = this.marginS + padS;
-    return {
-      fromS: trajectory.timeAt(stretch.fromM) - spareS,
-      untilS: trajectory.timeAt(stretch.toM) + spareS,
-    };
+    const { failSafe, emergencyBrakingMps2 } = course.rules;
+    // Under `failSafe` a vehicle needs the area from when it can no longer stop short of it.
+    const fromS = failSafe
+      ? trajectory.pastStoppingS(stretch.fromM, emergencyBrakingMps2) - course.grade.lagS
+      : trajectory.timeAt(stretch.fromM);
+    return { fromS: fromS - spareS, untilS: trajectory.timeAt(stretch.toM) + lateS + spareS };
   }
 
   isTouchedBy({ course, ground, fromM, toM }: Obstacle): boolean {

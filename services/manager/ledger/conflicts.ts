@@ -121,6 +121,11 @@ export class Conflicts {
     if (!junction.routes[0].guided) checkLanesApart(this.junction, REACH_M);
   }
 
+  /** How far from the zone two courses can meet. A guided body does not swing out, and real roads near its junction may cross. */
+  get reachM(): number {
+    return this.junction.routes[0].guided ? GUIDED_REACH_M : REACH_M;
+  }
+
   between({ uncapped: first }: Course, { uncapped: second }: Course): Conflict {
     const key = first.index * this.junction.courseIndices + second.index;
     let conflict = this.pairs.get(key);
@@ -221,8 +226,7 @@ export class Conflicts {
   private sweepOf(course: Course): Sweep {
     let swept = this.sweeps.get(course);
     if (swept) return swept;
-    // A guided body does not swing out, and the real roads near its junction may cross each other.
-    const reachM = course.route.guided ? GUIDED_REACH_M : REACH_M;
+    const { reachM } = this;
     this.sweeps.set(course, (swept = sweep(course, -reachM, course.clearM + reachM)));
     return swept;
   }

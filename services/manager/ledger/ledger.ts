@@ -3,7 +3,9 @@ import { meets, type Area, type Claim } from './claims.js';
 import { seenBy, type Motion, type Obstacle } from './conflicts.js';
 import { isDrivable } from './drivable.js';
 import { lookaheadOf, type Lookahead } from './lookahead.js';
+import { Order } from './order.js';
 import type { Separation } from './separation.js';
+import type { Stopper } from './spacing.js';
 
 export interface Reservation extends Motion {
   readonly vin: string;
@@ -15,6 +17,21 @@ export interface Reservation extends Motion {
   /** The plan ahead in the lane that this one relies on. */
   readonly afterVin: string;
   readonly afterId: number;
+  /** Under `failSafe`: how the holder stops, and how late it is expected to drive the plan. */
+  readonly stopper?: Stopper;
+  lateS?: number;
+}
+
+/** Under `failSafe`, keeps the order of crossing. */
+export interface Usher {
+  /** What a vehicle's plans must allow for its radio. */
+  spareS(vin: string): number;
+  /** Whether it is crossing with no plan, and so needs none. */
+  isOnSight(vin: string): boolean;
+  /** False while a vehicle that takes no authority could meet one that may stop. */
+  isClearFor(vin: string): boolean;
+  /** Gives a plan its place: after and before the holders that it meets. */
+  admit(plan: Reservation, firsts: readonly string[], seconds: readonly string[]): boolean;
 }
 
 export type Verdict =
@@ -40,6 +57,8 @@ export class Ledger {
   obstacles: readonly Obstacle[] = [];
   /** By outbound lane, how much of it is free before a queue. A lane that is left out has no queue. */
   roomM: ReadonlyMap<string, number> = new Map();
+  readonly order = new Order();
+  usher: Usher | undefined;
   private readonly held = new Map<string, Reservation>();
   private readonly claimed = new Map<string, Claim>();
 
@@ -66,7 +85,8 @@ export class Ledger {
     if (nowS < this.unknownUntilS || trajectory.timeAt(0) < this.unknownUntilS + this.lookahead.exitS)
       return 'closed';
     if (trajectory.timeAt(course.clearM) > nowS + this.lookahead.clearS) return 'tooFar';
-    if (this.blocker(vin, course, trajectory.first.positionM)) return 'obstacle';
+    if (this.blocker(vin, course, trajectory.first.positionM) || this.usher?.isClearFor(vin) === false)
+      return 'obstacle';
     if (this.roomM.size > 0 && !this.hasRoom(course, trajectory.speedAtPosition(course.clearM)))
       return 'noRoom';
 
@@ -78,18 +98,24 @@ export class Ledger {
       if (claim.open) return 'claimed';
       verdict = 'conflict';
     }
+    const firsts: string[] = [];
+    const seconds: string[] = [];
     for (const other of this.held.values()) {
       const padS = plan.padS + other.padS;
-      const safe = (first: Motion, second: Motion): boolean =>
-        this.separation.safeAfter(first, second, padS, zoneRule, FORGIVEN_M);
-      if (other.course.route.from === course.route.from) {
-        if (!(other.ticket < plan.ticket ? safe(other, plan) : safe(plan, other))) return 'lane';
-      } else if (verdict === 'granted' && !safe(other, plan) && !safe(plan, other)) {
-        verdict = 'conflict';
-      }
+      const safe = (first: Reservation, second: Reservation): boolean =>
+        this.separation.safeAfter(first, second, padS + (first.lateS ?? 0), zoneRule, FORGIVEN_M);
+      const inLane = other.course.route.from === course.route.from;
+      if (!inLane && verdict !== 'granted') continue;
+      if ((!inLane || other.ticket < plan.ticket) && safe(other, plan)) {
+        if (other.stopper && plan.stopper?.wide.with(other.stopper.wide)) firsts.push(other.vin);
+      } else if ((!inLane || other.ticket > plan.ticket) && safe(plan, other)) seconds.push(other.vin);
+      else if (inLane) return 'lane';
+      else verdict = 'conflict';
     }
-    if (verdict === 'granted' && !isDrivable(plan)) return 'undrivable';
-    if (verdict === 'granted') this.held.set(vin, plan);
+    if (verdict !== 'granted') return verdict;
+    if (!isDrivable(plan)) return 'undrivable';
+    if (this.usher?.admit(plan, firsts, seconds) === false) return 'conflict';
+    this.held.set(vin, plan);
     return verdict;
   }
 

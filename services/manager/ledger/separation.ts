@@ -1,8 +1,8 @@
-/** The rules that keep two plans apart: area, zone, following, and if the junction asks for it, fail-safe. */
-import { failuresOf, type Failure } from '../../../protocol/fail-safe.js';
+/** The rules that keep two plans apart: area, zone, following, and under `failSafe`, the room that authority needs. */
 import type { Junction } from '../../../protocol/geometry/junction.js';
 import { Conflicts, type Motion } from './conflicts.js';
-import { survives } from './fail-safe.js';
+import { Atlas } from './ground.js';
+import { slackS, type Spaced } from './spacing.js';
 
 /** Rounding, far below anything that a vehicle could notice. */
 const EPSILON = 1e-4;
@@ -17,25 +17,26 @@ export class Separation {
     return separation;
   }
 
-  private readonly failures: readonly Failure[];
+  readonly atlas: Atlas;
 
   private constructor(readonly conflicts: Conflicts) {
-    this.failures = failuresOf(conflicts.junction.rules);
+    this.atlas = new Atlas(conflicts);
   }
 
   /**
    * Whether `second` is safe behind `first`, were `first` to run `lateS` late. `exclusive` adds the
    * zone rule. A vehicle that starts up to `forgivenM` inside its following gap need only get no closer.
    */
-  safeAfter(first: Motion, second: Motion, lateS: number, exclusive: boolean, forgivenM = 0): boolean {
+  safeAfter(
+    first: Motion & Partial<Spaced>,
+    second: Motion & Partial<Spaced>,
+    lateS: number,
+    exclusive: boolean,
+    forgivenM = 0,
+  ): boolean {
     if (!this.keepsMargin(first, second, lateS, exclusive, forgivenM)) return false;
-    if (this.failures.length === 0) return true;
-    const conflict = this.conflicts.between(first.course, second.course);
-    const { rules } = this.conflicts.junction;
-    return (
-      conflict.gates.length === 0 ||
-      this.failures.every((failure) => survives(failure, first, second, conflict, rules, lateS, forgivenM))
-    );
+    if (!first.stopper || !second.stopper) return true;
+    return slackS(first as Spaced, second as Spaced, forgivenM > 0 ? lateS : undefined) >= lateS - EPSILON;
   }
 
   private keepsMargin(

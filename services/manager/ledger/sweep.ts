@@ -10,15 +10,22 @@ const GROUND_STEP_M = 0.5;
 /** How far to the side a body that has left its path may go, for each metre ahead. */
 const VEER = 0.15;
 
-interface Body {
-  readonly atM: number;
+/** A rectangle on the ground, by its centre and heading. */
+export interface Box {
   readonly x: number;
   readonly y: number;
   readonly cos: number;
   readonly sin: number;
+  readonly halfLengthM: number;
+  readonly halfWidthM: number;
+}
+
+type Upright = Omit<Box, 'halfLengthM'>;
+
+interface Body extends Upright {
+  readonly atM: number;
   /** How much less than the sweep's its half length is. */
   readonly shortM?: number;
-  readonly halfWidthM: number;
 }
 
 export interface Sweep {
@@ -101,18 +108,37 @@ export function groundOf(crossing: Crossing): Sweep {
 }
 
 function touches(a: Body, of: Sweep, b: Body, other: Sweep): boolean {
+  return overlap(a, of.halfLengthM - (a.shortM ?? 0), b, other.halfLengthM - (b.shortM ?? 0));
+}
+
+/** Two rectangles overlap unless one of their four axes separates them. */
+function overlap(a: Upright, aHalfM: number, b: Upright, bHalfM: number): boolean {
   const dx = b.x - a.x;
   const dy = b.y - a.y;
   const cos = Math.abs(a.cos * b.cos + a.sin * b.sin);
   const sin = Math.abs(a.cos * b.sin - a.sin * b.cos);
-  const aHalfM = of.halfLengthM - (a.shortM ?? 0);
-  const bHalfM = other.halfLengthM - (b.shortM ?? 0);
   return (
     Math.abs(dy * a.cos - dx * a.sin) < a.halfWidthM + bHalfM * sin + b.halfWidthM * cos &&
     Math.abs(dx * a.cos + dy * a.sin) < aHalfM + bHalfM * cos + b.halfWidthM * sin &&
     Math.abs(dy * b.cos - dx * b.sin) < b.halfWidthM + aHalfM * sin + a.halfWidthM * cos &&
     Math.abs(dx * b.cos + dy * b.sin) < bHalfM + aHalfM * cos + a.halfWidthM * sin
   );
+}
+
+export function boxesTouch(a: Box, b: Box): boolean {
+  const reachM = a.halfLengthM + a.halfWidthM + b.halfLengthM + b.halfWidthM;
+  return (
+    Math.abs(a.x - b.x) < reachM &&
+    Math.abs(a.y - b.y) < reachM &&
+    overlap(a, a.halfLengthM, b, b.halfLengthM)
+  );
+}
+
+export function boxesOf({ bodies, halfLengthM }: Sweep): Box[] {
+  return bodies.map(({ x, y, cos, sin, halfWidthM, shortM = 0 }) => ({
+    ...{ x, y, cos, sin, halfWidthM },
+    halfLengthM: halfLengthM - shortM,
+  }));
 }
 
 /** Far apart, both sweeps skip as many samples as cannot close the distance; each may use half of it. */

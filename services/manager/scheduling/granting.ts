@@ -24,6 +24,7 @@ export function grant(
 ): Reservation | Verdict {
   const { track, planner, passage, padS } = entrant;
   const { vin, course, ticket } = track;
+  const { stopper } = entrant;
   // Past its wait line it is an obstacle among others, and goes when its own way is clear.
   const queues = track.state.positionM <= term.conflicts.waitLineM(course.route.from.id);
   const ahead = queues ? term.vehicles.predecessorOf(track) : undefined;
@@ -44,6 +45,7 @@ export function grant(
         trajectory: planner.plan(slotS, passage.rejoinM - setbackM),
         afterVin: after?.vin ?? '',
         afterId: after?.id ?? 0,
+        stopper,
       };
       verdict = term.ledger.grant(reservation, nowS, exclusive);
       if (verdict === 'granted') {

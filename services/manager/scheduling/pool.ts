@@ -2,6 +2,8 @@
 import { gradeOf } from '../../../protocol/envelope.js';
 import { MAX_CLOCK_ERROR_S, TICK_S } from '../../../protocol/limits.js';
 import type { Reason } from '../../../protocol/messages.js';
+import type { Stopper } from '../ledger/spacing.js';
+import { Kind } from '../planning/kinds.js';
 import type { Passage, Passages } from '../planning/passages.js';
 import type { Term } from '../state/term.js';
 import { Planner } from '../planning/planner.js';
@@ -19,6 +21,7 @@ export interface Entrant {
   /** The policy's copy. Nothing that safety rests on is read back from it. */
   readonly candidate: Candidate & Slotted;
   readonly padS: number;
+  readonly stopper: Stopper | undefined;
   /** How long before its slot it needs its Confirm. */
   readonly noticeS: number;
 }
@@ -48,7 +51,9 @@ export function entrantOf(
     state,
     nowS + TICK_S + errorS + course.grade.noticeS + term.outbox.confirmWaitS,
   );
-  const padS = Math.max(0, errorS + CLOCK_ERROR_GROWTH_S - term.clockAllowanceS);
+  const { usher } = term.ledger;
+  const padS = Math.max(usher?.spareS(vin) ?? 0, errorS + CLOCK_ERROR_GROWTH_S - term.clockAllowanceS);
+  const kind = usher && Kind.of(passages, term.atlas, course, state.brakes);
   const unhinderedS = state.timeS + passage.profile.timeAt(0) - passage.profile.timeAt(state.positionM);
   track.idealS = Math.min(track.idealS, unhinderedS);
   const slow = state.speedMps < 0.7 * course.approachMps;
@@ -57,6 +62,7 @@ export function entrantOf(
     planner,
     passage,
     padS,
+    stopper: kind?.stopper,
     noticeS: (slow ? passage.noticeAtRestS : passage.noticeS) + 4 * errorS + 2 * course.grade.noticeS,
     candidate: {
       vin,
@@ -76,6 +82,7 @@ export function entrantOf(
       earliestS: planner.earliestS,
       zoneS: passage.zoneS,
       courseIndex: course.index,
+      ...{ kind },
       padS,
     },
   };
@@ -85,7 +92,7 @@ export function entrantOf(
 export function barOf(term: Term, track: Track, nowS: number): Reason | undefined {
   if (!isHeard(track, nowS) || track.state.committed || track.state.phase === 'broken') return 'blocked';
   const { stopByM, envelope, positionM } = track.state;
-  if (stopByM !== undefined) return 'blocked';
+  if (stopByM !== undefined || term.ledger.usher?.isOnSight(track.vin)) return 'blocked';
   // A State that is stamped on an earlier manager's clock would put the plan at the wrong time.
   if ((track.state.epoch ?? term.outbox.epoch) !== term.outbox.epoch) return 'wait';
   // One that is already past its wait line is better out of the way, whatever its envelope.

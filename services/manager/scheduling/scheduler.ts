@@ -6,6 +6,7 @@ import { grant } from './granting.js';
 import type { Hazards } from '../traffic/hazards.js';
 import type { Reservation } from '../ledger/ledger.js';
 import type { Answer } from '../state/outbox.js';
+import { Kind } from '../planning/kinds.js';
 import { slotOf } from '../planning/planner.js';
 import type { RunningPolicy } from '../policies/running-policy.js';
 import { barOf, buildPool, entrantOf, type Entrant } from './pool.js';
@@ -116,15 +117,17 @@ export class Scheduler {
   }
 
   private reservedSlots(): SlotTable {
-    const { ledger } = this.term;
+    const { ledger, atlas } = this.term;
+    const { passages } = this.policies;
     const bookings: Booking[] = [];
-    for (const { vin, course, trajectory, padS } of ledger.all()) {
-      const slotS = slotOf(trajectory, this.policies.passages.of(course).profile);
-      const of = { vin, courseIndex: course.index, lane: course.route.from.id, padS };
+    for (const { vin, course, trajectory, padS, stopper, lateS = 0 } of ledger.all()) {
+      const slotS = slotOf(trajectory, passages.of(course).profile) + lateS;
+      const kind = stopper && Kind.of(passages, atlas, course, stopper.brakes);
+      const of = { vin, courseIndex: course.index, kind, lane: course.route.from.id, padS };
       bookings.push({ of, slotS, earlyS: Math.max(0, slotS - trajectory.timeAt(0)) });
     }
     const opensS = ledger.unknownUntilS + ledger.lookahead.exitS;
-    return new SlotTable(this.policies.passages, bookings, opensS, [...ledger.claims()]);
+    return new SlotTable(passages, bookings, opensS, [...ledger.claims()]);
   }
 
   private confirmDue(slots: readonly Slot[], table: SlotTable, nowS: number): void {

@@ -15,7 +15,7 @@ const RESEND_UNHEARD_S = 1;
 /** A few messages for each vehicle, in each of two saves. */
 const MAX_WAITING = 8 * MAX_VEHICLES;
 /** These promise nothing, and to delay one would cost the lease, a vehicle's clock, or its time to brake. */
-const NEVER_WAIT: readonly string[] = ['heartbeat', 'pong', 'reject', 'hazard', 'signals'];
+const NEVER_WAIT: readonly string[] = ['heartbeat', 'pong', 'reject', 'authority', 'signals'];
 
 type Downlink = Extract<Unstamped, { recipient: string }>;
 export type Answer = Extract<Downlink, { type: 'confirm' | 'reject' }>;

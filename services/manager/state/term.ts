@@ -3,6 +3,7 @@ import type { Junction } from '../../../protocol/geometry/junction.js';
 import type { Reason } from '../../../protocol/messages.js';
 import type { ManagerEvent, RefusalCause } from '../events.js';
 import type { Conflicts } from '../ledger/conflicts.js';
+import type { Atlas } from '../ledger/ground.js';
 import { Ledger } from '../ledger/ledger.js';
 import type { Separation } from '../ledger/separation.js';
 import type { Outbox } from './outbox.js';
@@ -21,6 +22,7 @@ export interface RejectDetails {
 export class Term {
   readonly junction: Junction;
   readonly conflicts: Conflicts;
+  readonly atlas: Atlas;
   readonly vehicles: VehicleTable;
   readonly ledger: Ledger;
   /** An operator has stopped new reservations. */
@@ -35,6 +37,7 @@ export class Term {
     readonly report: (event: ManagerEvent) => void,
   ) {
     this.conflicts = separation.conflicts;
+    this.atlas = separation.atlas;
     this.junction = separation.conflicts.junction;
     this.vehicles = new VehicleTable(this.junction);
     this.ledger = new Ledger(separation, exclusive);
@@ -79,6 +82,8 @@ export class Term {
     track.recalled = false;
     if (!this.ledger.get(track.vin)) return;
     this.ledger.release(track.vin);
+    // On authority, a vehicle may go on with no plan, and sooner than its last one.
+    if (track.state?.brakes) track.plan = undefined;
     this.vehicles.changed = true;
     this.report({ type: 'released', vin: track.vin, why });
   }
@@ -86,6 +91,7 @@ export class Term {
   /** Forgets a vehicle that is off the road. */
   remove(track: Track, why: ReleaseCause, nowS: number, final = false): void {
     this.release(track, why);
+    this.ledger.order.remove(track.vin);
     this.vehicles.remove(track, nowS, final);
     if (!track.cleared) this.scheduleBy(nowS);
   }

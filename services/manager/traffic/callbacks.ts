@@ -11,22 +11,10 @@
  * working radio the whole chain takes a few round trips; and with none, everybody drives their plan.
  */
 import { TICK_S } from '../../../protocol/limits.js';
-import { furthestStopM } from '../../../protocol/stopping.js';
 import type { Term } from '../state/term.js';
-import type { Track } from '../state/vehicles.js';
-import {
-  hazardOf,
-  isSilent,
-  liveReservationId,
-  pathOf,
-  promiseOf,
-  type Hazard,
-  type Mover,
-} from './outlook.js';
+import { hazardOf, isSilent, moverOf, type Hazard, type Mover } from './outlook.js';
 import { threatTo } from './threats.js';
 
-/** Beyond the radio's delay, a vehicle may need this long to act on a message. */
-const ACTING_S = 2.5 * TICK_S;
 const SPARE_M = 1;
 /** A vehicle that is stopping is still told of a hazard this far beyond where it has promised to stop. */
 const REMIND_WITHIN_M = 10;
@@ -54,7 +42,9 @@ export class Callbacks {
   constructor(private readonly term: Term) {}
 
   send(hazards: readonly Hazard[], nowS: number): void {
-    const movers = [...this.term.vehicles.all()].flatMap((track) => this.moverOf(track, nowS) ?? []);
+    const movers = [...this.term.vehicles.all()].flatMap((track) =>
+      track.state?.brakes ? [] : (moverOf(this.term, track, nowS) ?? []),
+    );
     const orders = new Map<Mover, Order>();
     const queue = hazards.map((hazard) => ({ hazard, of: undefined as Order | undefined }));
     for (const { hazard, of } of queue) {
@@ -74,44 +64,6 @@ export class Callbacks {
       }
     }
     for (const [mover, order] of orders) if (this.mayTell(mover, order, nowS)) this.tell(mover, order, nowS);
-  }
-
-  private moverOf(track: Track, nowS: number): Mover | undefined {
-    const { term } = this;
-    const { state, course } = track;
-    const planId = liveReservationId(term, track);
-    const promiseM = planId === 0 ? promiseOf(term, track) : undefined;
-    if (
-      planId === 0 &&
-      (!state || state.phase === 'outside' || (promiseM !== undefined && state.speedMps === 0))
-    )
-      return undefined;
-    const heardM =
-      state?.positionM ?? term.ledger.get(track.vin)?.trajectory.first.positionM ?? course.route.startM;
-    // A silent vehicle has either kept to its plan, or is a hazard itself and past telling.
-    const positionM =
-      planId !== 0 && track.plan && isSilent(term, track, nowS)
-        ? Math.max(heardM, track.plan.positionAt(nowS))
-        : heardM;
-    const afterS =
-      Math.max(0, nowS - track.stateAtS) +
-      ACTING_S +
-      2 * Math.min(1, track.plan ? (state?.clockErrorS ?? 0) : 0);
-    const stopM = (brakingMps2: number): number =>
-      state ? furthestStopM(state, brakingMps2, afterS) : Infinity;
-    const lineM = term.conflicts.waitLineM(course.route.from.id);
-    const approaching = planId === 0 && promiseM === undefined;
-    return {
-      track,
-      planId,
-      approaching,
-      positionM,
-      lineM,
-      reachM: planId !== 0 ? Infinity : (promiseM ?? lineM),
-      path: approaching ? undefined : pathOf(track),
-      hardStopM: stopM(term.junction.rules.emergencyBrakingMps2),
-      gentleStopM: stopM(term.junction.rules.brakingMps2),
-    };
   }
 
   private ifCalledBack({ track, lineM, hardStopM, gentleStopM }: Mover, order: Order, nowS: number): Hazard {

@@ -1,5 +1,4 @@
 /** Finds vehicles that are not where a plan says, keeps new plans clear of them, and has those in their way called back. */
-import { TICK_S } from '../../../protocol/limits.js';
 import { isFaulty, UNDER_WAY_MPS } from '../../../protocol/stopping.js';
 import type { Trouble } from '../../../protocol/messages.js';
 import type { Obstacle } from '../ledger/conflicts.js';
@@ -22,32 +21,23 @@ export interface Onlooker {
   survey(nowS: number): { obstacles: readonly Hazard[]; hazards: readonly Hazard[] };
 }
 
-/** Well before any wait line. */
-const FAR_M = -40;
-/** A vehicle that watches its own tracking is checked against its plan at every few States, as a second line. */
-const CHECK_EVERY = 3;
-
-/** Most vehicles have nothing wrong, and either no plan yet or one that they have just said they are driving. */
-function isPlain(track: Track, nowS: number): boolean {
-  const { state, plan } = track;
-  if (state?.epoch === undefined || state.trouble || state.stopByM !== undefined || track.offPlan)
-    return false;
-  if (!state.committed) return track.lastReservationId === 0 && !track.cleared && state.positionM < FAR_M;
-  const untouched = plan !== undefined && plan.first.positionM < FAR_M && !track.recalled;
-  return untouched && nowS - track.stateAtS < TICK_S && state.seq % CHECK_EVERY !== 0;
+/** Under `failSafe`, says what ground a vehicle that moves on authority keeps from new plans. */
+export interface Timekeeper {
+  obstacleOf(track: Track, nowS: number): Obstacle | undefined;
 }
 
 export class Hazards {
   /** Vehicles that have no plan, and stand or will stop past their wait line. */
   stranded: Track[] = [];
+  hazards: Hazard[] = [];
   private readonly callbacks: Callbacks;
   private readonly standoffs: Standoffs;
-  private hazards: Hazard[] = [];
   private obstacles: Obstacle[] = [];
 
   constructor(
     private readonly term: Term,
     private readonly onlooker?: Onlooker,
+    private readonly timekeeper?: Timekeeper,
   ) {
     this.callbacks = new Callbacks(term);
     this.standoffs = new Standoffs(term);
@@ -63,10 +53,15 @@ export class Hazards {
     this.obstacles = [];
     this.stranded = [];
     for (const track of term.vehicles.all()) {
-      if (isPlain(track, nowS)) continue;
       const { state } = track;
       const stray = strayOf(term, track);
       if (stray) this.add(stray, stray);
+      if (state?.brakes && this.timekeeper) {
+        const obstacle = this.timekeeper.obstacleOf(track, nowS);
+        if (obstacle) this.obstacles.push(obstacle);
+        this.note(track, state.trouble);
+        continue;
+      }
       const promiseM = promiseOf(term, track);
       const planned = promiseM === undefined && liveReservationId(term, track) !== 0;
       const deviation = planned ? deviationOf(term, track) : undefined;

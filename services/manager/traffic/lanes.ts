@@ -19,6 +19,7 @@ const EXITS_EVERY_S = 0.45;
 export class Lanes {
   /** Set unless the road was known to be empty when this term began. It listens before it admits anyone. */
   private listensUntilS: number | undefined;
+  private listed = true;
   private exitsDueS = -Infinity;
 
   constructor(
@@ -26,13 +27,26 @@ export class Lanes {
     private readonly rosters: Rosters,
   ) {}
 
-  listenFirst(nowS: number): void {
+  /** `listed`: a record or the retained map says who was on the road. */
+  listenFirst(listed: boolean, nowS: number): void {
+    this.listed = listed;
     this.listensUntilS = nowS + UNHEARD_AFTER_S;
   }
 
   /** Whether the manager knows of every vehicle in one lane, or in all. */
   isKnown(laneId: string | undefined, nowS: number): boolean {
     return nowS >= (this.listensUntilS ?? -Infinity) && this.rosters.missing(laneId).length === 0;
+  }
+
+  /**
+   * Whether no vehicle can be on the road whose route the manager does not know. With no list to go by, it must wait
+   * for as long as any vehicle could still be driving.
+   */
+  isComplete(nowS: number): boolean {
+    const { vehicles, ledger } = this.term;
+    if (!this.isKnown(undefined, nowS) || (!this.listed && nowS < ledger.unknownUntilS)) return false;
+    for (const { boot } of vehicles.all()) if (boot === undefined) return false;
+    return true;
   }
 
   join(join: MessageOf<'join'>, nowS: number): void {

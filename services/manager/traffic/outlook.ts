@@ -1,8 +1,8 @@
 /** What each vehicle may do next, going by what the manager has heard of it rather than by what it was granted. */
 import { trackingToleranceM } from '../../../protocol/envelope.js';
-import { silenceLimitS } from '../../../protocol/fail-safe.js';
 import { Builder } from '../../../protocol/geometry/profiles.js';
 import type { Trajectory } from '../../../protocol/geometry/trajectory.js';
+import { TICK_S, UNHEARD_AFTER_S } from '../../../protocol/limits.js';
 import type { State } from '../../../protocol/messages.js';
 import { furthestStopM, isFaulty, nearestStopM } from '../../../protocol/stopping.js';
 import type { Obstacle } from '../ledger/conflicts.js';
@@ -12,6 +12,15 @@ import type { Track } from '../state/vehicles.js';
 
 /** A vehicle gives its plan up by itself before it is this much further off. One that does not is found out here. */
 const OFF_PLAN = { extraM: 0.4, speedMps: 1.5, asideM: 1.2 };
+
+/** A vehicle that passes on a lane may be this far off its own path before it stops for that. */
+const PASSING_M = 0.75;
+/** Under `failSafe`, vehicles of earlier releases are spaced for a silence of this long. */
+const FAIL_SAFE_SILENCE_S = 1;
+/** Beyond the radio's delay, a vehicle may need this long to act on a message. */
+const ACTING_S = 2.5 * TICK_S;
+/** Stands for the plan of a vehicle that crosses with none, on its authority alone. */
+const ON_SIGHT = -1;
 
 /** Something that is not, or may not be, where the ledger expects it. In the end it is within `fromM` to `toM`. */
 export interface Hazard extends Obstacle {
@@ -52,7 +61,9 @@ export function liveReservationId(term: Term, { vin, state, yielded }: Track): n
 }
 
 export function isSilent(term: Term, track: Track, nowS: number): boolean {
-  return nowS - track.heardAtS > silenceLimitS(term.junction.rules) - 1e-3;
+  return (
+    nowS - track.heardAtS > (term.junction.rules.failSafe ? FAIL_SAFE_SILENCE_S : UNHEARD_AFTER_S) - 1e-3
+  );
 }
 
 /** The furthest that a vehicle with no plan will go, if it is stopping or is past its wait line. */
@@ -77,6 +88,45 @@ export function pathOf({ plan, state, stateAtS, course }: Track): Trajectory | u
     { timeS: stateAtS, positionM: state.positionM, speedMps },
   ]).finish();
   return path.last.speedMps > 0 ? path : undefined;
+}
+
+/** Undefined for a vehicle that is not on the road, or stands and will not move by itself. */
+export function moverOf(term: Term, track: Track, nowS: number): Mover | undefined {
+  const { state, course } = track;
+  const lineM = term.conflicts.waitLineM(course.route.from.id);
+  const onSight = (state?.authorityM ?? lineM) > lineM;
+  const planId = liveReservationId(term, track) || (onSight ? ON_SIGHT : 0);
+  const promiseM = planId === 0 ? promiseOf(term, track) : undefined;
+  if (
+    planId === 0 &&
+    (!state || state.phase === 'outside' || (promiseM !== undefined && state.speedMps === 0))
+  )
+    return undefined;
+  const heardM =
+    state?.positionM ?? term.ledger.get(track.vin)?.trajectory.first.positionM ?? course.route.startM;
+  // A silent vehicle has either kept to its plan, or is a hazard itself and past telling.
+  const positionM =
+    planId !== 0 && track.plan && isSilent(term, track, nowS)
+      ? Math.max(heardM, track.plan.positionAt(nowS))
+      : heardM;
+  const afterS =
+    Math.max(0, nowS - track.stateAtS) +
+    ACTING_S +
+    2 * Math.min(1, track.plan ? (state?.clockErrorS ?? 0) : 0);
+  const stopM = (brakingMps2: number): number =>
+    state ? furthestStopM(state, brakingMps2, afterS) : Infinity;
+  const approaching = planId === 0 && promiseM === undefined;
+  return {
+    track,
+    planId,
+    approaching,
+    positionM,
+    lineM,
+    reachM: planId !== 0 ? Infinity : (promiseM ?? lineM),
+    path: approaching ? undefined : pathOf(track),
+    hardStopM: stopM(term.junction.rules.emergencyBrakingMps2),
+    gentleStopM: stopM(term.junction.rules.brakingMps2),
+  };
 }
 
 /** Going by the order on its two lanes, since its last State may be older than where they are taken to be. */
@@ -171,7 +221,8 @@ export function strayOf(term: Term, { vin, state, course }: Track): Hazard | und
   const asideM = Math.hypot(x - state.xM, y - state.yM);
   if (state.trouble !== 'astray' && asideM < OFF_PLAN.asideM) return undefined;
   const aheadM = furthestStopM(state, term.junction.rules.emergencyBrakingMps2, 0.1) - state.positionM;
-  return groundHazard(vin, groundAhead(state, state.speedMps > 0 ? aheadM : 0));
+  const widthM = state.widthM + (term.junction.rules.failSafe ? 2 * PASSING_M : 0);
+  return groundHazard(vin, groundAhead({ ...state, widthM }, state.speedMps > 0 ? aheadM : 0));
 }
 
 /** Ground that is taken from now on, by something that follows no course. */

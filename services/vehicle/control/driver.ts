@@ -1,11 +1,13 @@
-/** Chooses the acceleration for each step. Every way of driving here can stop before the wait line, except a committed plan. */
+/** Chooses the acceleration for each step. Only a committed plan, or an authority, takes a vehicle past its wait line. */
 import type { Course } from '../../../protocol/geometry/course.js';
 import type { Rules } from '../../../protocol/junction.js';
+import { brakingToStopIn, speedToStopIn, stoppingCap, stoppingM } from '../../../protocol/kernel/motion.js';
 import { TICK_S } from '../../../protocol/limits.js';
 import type { State } from '../../../protocol/messages.js';
 import type { Chassis } from './chassis.js';
 import { correctingLimits, eased } from './comfort.js';
-import { Following, stoppingCap } from './following.js';
+import { Following } from './following.js';
+import { Guard } from './guard.js';
 
 /** A vehicle aims to stop this far short of a line or an obstacle. */
 export const SHORT_OF_LINE_M = 0.3;
@@ -20,6 +22,8 @@ const FIRM_SHARE = 0.85;
 /** Positions and speeds here are those of the lead point. */
 export class Driver {
   readonly following: Following;
+  /** Only under `failSafe`. */
+  readonly authority: Guard | undefined;
   /** Whether there is a predecessor to mind. */
   follows = false;
   waitLineM = 0;
@@ -32,7 +36,8 @@ export class Driver {
     readonly chassis: Chassis,
     private readonly rules: Rules,
   ) {
-    this.following = new Following(rules, chassis);
+    this.authority = rules.failSafe ? new Guard(chassis) : undefined;
+    this.following = new Following(rules, chassis, this.authority);
   }
 
   get course(): Course {
@@ -57,15 +62,16 @@ export class Driver {
   entrySpeedMps(): number | undefined {
     const { following, course, rules } = this;
     const { responseS, slackS } = this.chassis;
-    const startM = course.route.startM + course.grade.alongM / 2;
+    const startM = course.route.startM + course.grade.alongM / 2 + this.chassis.observer.doubtM;
     const freeMps = course.planned.first.speedMps;
-    if (!this.follows) return freeMps;
+    const allowedMps = Math.min(freeMps, this.authority?.entrySpeedMps(startM) ?? Infinity);
+    if (!this.follows) return allowedMps >= 0 ? allowedMps : undefined;
     const { brakingMps2 } = course.planLimits;
     const within = (limitM: number, braking: number, lagS: number): number =>
-      Math.sqrt((braking * lagS) ** 2 + 2 * braking * (limitM - startM)) - braking * lagS;
+      speedToStopIn(limitM - startM, braking, lagS);
     const matchedMps = Math.min(freeMps, following.speedMps);
     const speedMps = Math.min(
-      freeMps,
+      allowedMps,
       matchedMps +
         following.spacingErrorM(course.route.startM + responseS * matchedMps, matchedMps) /
           (following.headwayAt(matchedMps) + responseS),
@@ -78,9 +84,9 @@ export class Driver {
 
   /** Whether a vehicle that is already on the road can be driven from where it is. Past the line, only from rest. */
   canTakeOver(positionM: number, speedMps: number): boolean {
-    const stopM =
-      positionM + speedMps * TICK_S + speedMps ** 2 / (2 * FIRM_SHARE * this.rules.emergencyBrakingMps2);
-    const keepsOut = speedMps === 0 || stopM < this.waitLineM - SHORT_OF_LINE_M;
+    const stopM = positionM + stoppingM(speedMps, FIRM_SHARE * this.rules.emergencyBrakingMps2, TICK_S);
+    const lineM = Math.min(this.waitLineM, this.authority?.untilM ?? Infinity);
+    const keepsOut = speedMps === 0 || stopM < lineM - SHORT_OF_LINE_M;
     return keepsOut && (!this.follows || stopM < this.following.safeLimitM());
   }
 
@@ -103,19 +109,19 @@ export class Driver {
     const { accelerationMps2, brakingMps2 } = course.planLimits;
     const limitMps = course.planned.speedAtPosition(positionM + speedMps * stepS);
     const lineM = this.waitLineM - Math.max(SHORT_OF_LINE_M + 0.5 + course.grade.alongM, course.runUpM);
-    const holdM = Math.min(lineM, Math.min(this.obstacleM, this.sightM) - this.rules.standstillGapM);
+    const obstacleM = Math.min(this.obstacleM, this.sightM, this.authority?.last?.stopM ?? Infinity);
+    const holdM = Math.min(lineM, obstacleM - this.rules.standstillGapM);
     let wantedMps2 = Math.min(
       accelerationMps2,
       (limitMps - speedMps) / stepS,
       this.easeFor(waitS),
-      stoppingCap(positionM, speedMps, holdM, brakingMps2, 0, stepS),
+      stoppingCap(holdM - positionM, speedMps, brakingMps2, 0, stepS),
       chassis.dipMps2,
     );
     if (this.follows && following.heard) {
       const closingMps2 = stoppingCap(
-        positionM,
+        following.plannedLimitM(brakingMps2) - positionM,
         speedMps,
-        following.plannedLimitM(brakingMps2),
         brakingMps2,
         0,
         stepS,
@@ -132,11 +138,33 @@ export class Driver {
     return appliedMps2;
   }
 
+  /** Past the wait line with no plan: as fast as its course allows, and able to stop gently within its authority. */
+  onSight({ untilM }: Guard): number {
+    const { course, chassis, positionM, speedMps, stepS } = this;
+    const { accelerationMps2, brakingMps2 } = course.planLimits;
+    const limitMps = course.planned.speedAtPosition(positionM + speedMps * stepS);
+    const roomM = Math.min(untilM, this.sightM - this.rules.standstillGapM) - SHORT_OF_LINE_M - this.frontM;
+    const wantedMps2 = Math.min(
+      accelerationMps2,
+      (limitMps - speedMps) / stepS,
+      stoppingCap(roomM, speedMps, brakingMps2, 0, stepS),
+    );
+    const gentleMps2 = Math.max(-correctingLimits(course).brakingMps2, wantedMps2);
+    const appliedMps2 = eased(course, gentleMps2, Math.max(-brakingMps2, chassis.accelerationMps2), speedMps);
+    return Math.min(appliedMps2, this.emergencyCap(this.sightM - SHORT_OF_LINE_M));
+  }
+
+  /** Under `failSafe`, the last word on every command. */
+  authorised(wantedMps2: number, nowS: number): number {
+    const capMps2 = this.authority?.capMps2(this.frontM, nowS) ?? Infinity;
+    return capMps2 < wantedMps2 ? this.possible(capMps2) : wantedMps2;
+  }
+
   /** Limits any driving that is not yet committed. */
   guard(wantedMps2: number): number {
     const { frontM, speedMps, rules } = this;
     const lineM = this.waitLineM - SHORT_OF_LINE_M;
-    const lineMps2 = stoppingCap(frontM, speedMps, lineM, rules.brakingMps2, this.chassis.slackS / 2);
+    const lineMps2 = stoppingCap(lineM - frontM, speedMps, rules.brakingMps2, this.chassis.slackS / 2);
     const obstacleM = Math.min(this.obstacleM, this.sightM);
     const obstacleMps2 = obstacleM < Infinity ? this.emergencyCap(obstacleM - SHORT_OF_LINE_M) : Infinity;
     return this.possible(Math.min(wantedMps2, lineMps2, obstacleMps2, this.predecessorCap()));
@@ -144,14 +172,14 @@ export class Driver {
 
   /** The most that it may accelerate, should the predecessor brake as hard as it can. */
   predecessorCap(): number {
-    return this.follows ? this.emergencyCap(this.following.safeLimitM()) : Infinity;
+    return this.follows && !this.authority ? this.emergencyCap(this.following.safeLimitM()) : Infinity;
   }
 
   /** Where its nose is at the furthest once it has braked at a rate, beginning `afterS` from now. */
   stopsAtM(brakingMps2: number, afterS = 0): number {
     const { speedMps, chassis } = this;
     const fastestMps = speedMps + Math.max(0, chassis.accelerationMps2) * afterS;
-    return this.frontM + fastestMps * (afterS + chassis.slackS) + fastestMps ** 2 / (2 * brakingMps2);
+    return this.frontM + stoppingM(fastestMps, brakingMps2, afterS + chassis.slackS);
   }
 
   canStopBy(limitM: number, brakingMps2: number, afterS = 0): boolean {
@@ -161,8 +189,8 @@ export class Driver {
   /** Brakes steadily to a halt by a position, and at no less than the planned rate, so that others can tell where. */
   stopBy(limitM: number): number {
     const { speedMps } = this;
-    const roomM = Math.max(1e-3, limitM - SHORT_OF_LINE_M - this.frontM - speedMps * this.chassis.slackS);
-    return this.possible(-Math.max(this.rules.brakingMps2, speedMps ** 2 / (2 * roomM)));
+    const roomM = limitM - SHORT_OF_LINE_M - this.frontM - speedMps * this.chassis.slackS;
+    return this.possible(-Math.max(this.rules.brakingMps2, brakingToStopIn(roomM, speedMps)));
   }
 
   /** A body that must be driven smoothly looks further ahead. */
@@ -172,9 +200,8 @@ export class Driver {
 
   private emergencyCap(limitM: number): number {
     return stoppingCap(
-      this.frontM,
+      limitM - this.frontM,
       this.speedMps,
-      limitM,
       this.rules.emergencyBrakingMps2,
       this.chassis.slackS,
     );

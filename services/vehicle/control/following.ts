@@ -1,10 +1,11 @@
 /** Following the vehicle ahead without a plan: PID platoon control, and the bounds that keep it safe. */
 import { EXACT, gradeOf, GRADES, type Grade } from '../../../protocol/envelope.js';
-import { failuresOf, type Failure } from '../../../protocol/fail-safe.js';
 import type { Rules } from '../../../protocol/junction.js';
+import { stoppingM } from '../../../protocol/kernel/motion.js';
 import { TICK_S } from '../../../protocol/limits.js';
 import type { State } from '../../../protocol/messages.js';
 import { leastLagS, nearestStopM } from '../../../protocol/stopping.js';
+import type { Guard } from './guard.js';
 import { Pid } from './pid.js';
 
 const GAINS = { proportional: 2.4, integral: 0.02, derivative: 5 };
@@ -24,27 +25,6 @@ const TOWN_MPS = 15;
 const GENTLE_LAGS = 5;
 /** What is left between the bumpers after the worst case. */
 export const LAST_GAP_M = 0.6;
-
-/**
- * The most acceleration, over the next step, after which braking at a rate still stops by a position. The braking
- * may begin `lagS` late. A longer step looks further ahead, and so sets in more gently.
- */
-export function stoppingCap(
-  positionM: number,
-  speedMps: number,
-  limitM: number,
-  brakingMps2: number,
-  lagS = 0,
-  stepS = TICK_S,
-): number {
-  const roomM = limitM - positionM - (speedMps * stepS) / 2;
-  if (roomM <= 0)
-    return speedMps === 0
-      ? 0
-      : -Math.max(speedMps / stepS, speedMps ** 2 / (2 * Math.max(1e-3, limitM - positionM)));
-  const half = brakingMps2 * (stepS / 2 + lagS);
-  return (Math.sqrt(half * half + 2 * brakingMps2 * roomM) - half - speedMps) / stepS;
-}
 
 /** What following must know of the vehicle's own body. */
 export interface Follower {
@@ -70,7 +50,6 @@ export class Following {
   private readonly leaderWave: number[] = [];
   private readonly pid = new Pid(GAINS);
 
-  private readonly failures: readonly Failure[];
   /** The two vehicles' errors along the lane, which plans add to the gap. */
   private errorsM = 0;
   /** The least time that the predecessor needs to begin braking. */
@@ -81,8 +60,8 @@ export class Following {
   constructor(
     private readonly rules: Rules,
     private readonly own: Follower = PERFECT,
+    private readonly guard?: Guard,
   ) {
-    this.failures = failuresOf(rules);
     this.headwayS = this.leastHeadwayS(TICK_S);
   }
 
@@ -139,15 +118,16 @@ export class Following {
     return Math.max(this.plannedHeadwayS, Math.min(LONGEST_HEADWAY_S, ageS + REACTION_S) + slackS);
   }
 
-  /** The headway at a speed. Fail-safe plans need more than the rule's, most of all at low speed. */
+  /** The headway at a speed. On authority it must also stop behind where the predecessor was last known to be able to. */
   headwayAt(speedMps: number): number {
-    const { course, responseS } = this.own;
-    let headwayS = this.headwayS;
-    for (const { brakingMps2, noticedS } of this.failures) {
-      const gainedS = (speedMps / 2) * (1 / brakingMps2 - 1 / this.rules.emergencyBrakingMps2);
-      headwayS = Math.max(headwayS, noticedS + course.grade.lagS - responseS - gainedS + EXTRA_HEADWAY_S);
-    }
-    return headwayS;
+    const { guard, heard, own } = this;
+    if (!guard) return this.headwayS;
+    const { lagS, sureMps2, hardestMps2 } = guard.brakes;
+    const lostS = (speedMps / 2) * (1 / sureMps2 - 1 / (heard?.brakes?.hardestMps2 ?? hardestMps2));
+    return Math.max(
+      this.headwayS,
+      lagS - own.responseS + TICK_S + 2 * guard.spareS + lostS + EXTRA_HEADWAY_S,
+    );
   }
 
   /** The gap less the one that it aims for. */
@@ -162,7 +142,7 @@ export class Following {
     // It is spread evenly up to town speeds, so that the gap grows at one rate and errors do not build up.
     const spareM =
       Math.min(mostM / TOWN_MPS, this.headwayS - this.plannedHeadwayS) * Math.min(speedMps, TOWN_MPS);
-    return restM + this.headwayAt(speedMps) * speedMps - (this.failures.length > 0 ? 0 : spareM);
+    return restM + this.headwayAt(speedMps) * speedMps - (this.guard ? 0 : spareM);
   }
 
   /** PID on the spacing error, with the predecessor's and the leader's accelerations fed forward. The first follower's `place` is 1. */
@@ -212,7 +192,7 @@ export class Following {
     return (
       this.tailM +
       this.speedMps * gentlyS +
-      fastestMps ** 2 / (2 * brakingMps2) -
+      stoppingM(fastestMps, brakingMps2) -
       standstillGapM -
       this.errorsM -
       Math.min(easingM, EXTRA_GAP_M)

@@ -17,10 +17,21 @@ const SMOOTH_GAINS: Gains = { proportional: 1, integral: 0, derivative: 1.9 };
 /** A real body drives the mean of its plan over this long. */
 const ROUNDING_S = 1.5;
 const AT_REST_M = 0.25;
+/** On authority, a vehicle that is further behind than this, beyond its own errors, is late. */
+const BEHIND_M = 0.3;
+/** It brakes this much for each second by which it must fall back, if that is more than the least. */
+const YIELDING_MPS3 = 8;
+const OWED_S = 0.02;
 const STALLED = { mps: 0.4, perLagMps2: 0.9 };
 
 export class Tracking {
   readonly trajectory: Trajectory;
+  /** On authority: how late it drives the plan, and how late it will be once it is back at the plan's speed. */
+  lateS = 0;
+  expectedLateS = 0;
+  /** How much more it must yet fall back. */
+  private owedS = 0;
+  private lastMps2 = 0;
   private readonly course: Course;
   private readonly smooth: boolean;
   private readonly limits: ReturnType<typeof correctingLimits>;
@@ -43,24 +54,51 @@ export class Tracking {
   /** The acceleration for the coming step. */
   control(timeS: number): number {
     const { leadM, leadMps, accelerationMps2 } = this.chassis;
-    this.aim(timeS);
-    return this.correct(leadM, leadMps, accelerationMps2, this.pid);
+    this.aim(timeS - this.lateS);
+    // A step in which the guard braked is no reason to go on braking.
+    const fromMps2 = this.course.rules.failSafe
+      ? Math.max(accelerationMps2, this.lastMps2 - 1)
+      : accelerationMps2;
+    const mostMps2 =
+      this.owedS > 0 ? -Math.min(this.course.planLimits.brakingMps2, YIELDING_MPS3 * this.owedS) : Infinity;
+    return (this.lastMps2 = this.correct(leadM, leadMps, fromMps2, this.pid, mostMps2));
+  }
+
+  /**
+   * On authority, call at each step. A vehicle that has fallen behind its plan drives the rest of it late, rather than
+   * race to catch up. One that is told to be later still brakes until it is.
+   */
+  runLate(timeS: number, toldS: number): void {
+    const { target, course } = this;
+    const { leadM, leadMps } = this.chassis;
+    this.aim(timeS - this.lateS);
+    const behindM = target.positionM - leadM;
+    const slackM = BEHIND_M + course.grade.alongM / 2;
+    const plannedMps = Math.max(1, target.speedMps);
+    const slippedS = Math.min(TICK_S, (behindM - slackM) / plannedMps);
+    this.lateS += Math.max(0, slippedS, Math.min(toldS - this.lateS, (behindM + slackM / 2) / plannedMps));
+    const shortMps = Math.max(0, target.speedMps - leadMps - course.grade.alongM / 2);
+    const regainingS = shortMps ** 2 / (2 * course.planLimits.accelerationMps2 * plannedMps);
+    this.expectedLateS = this.lateS + regainingS;
+    this.owedS = toldS - this.expectedLateS > OWED_S ? toldS - this.expectedLateS : 0;
   }
 
   /** How far the body is ahead of its plan. */
   errorM(timeS: number): number {
-    return this.chassis.observer.positionM - this.trajectory.positionAt(timeS);
+    return this.chassis.observer.positionM - this.trajectory.positionAt(timeS - this.lateS);
   }
 
   /** A lagging body that fails to set off loses ground slowly, so its speed shows that long before its position does. */
   hasStalled(timeS: number): boolean {
     const { envelope, observer } = this.chassis;
-    if (!envelope) return false;
+    if (!envelope || this.course.rules.failSafe) return false;
     const shortMps = this.trajectory.speedAt(timeS) - observer.speedMps;
     return shortMps > observer.speedMps && shortMps > STALLED.mps + STALLED.perLagMps2 * envelope.lagS;
   }
 
   get toleranceM(): number {
+    // On authority a vehicle may be anywhere that its authority allows.
+    if (this.course.rules.failSafe) return Infinity;
     return trackingToleranceM(this.chassis.observer.speedMps, this.separationS, this.course.grade);
   }
 
@@ -116,7 +154,13 @@ export class Tracking {
     return this.trajectory.positionAt(timeS) + Math.min(0, timeS - first.timeS) * first.speedMps;
   }
 
-  private correct(positionM: number, speedMps: number, lastMps2: number, pid: Pid): number {
+  private correct(
+    positionM: number,
+    speedMps: number,
+    lastMps2: number,
+    pid: Pid,
+    mostMps2 = Infinity,
+  ): number {
     const { limits, course, smooth } = this;
     const { speedMps: plannedMps, nextMps } = this.target;
     const errorM = this.target.positionM - positionM;
@@ -129,7 +173,10 @@ export class Tracking {
     const underLimitMps2 = smooth
       ? (nextMps - plannedMps) / TICK_S + 2 * (Math.max(limitMps, plannedMps / course.grade.speed) - speedMps)
       : (limitMps - speedMps) / TICK_S;
-    const appliedMps2 = Math.max(haltMps2, Math.min(limits.accelerationMps2, underLimitMps2, wantedMps2));
+    const appliedMps2 = Math.max(
+      haltMps2,
+      Math.min(limits.accelerationMps2, underLimitMps2, wantedMps2, mostMps2),
+    );
     pid.integrate(errorM, wantedMps2 - appliedMps2, TICK_S);
     return eased(course, appliedMps2, lastMps2, speedMps);
   }

@@ -36,7 +36,7 @@ export class Negotiator {
     this.asked = undefined;
     this.rejectSeq = 0;
     this.expectedEntryS = 0;
-    this.parts.permit.decline('manager');
+    this.parts.permit.drop('manager');
   }
 
   /** The Confirm may be addressed to this vehicle's leader. */
@@ -69,8 +69,8 @@ export class Negotiator {
 
   withdraw(accelerationMps2: number, nowS: number): void {
     const { permit } = this.parts;
+    permit.drop('own');
     if (permit.committed) this.request(accelerationMps2, permit.reservationId, nowS);
-    else permit.decline('own');
   }
 
   /** After the step's State has gone out, so that the manager has that first. */

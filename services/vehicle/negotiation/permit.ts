@@ -1,6 +1,6 @@
 /** A vehicle's right to cross, from none to committed, and the driving that goes with each stage. */
 import type { Junction } from '../../../protocol/geometry/junction.js';
-import { TICK_S } from '../../../protocol/limits.js';
+import { LATEST_S, TICK_S } from '../../../protocol/limits.js';
 import type { MessageOf, Plan, Trouble } from '../../../protocol/messages.js';
 import type { Driver } from '../control/driver.js';
 import type { Lookout } from '../control/lookout.js';
@@ -61,6 +61,12 @@ export class Permit {
     if (this.stage.name === 'offered') this.giveUp(cause, { name: 'none' });
   }
 
+  /** Gives up any plan that it may: on authority, nobody's safety rests on one. */
+  drop(cause: DeclineCause): void {
+    this.decline(cause);
+    if (this.committed && this.driver.authority) this.giveUp(cause, { name: 'none' });
+  }
+
   /** While it is stopping, the furthest that it will go if it starts to brake `afterS` from its last step. */
   promiseM(afterS = 0): number | undefined {
     const { stage, driver } = this;
@@ -89,6 +95,8 @@ export class Permit {
   /** Where a gentle stop must end. Rolling on into the zone, late, would meet traffic that a hard stop keeps out of. */
   gentlyByM(): number {
     const { driver } = this;
+    // On authority those behind can always stop, and a body at fault is trusted for no longer than it must be.
+    if (driver.authority) return -Infinity;
     const { emergencyBrakingMps2 } = this.junction.rules;
     const inZone =
       !driver.canStopBy(driver.waitLineM, emergencyBrakingMps2) &&
@@ -138,10 +146,19 @@ export class Permit {
     if (this.inbox) this.takeUp(this.inbox, offsetS, clockErrorS);
     if (this.stage.name === 'offered')
       this.weigh(this.stage.tracking, this.stage.offsetS, nowS, predecessorVin);
+    const { authority } = driver;
+    if (this.stage.name === 'committed' && authority) {
+      const { tracking, offsetS } = this.stage;
+      const { droppedId = 0, lateS = 0 } = authority.last ?? {};
+      tracking.runLate(nowS + offsetS, droppedId === this.reservationId - 1 ? lateS : 0);
+      if (droppedId >= this.reservationId || tracking.expectedLateS > LATEST_S) this.drop('late');
+    }
     if (this.stage.name === 'committed') {
       const { tracking } = this.stage;
       const limitM =
-        this.lookout.limitM(tracking.plan.afterVin, tracking.trajectory, nowS + this.stage.offsetS) ??
+        (authority
+          ? undefined
+          : this.lookout.limitM(tracking.plan.afterVin, tracking.trajectory, nowS + this.stage.offsetS)) ??
         driver.sightLimitM();
       if (limitM === undefined) return tracking.control(nowS + this.stage.offsetS);
       this.halt('predecessor', limitM);
@@ -150,9 +167,12 @@ export class Permit {
       if (!fit || !this.hasStopped(this.stage.byM))
         return driver.stopBy(Math.min(this.stage.byM, this.lookout.haltingLimitM(), driver.sightM));
       this.stage = { name: 'none' };
+      // It may never have another plan.
+      if (authority) this.trouble = undefined;
     }
     if (this.stage.name === 'offered')
       return driver.guard(this.stage.tracking.control(nowS + this.stage.offsetS));
+    if (authority && authority.untilM > driver.waitLineM) return driver.onSight(authority);
     return driver.positionM > driver.waitLineM ? driver.stopBy(driver.positionM) : undefined;
   }
 
@@ -184,7 +204,7 @@ export class Permit {
     const { afterVin, afterReservationId, reservationId } = tracking.plan;
     const ahead = this.driver.following.heard;
     if (!tracking.canMeet(nowS + offsetS)) return this.decline('late');
-    if (afterVin !== '') {
+    if (afterVin !== '' && !this.driver.authority) {
       const overtaken = ahead && Math.max(ahead.declinedId, ahead.reservationId - 1) >= afterReservationId;
       if (afterVin !== predecessorVin || overtaken) return this.decline('predecessor');
       if (!ahead?.committed || ahead.reservationId !== afterReservationId) return;
