@@ -18,7 +18,8 @@ export async function open(browser: Browser, url: string, options: BrowserContex
   const page = await browser.newPage({ viewport: { width: 900, height: 640 }, ...options });
   const faults: string[] = [];
   page.setDefaultTimeout(60_000);
-  page.on('pageerror', (error) => faults.push(error.message));
+  // Firefox reports a socket that finds no server as an error of the page.
+  page.on('pageerror', ({ message }) => /establish a connection/.test(message) || faults.push(message));
   page.on('console', (line) => /Content Security Policy/.test(line.text()) && faults.push(line.text()));
   page.on('request', (request) => request.url().startsWith(url) || faults.push(request.url()));
   // With no GPU, 60 frames a second in several pages would starve the traffic that they show. At this pace
