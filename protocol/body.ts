@@ -67,8 +67,18 @@ export type BodyFigures = z.infer<typeof bodyFiguresSchema>;
 /** Every steady error of one body. */
 export type Flaws = Record<keyof typeof flaws, number>;
 
-export const BODY_NAMES = ['ideal', 'road', 'sluggish'] as const;
+export const BODY_NAMES = ['ideal', 'road', 'sluggish', 'worn'] as const;
 export type BodyName = (typeof BODY_NAMES)[number];
+
+const ROAD: BodyFigures = {
+  accelerationLagS: 0.3,
+  deadTimeS: 0.1,
+  jerkLimitMps3: 10,
+  steeringLagS: 0.15,
+  positionNoiseM: 0.05,
+  speedNoiseMps: 0.05,
+  massError: 0.1,
+};
 
 export const BODIES: Readonly<Record<BodyName, BodyFigures>> = {
   ideal: {
@@ -79,15 +89,7 @@ export const BODIES: Readonly<Record<BodyName, BodyFigures>> = {
     speedNoiseMps: 0,
     massError: 0,
   },
-  road: {
-    accelerationLagS: 0.3,
-    deadTimeS: 0.1,
-    jerkLimitMps3: 10,
-    steeringLagS: 0.15,
-    positionNoiseM: 0.05,
-    speedNoiseMps: 0.05,
-    massError: 0.1,
-  },
+  road: ROAD,
   sluggish: {
     accelerationLagS: 0.5,
     deadTimeS: 0.2,
@@ -97,6 +99,7 @@ export const BODIES: Readonly<Record<BodyName, BodyFigures>> = {
     speedNoiseMps: 0.1,
     massError: 0.2,
   },
+  worn: { ...ROAD, wear: 1 },
 };
 
 /** As a user writes it: a name, or figures that change those of `base`, which is `ideal` by default. */

@@ -54,12 +54,18 @@ export function brakeLimitOf({ grip = Infinity, brakeLimitMps2 = Infinity }: Bod
   return Math.min(brakeLimitMps2, GRIP_SHARE.braking * grip * GRAVITY_MPS2);
 }
 
-/** What an emergency stop takes beyond the body's declared response. */
-export function stoppingSlackS(body: BodyFigures): number {
-  const { jerkLimitMps3: jerk, accelerationLagS, massError } = body;
+/** How much later than its declared response a body's emergency braking may take hold. */
+export function brakeLagS(body: BodyFigures): number {
+  const { jerkLimitMps3: jerk, accelerationLagS, brakeGain = 1 } = body;
   // The lag would begin with a jerk of step / lag. What the limit holds back of that is braking lost.
-  const lostMps = jerk ? Math.max(0, PANIC_STEP_MPS2 - jerk * accelerationLagS) ** 2 / (2 * jerk) : 0;
-  return LAG_DOUBT * responseS(body) + lostMps / PANIC_MPS2 + massError / 2;
+  const stepMps2 = PANIC_STEP_MPS2 / brakeGain;
+  const lostMps = jerk ? (brakeGain * Math.max(0, stepMps2 - jerk * accelerationLagS) ** 2) / (2 * jerk) : 0;
+  return LAG_DOUBT * responseS(body) + lostMps / PANIC_MPS2;
+}
+
+/** What an emergency stop takes beyond the body's declared response, with a load that weakens it counted as time. */
+export function stoppingSlackS(body: BodyFigures): number {
+  return brakeLagS(body) + body.massError / 2;
 }
 
 /** The errors are bounds on what PAIM's controllers achieve with such a body; its tests hold them to that. */

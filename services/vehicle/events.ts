@@ -16,6 +16,8 @@ export type VehicleEvent =
   | { type: 'recovered' }
   /** `lagS` is dead time and lag together. `body` is what it is driven as from now on, and what it could declare. */
   | { type: 'measured'; lagS: number; body: BodyFigures }
+  /** It is through the junction. `body` has the flaws that it found on the way, ready to declare. */
+  | { type: 'learnt'; body: BodyFigures }
   /** It did not keep its envelope, and has asked for a wider one. */
   | { type: 'widened'; envelope: Envelope; body: BodyFigures }
   /** No plan can cover its envelope, so it will not enter the zone. */

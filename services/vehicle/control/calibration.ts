@@ -2,7 +2,7 @@
  * Measures a body on its approach, where that does no harm: it dips the speed and sways the steering a little,
  * and then looks for the lags that best explain what followed.
  */
-import { BODIES, responseS, type BodyFigures } from '../../../protocol/body.js';
+import { BODIES, responseS, type BodyFigures, type Flaws } from '../../../protocol/body.js';
 import { LAG_DOUBT } from '../../../protocol/envelope.js';
 import { TICK_S } from '../../../protocol/limits.js';
 import { fitLag, type LagFit } from './lag-fit.js';
@@ -24,12 +24,14 @@ const LEAD_IN_TICKS = 20;
 const DIP_MPS2 = 2;
 /** A body that claims to be perfect is found out by less. Times are in ticks. */
 const BRIEF = { ticks: 12, dipTicks: 2, swayTicks: 8, swayMps2: 0.5 };
-const FULL = { ticks: 42, dipTicks: 8, swayTicks: 20, swayMps2: 1 };
+const FULL = { ticks: 42, dipTicks: 8, swayTicks: 20, swayMps2: 1.5 };
 /** A fit is believed if all that explain the readings about as well lie this close together. */
 const SURE_WITHIN_S = 0.3;
 /** A fit that misses by more than its noise explains was spoilt, by hard braking say, and is tried again. */
 const MISFIT = { share: 1.35, mps: 0.03 };
 const RESOLUTION_S = 0.1;
+/** At speed, tyres take about this long to turn a body, which passes for a lag of its steering. */
+const TYRES_S = 0.1;
 /** Noise blurs the measurement by about this much for each m/s of it. */
 const BLUR_S2_PER_M = 1.5;
 /** Less noise than this is rounding. More is rounded up, since few readings can understate it. */
@@ -44,21 +46,24 @@ export interface Measurement {
   readonly biasMps2: number;
 }
 
-interface Sample {
+interface Fix {
   readonly positionM: number;
-  readonly speedMps: number;
   readonly headingRad: number;
+}
+
+interface Step {
+  /** As the body read them, where they were believed. */
+  readonly speedMps?: number;
+  readonly fix?: Fix;
   /** What the body was told after this reading. */
   readonly commandMps2: number;
   readonly curvature: number;
 }
 
-type Step = Partial<Sample> & Pick<Sample, 'commandMps2' | 'curvature'>;
+/** The flaws that would pass for lag, load or noise, as they are known when a probe ends. */
+type Known = Pick<Flaws, 'speedScale' | 'poseAgeS' | 'brakeGain'>;
 
 export class Calibration {
-  private samples: Sample[] = [];
-  /** The tick of each sample. */
-  private ticks: number[] = [];
   private tick = 0;
   /** A body enters the road under no command, whatever it is told first. */
   private commands: Step[] = [{ commandMps2: 0, curvature: 0 }];
@@ -79,12 +84,14 @@ export class Calibration {
   /** Curvature to add. Whole swings of a cosine leave the vehicle where it was, and heading as it was. */
   swayAt(speedMps: number): number {
     const { swayTicks, swayMps2, ticks } = this.probe;
-    if (this.tick === 0 || this.tick > ticks - (ticks % swayTicks)) return 0;
-    return (swayMps2 * Math.cos((2 * Math.PI * (this.tick - 0.5)) / swayTicks)) / Math.max(speedMps, 6) ** 2;
+    // It sways at the end of the probe, by when a trim that pulls it aside has been learnt.
+    const sinceTicks = this.tick - (ticks - swayTicks - 2);
+    if (sinceTicks <= 0 || sinceTicks > swayTicks) return 0;
+    return (swayMps2 * Math.cos((2 * Math.PI * (sinceTicks - 0.5)) / swayTicks)) / Math.max(speedMps, 6) ** 2;
   }
 
   /** Takes each step's commands, with its reading if that was believed. Returns the result once there is one. */
-  record(step: Step): Measurement | undefined {
+  record(step: Step, known: Known): Measurement | undefined {
     if (this.tick === 0) this.commands = this.commands.slice(-LEAD_IN_TICKS);
     this.commands.push(step);
     if (this.tick === 0) {
@@ -93,40 +100,50 @@ export class Calibration {
       this.depthMps2 = DIP_MPS2 * Math.min(1, speedMps / SPEED_MPS.full);
     }
     if ((step.speedMps ?? Infinity) < SPEED_MPS.spoilt) return this.restart();
-    if (step.speedMps !== undefined) {
-      this.samples.push(step as Sample);
-      this.ticks.push(this.commands.length - 1);
-    }
     if (++this.tick < this.probe.ticks) return undefined;
-    const measurement = this.samples.length > this.probe.ticks / 3 ? this.conclude() : undefined;
+    const measurement = this.conclude(known);
     this.restart();
     return measurement;
   }
 
   /** Drops the probe that is under way. */
   restart(): undefined {
-    this.samples = [];
-    this.ticks = [];
     this.tick = 0;
   }
 
-  private conclude(): Measurement | undefined {
-    const { samples, ticks, commands, declared } = this;
-    const speeds = samples.map(({ speedMps }) => speedMps);
+  private conclude(known: Known): Measurement | undefined {
+    const { commands, declared } = this;
+    const probed = [...commands.keys()].slice(-this.probe.ticks);
+    const timed = probed.filter((tick) => commands[tick].speedMps !== undefined);
+    const fixed = probed.filter((tick) => commands[tick].fix);
+    if (timed.length <= this.probe.ticks / 3 || fixed.length <= this.probe.ticks / 6) return undefined;
+    const speeds = timed.map((tick) => (commands[tick].speedMps as number) / known.speedScale);
     const pedal = fitLag(
-      commands.map(({ commandMps2 }) => commandMps2),
-      ticks,
+      commands.map(({ commandMps2 }) => commandMps2 * (commandMps2 < 0 ? known.brakeGain : 1)),
+      timed,
       speeds,
     );
-    const meanMps = speeds.reduce((sum, each) => sum + each) / speeds.length;
-    const speedAt = (tick: number): number => commands[tick]?.speedMps ?? meanMps;
+    const speedAt = (tick: number): number =>
+      speeds[
+        Math.max(
+          0,
+          timed.findLastIndex((each) => each <= tick),
+        )
+      ];
+    const fixes = fixed.map((tick) => ({ tick, speedMps: speedAt(tick), ...(commands[tick].fix as Fix) }));
     const wheel = fitLag(
       commands.map(({ curvature }) => curvature),
-      ticks,
-      samples.map(({ headingRad }) => headingRad),
+      fixed,
+      fixes.map(({ headingRad }) => headingRad),
       commands.map((_, tick) => (speedAt(tick) + speedAt(tick + 1)) / 2),
     );
-    const found = this.figuresFrom(pedal, wheel);
+    const slips = fixes.slice(1).map(({ tick, positionM, speedMps }, i) => {
+      const last = fixes[i];
+      const wayM = ((speedMps + last.speedMps) / 2) * (tick - last.tick) * TICK_S;
+      return positionM - last.positionM - wayM + known.poseAgeS * (speedMps - last.speedMps);
+    });
+    const noiseM = Math.sqrt(slips.reduce((sum, slip) => sum + slip ** 2, 0) / slips.length / 2);
+    const found = this.figuresFrom(pedal, wheel, noiseM, known.poseAgeS);
     const perfect = Object.values(found).every((figure) => !figure);
     if (this.probe === BRIEF && !perfect) return void (this.probe = FULL);
     if (pedal.spreadS > SURE_WITHIN_S || pedal.scatter > MISFIT.share * pedal.jitter + MISFIT.mps)
@@ -135,7 +152,7 @@ export class Calibration {
     const quick = responseS(found) < (1 - LAG_DOUBT) * responseS(declared ?? CAUTIOUS) - RESOLUTION_S;
     const odd = found.speedNoiseMps > 0 && (quick || found.massError === MOST_MASS_ERROR);
     if (odd && !this.seemedOdd) return void (this.seemedOdd = true);
-    const figures = declared ? checked(declared, found) : found;
+    const figures = declared ? checked(declared, found, wheel.spreadS) : found;
     return {
       figures,
       lagS: pedal.lagS + pedal.deadTimeS,
@@ -143,20 +160,15 @@ export class Calibration {
     };
   }
 
-  private figuresFrom(pedal: LagFit, wheel: LagFit): BodyFigures {
-    const { samples, ticks, declared } = this;
-    const slips = samples.slice(1).map(({ positionM, speedMps }, i) => {
-      const forS = (ticks[i + 1] - ticks[i]) * TICK_S;
-      return positionM - samples[i].positionM - ((speedMps + samples[i].speedMps) / 2) * forS;
-    });
-    const noiseM = Math.sqrt(slips.reduce((sum, slip) => sum + slip ** 2, 0) / slips.length / 2);
+  private figuresFrom(pedal: LagFit, wheel: LagFit, noiseM: number, poseAgeS: number): BodyFigures {
+    const { declared } = this;
     const above = (least: number, value: number): number =>
       value > least ? Math.min(1, value * NOISE_SHARE) : 0;
     const lags = pedal.lagS + pedal.deadTimeS > 0 || pedal.scatter > EXACT.speedMps;
     const steeringS =
       wheel.spreadS > SURE_WITHIN_S
         ? (declared ?? BODIES.sluggish).steeringLagS + pedal.deadTimeS
-        : wheel.lagS + wheel.deadTimeS;
+        : Math.max(0, wheel.lagS + wheel.deadTimeS - poseAgeS);
     // One dead time serves pedals and steering, so what only the pedals have of it is counted as their lag.
     const deadTimeS = Math.min(pedal.deadTimeS, steeringS);
     return {
@@ -173,13 +185,13 @@ export class Calibration {
 }
 
 /** A declaration stands wherever the measurement bears it out. */
-function checked(declared: BodyFigures, found: BodyFigures): BodyFigures {
+function checked(declared: BodyFigures, found: BodyFigures, steeringBlurS: number): BodyFigures {
   const near = (claimedS: number, foundS: number, blurS = 0): boolean =>
     Math.abs(foundS - claimedS) <= (claimedS > 0 ? LAG_DOUBT * claimedS + RESOLUTION_S + blurS : 0);
   const steeringS = ({ steeringLagS, deadTimeS }: BodyFigures): number => steeringLagS + deadTimeS;
   const lags =
     near(responseS(declared), responseS(found), BLUR_S2_PER_M * declared.speedNoiseMps) &&
-    near(steeringS(declared), steeringS(found));
+    near(steeringS(declared), steeringS(found), steeringBlurS + TYRES_S);
   const size = (figure: 'positionNoiseM' | 'speedNoiseMps' | 'massError'): number =>
     found[figure] > 2 * declared[figure] ? found[figure] : declared[figure];
   return {

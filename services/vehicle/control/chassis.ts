@@ -7,6 +7,7 @@
  */
 import { responseS, watchdogOf, type BodyFigures, type Watchdog } from '../../../protocol/body.js';
 import {
+  brakeLagS,
   brakeLimitOf,
   envelopeOf,
   gradeOf,
@@ -17,13 +18,17 @@ import {
 import type { Course } from '../../../protocol/geometry/course.js';
 import { GRAVITY_MPS2, TICK_S } from '../../../protocol/limits.js';
 import type { Trouble } from '../../../protocol/messages.js';
-import type { Body, BodyState } from '../body/body.js';
+import type { Body, BodyState, Controls } from '../body/body.js';
+import { FLAWLESS, isFlawed } from '../body/flaws.js';
 import type { VehicleEvent } from '../events.js';
 import { Calibration, CAUTIOUS } from './calibration.js';
 import { LAST_MPS2 } from './comfort.js';
 import { Command } from './command.js';
+import { Learner } from './learning/learner.js';
+import { Linkage, Pulses } from './linkage.js';
+import { Locator } from './locator.js';
 import { Observer } from './observer.js';
-import { curvatureFor, steeringRadFor } from './steering.js';
+import { curvatureFor, heldSafely } from './steering.js';
 
 /** At rest, a body that may creep is held by this much braking. */
 const HOLD_MPS2 = 0.3;
@@ -35,6 +40,7 @@ const HARSH_LAGS = 1.5;
 /** How far a corner may be off its path: in a lane, as it sets out, and in the zone beyond its envelope. */
 const ASTRAY = { laneM: 0.75, startM: 1.5, zoneM: 0.25 };
 const START_M = 40;
+const SWING_S = 0.15;
 const LEAST_BRAKING_MPS2 = 0.2;
 const NEAR_ZONE_M = 10;
 
@@ -56,7 +62,8 @@ export class Chassis {
   /** No grade covers it, so it must keep out of the zone. */
   unfit = false;
   responseS = 0;
-  /** What an emergency stop may take beyond that. */
+  /** How much later than that its brakes may take hold, and the same with its load counted as time too. */
+  brakeLagS = 0;
   slackS = 0;
   /** The least braking that it gets, anywhere on its route, when it asks for the rules' emergency braking. */
   sureBrakingMps2 = 0;
@@ -74,6 +81,10 @@ export class Chassis {
   accelerationMps2 = 0;
   readonly observer: Observer;
   private figures: BodyFigures;
+  private readonly learner: Learner | undefined;
+  private linkage: Linkage;
+  private readonly pulses = new Pulses();
+  private toldLearnt = false;
   private calibration: Calibration | undefined;
   private brakeLimitMps2 = Infinity;
   /** Where it was put on the road. */
@@ -82,16 +93,33 @@ export class Chassis {
   private troubled = false;
   /** For how long it has been braking at a crawl, and where it was once that should have stopped it. */
   private crawl = { forS: 0, fromM: 0 };
-  private readonly pending = { commandMps2: 0, curvature: 0 };
+  /** What this step's command is meant to bring about, and the controls that were given for that. */
+  private readonly pending = {
+    commandMps2: 0,
+    curvature: 0,
+    controls: { accelerationMps2: 0, steeringRad: 0 },
+  };
 
   constructor(private readonly options: ChassisOptions) {
     this.course = options.course;
     this.setOutM = options.course.route.startM;
     this.figures = options.figures ?? CAUTIOUS;
     this.watchdog = watchdogOf(options.figures, options.measure);
-    this.observer = new Observer(options.course, this.figures);
-    if (options.measure) this.calibration = new Calibration(options.figures);
+    const { figures } = this;
+    const { wheelbaseM } = options.course.vehicleClass;
+    const unknown = options.measure || Boolean(figures.wear);
+    if ((unknown || isFlawed(figures)) && !options.course.route.guided)
+      this.learner = new Learner(wheelbaseM, figures, unknown);
+    this.linkage = new Linkage(wheelbaseM, figures.steeringLockRad);
+    this.observer = new Observer(options.course, figures, this.learner);
+    if (unknown) this.calibration = new Calibration(options.figures);
     this.declare(envelopeOf(this.figures));
+    if (this.learner) this.heed(this.learner, this.course.planned.first.speedMps);
+  }
+
+  /** What it is driven as, with the flaws that it has found. */
+  get body(): BodyFigures {
+    return { ...this.figures, ...this.learner?.beliefs.found };
   }
 
   get measuring(): boolean {
@@ -140,8 +168,10 @@ export class Chassis {
   sense(troubled: boolean): void {
     const { observer, responseS: lagS } = this;
     this.troubled = troubled;
+    if (this.learner) this.learner.learns = !troubled;
     observer.observe(this.options.body.read(), !troubled && !this.calibration && this.harshForS <= 0);
     const { positionM, speedMps, pedal, biasMps2 } = observer;
+    if (this.learner) this.heed(this.learner, speedMps);
     this.leadM = positionM;
     this.leadMps = speedMps;
     if (lagS === 0) return;
@@ -192,15 +222,25 @@ export class Chassis {
       observer,
       this.responseS > 0 ? observer.accelerationMps2 : accelerationMps2,
     );
-    const curvature = steered + (calibration?.swayAt(speedMps) ?? 0);
+    const curvature = this.holdable(steered + (calibration?.swayAt(speedMps) ?? 0));
+    const { linkage, watchdog } = this;
+    const pedalMps2 = linkage.pedalMps2(commandMps2);
     const controls = {
-      accelerationMps2: commandMps2,
-      steeringRad: steeringRadFor(course, curvature),
+      accelerationMps2: resting ? 0 : this.pulses.through(linkage.corrections.deadBandMps2, pedalMps2, holds),
+      steeringRad: linkage.steeringRad(curvature, speedMps),
       speedMps: Math.max(0, this.leadMps + this.accelerationMps2 * TICK_S),
     };
-    const brakingMps2 = this.askingFor(fallbackBrakingMps2);
-    const stop = { course, from: observer.copy(), curvature, afterS: this.watchdog.afterS, brakingMps2 };
+    const stop = {
+      course,
+      from: observer.copy(),
+      linkage,
+      accelerationMps2: commandMps2,
+      curvature,
+      afterS: watchdog.afterS,
+      brakingMps2: this.askingFor(fallbackBrakingMps2),
+    };
     this.options.body.drive(new Command(controls, stop), TICK_S);
+    this.pending.controls = controls;
     this.harshForS =
       accelerationMps2 < -HARSH_MPS2 ? HARSH_LAGS * (this.responseS + this.slackS) : this.harshForS - TICK_S;
     this.pending.commandMps2 = commandMps2;
@@ -209,9 +249,14 @@ export class Chassis {
 
   /** Ends the step, once the estimate of this instant has been broadcast. */
   advance(): void {
-    const { commandMps2, curvature } = this.pending;
-    if (this.calibration) this.measure(this.calibration, commandMps2, curvature);
+    const { commandMps2, curvature, controls } = this.pending;
+    if (this.calibration) this.measure(this.calibration, controls);
     this.observer.predict(commandMps2, curvature);
+    if (!this.learner) return;
+    this.learner.predict(controls);
+    if (this.toldLearnt || this.observer.positionM < this.course.clearM + NEAR_ZONE_M) return;
+    this.toldLearnt = true;
+    this.options.report({ type: 'learnt', body: this.body });
   }
 
   /** For a body that has had no room to be measured: it goes as it declared, or as the most cautious guess. */
@@ -236,8 +281,47 @@ export class Chassis {
 
   /** Says what envelope it now has. */
   announce(): void {
-    const { figures: body, envelope = GRADES[0] } = this;
+    const { body, envelope = GRADES[0] } = this;
     this.options.report({ type: this.unfit ? 'keptOut' : 'widened', envelope, body });
+  }
+
+  /** Acts on what has been learnt so far. Under `failSafe`, what may still be wrong widens its bounds too. */
+  private heed({ beliefs }: Learner, speedMps: number): void {
+    this.linkage = this.linkage.with(beliefs.corrections);
+    if (!this.course.rules.failSafe) return;
+    this.boundBraking(Math.min(1 / (1 + this.figures.massError), beliefs.sureBrakeShare));
+    const { unlearnt } = this.observer;
+    const rollsS = this.responseS + this.brakeLagS + this.watchdog.afterS;
+    const stoppingM = (share: number, brakingMps2: number): number =>
+      share * speedMps * rollsS + (share * speedMps) ** 2 / (2 * brakingMps2);
+    const { sureBrakingMps2: sureMps2, hardestBrakingMps2: hardestMps2 } = this;
+    const gentlestMps2 = this.watchdog.playsFallback
+      ? sureMps2
+      : Math.min(sureMps2, this.watchdog.brakingMps2);
+    unlearnt.aheadM =
+      speedMps * beliefs.olderS +
+      stoppingM(1 + beliefs.fasterShare, gentlestMps2) -
+      stoppingM(1, gentlestMps2);
+    unlearnt.behindM =
+      speedMps * beliefs.newerS + stoppingM(1, hardestMps2) - stoppingM(1 - beliefs.slowerShare, hardestMps2);
+  }
+
+  /** `share`: the least that it gets of the braking that it asks for. */
+  private boundBraking(share: number): void {
+    const { rules, descentMps2, climbMps2 } = this.course;
+    const askedMps2 = Math.min(rules.emergencyBrakingMps2, this.brakeLimitMps2);
+    this.sureBrakingMps2 = Math.max(LEAST_BRAKING_MPS2, askedMps2 * share - descentMps2);
+    // A declared grip or brake limit is the least that it has, so neither bounds this.
+    this.hardestBrakingMps2 = rules.emergencyBrakingMps2 / (1 - this.figures.massError) + climbMps2;
+  }
+
+  /** A watchdog that only brakes may hold the wheel where it was, so under `failSafe` that must do no harm. */
+  private holdable(curvature: number): number {
+    const { watchdog, course, observer } = this;
+    if (watchdog.playsFallback || !course.rules.failSafe) return curvature;
+    const { speedMps } = observer;
+    const runM = speedMps * (watchdog.afterS + this.responseS) + speedMps ** 2 / (2 * watchdog.brakingMps2);
+    return runM > 1 ? heldSafely(course, observer, curvature, runM) : curvature;
   }
 
   /** What a fallback must tell the body, which no feedback will correct. */
@@ -259,22 +343,34 @@ export class Chassis {
     }
   }
 
-  private measure(calibration: Calibration, commandMps2: number, curvature: number): void {
-    const { reading, measured } = this.observer;
-    const { route, limits } = this.course;
+  private measure(calibration: Calibration, { accelerationMps2, steeringRad }: Controls): void {
+    const { observer, course, learner } = this;
+    const { reading, readMps: speedMps } = observer;
+    const at = reading && new Locator(course).locate(reading, observer.positionM);
     // The heading is unwrapped, whatever range the body keeps it in.
-    const headingRad = route.path.headingAt(measured.positionM - limits.noseM) + measured.skewRad;
-    const sample = reading && { positionM: measured.positionM, speedMps: reading.speedMps, headingRad };
+    const fix = at && {
+      positionM: at.positionM,
+      headingRad: course.route.path.headingAt(at.positionM - course.limits.noseM) + at.skewRad,
+    };
     // A body that is at fault says nothing of what it is like when it works.
     if (this.troubled) calibration.restart();
-    const found = calibration.record({ ...sample, commandMps2, curvature });
+    const curvature = Math.tan(steeringRad) / course.vehicleClass.wheelbaseM;
+    const found = calibration.record(
+      { speedMps, fix, commandMps2: accelerationMps2, curvature },
+      { ...FLAWLESS, ...learner?.beliefs.found },
+    );
     if (!found) return;
     this.calibration = undefined;
     this.measuredLagS = found.lagS;
+    if (
+      responseS(found.figures) !== this.responseS ||
+      found.figures.steeringLagS !== this.figures.steeringLagS
+    )
+      learner?.assume(found.figures);
     this.figures = found.figures;
     this.observer.assume(found.figures, found.biasMps2);
     this.declare(envelopeOf(found.figures));
-    this.options.report({ type: 'measured', lagS: found.lagS, body: found.figures });
+    this.options.report({ type: 'measured', lagS: found.lagS, body: this.body });
     if (this.unfit) this.announce();
   }
 
@@ -284,13 +380,10 @@ export class Chassis {
     this.course = this.course.graded(grade ?? GRADES[GRADES.length - 1]);
     this.envelope = grade?.index === 0 ? undefined : envelope;
     this.responseS = responseS(this.figures);
-    this.slackS = stoppingSlackS(this.figures);
+    this.brakeLagS = brakeLagS(this.body);
+    this.slackS = stoppingSlackS(this.body);
     this.brakeLimitMps2 = brakeLimitOf(this.figures);
-    const { rules, descentMps2, climbMps2 } = this.course;
-    const { massError } = this.figures;
-    const askedMps2 = Math.min(rules.emergencyBrakingMps2, this.brakeLimitMps2);
-    this.sureBrakingMps2 = Math.max(LEAST_BRAKING_MPS2, askedMps2 / (1 + massError) - descentMps2);
-    // A declared grip or brake limit is the least that it has, so neither bounds this.
-    this.hardestBrakingMps2 = rules.emergencyBrakingMps2 / (1 - massError) + climbMps2;
+    this.boundBraking(1 / (1 + this.figures.massError));
+    if (this.learner) this.observer.swingS = SWING_S;
   }
 }

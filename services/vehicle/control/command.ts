@@ -2,8 +2,9 @@
 import type { Course } from '../../../protocol/geometry/course.js';
 import { TICK_S } from '../../../protocol/limits.js';
 import type { Controls, DriveCommand } from '../body/body.js';
+import type { Linkage } from './linkage.js';
 import type { Motion } from './motion.js';
-import { curvatureFor, steeringRadFor } from './steering.js';
+import { curvatureFor } from './steering.js';
 
 const LONGEST_FALLBACK_TICKS = 600;
 
@@ -12,25 +13,25 @@ export interface Stop {
   readonly course: Course;
   /** The body as it is when the command is given. Working out the fallback uses it up. */
   readonly from: Motion;
-  /** The command's own, and how long the body holds the command. */
+  readonly linkage: Linkage;
+  /** What the command is meant to bring about, and how long the body holds it. */
+  readonly accelerationMps2: number;
   readonly curvature: number;
   readonly afterS: number;
   readonly brakingMps2: number;
 }
 
 /** Drives the model of the body to rest with the agent's own steering, and notes the controls on the way. */
-function fallbackOf(
-  { course, from: motion, curvature, afterS, brakingMps2 }: Stop,
-  held: Required<Controls>,
-): Controls[] {
+function fallbackOf(stop: Stop, speedMps: number): Controls[] {
+  const { course, from: motion, linkage, afterS, brakingMps2 } = stop;
   const step = (commandMps2: number, steered: number): void => {
     motion.predict(commandMps2, steered);
     motion.predictAcross();
   };
   for (let ticks = Math.floor(afterS / TICK_S + 1e-9); ticks > 0; ticks--)
-    step(held.accelerationMps2, curvature);
+    step(stop.accelerationMps2, stop.curvature);
   const entries: Controls[] = [];
-  let { speedMps } = held;
+  const accelerationMps2 = linkage.pedalMps2(-brakingMps2);
   do {
     speedMps = Math.max(0, speedMps - brakingMps2 * TICK_S);
     const steered = curvatureFor(
@@ -38,7 +39,7 @@ function fallbackOf(
       motion,
       motion.pedal.lagS > 0 ? motion.accelerationMps2 : -brakingMps2,
     );
-    entries.push({ accelerationMps2: -brakingMps2, steeringRad: steeringRadFor(course, steered), speedMps });
+    entries.push({ accelerationMps2, steeringRad: linkage.steeringRad(steered, motion.speedMps), speedMps });
     step(-brakingMps2, steered);
   } while (motion.speedMps + speedMps > 0 && entries.length < LONGEST_FALLBACK_TICKS);
   return entries;
@@ -49,7 +50,7 @@ export class Command implements DriveCommand {
   static readonly #lazily: PropertyDescriptor = {
     enumerable: true,
     get(this: Command): Controls[] {
-      return (this.#fallback ??= fallbackOf(this.#stop, this));
+      return (this.#fallback ??= fallbackOf(this.#stop, this.speedMps));
     },
   };
 

@@ -12,6 +12,11 @@ export class Motion {
   skewRad = 0;
   /** What the body adds to every command, such as by a slope. */
   biasMps2 = 0;
+  /** How much later than `wheel` the body turns, and the angle at which its rear tyres slip. */
+  steeringLateS = 0;
+  slipRadPerMps2 = 0;
+  /** The time that its wheels are given to swing into a bend, or out of one. */
+  swingS = 0;
   /** The length and curvature of the last step. */
   protected stepM = 0;
   private curvature = 0;
@@ -37,7 +42,9 @@ export class Motion {
     const meanMps2 = this.pedal.follow(commandMps2, TICK_S) + this.biasMps2;
     const endMps = speedMps + meanMps2 * TICK_S;
     this.stepM = endMps < 0 ? speedMps ** 2 / (-2 * meanMps2) : ((speedMps + endMps) / 2) * TICK_S;
+    const before = this.wheel.value;
     this.curvature = this.wheel.follow(curvature, TICK_S);
+    this.curvature -= (this.steeringLateS * (this.wheel.value - before)) / TICK_S;
     this.positionM += this.stepM;
     this.speedMps = Math.max(0, endMps);
   }
@@ -48,7 +55,8 @@ export class Motion {
     const { path } = this.course.route;
     const axleM = this.positionM - this.course.limits.noseM;
     this.skewRad += stepM * this.curvature - (path.headingAt(axleM) - path.headingAt(axleM - stepM));
-    this.leftM += stepM * Math.sin((skewRad + this.skewRad) / 2);
+    const slipRad = this.slipRadPerMps2 * this.speedMps ** 2 * this.curvature;
+    this.leftM += stepM * Math.sin((skewRad + this.skewRad) / 2 - slipRad);
   }
 
   /** One that goes on from here by itself. */
@@ -59,6 +67,9 @@ export class Motion {
     copy.leftM = this.leftM;
     copy.skewRad = this.skewRad;
     copy.biasMps2 = this.biasMps2;
+    copy.steeringLateS = this.steeringLateS;
+    copy.slipRadPerMps2 = this.slipRadPerMps2;
+    copy.swingS = this.swingS;
     return copy;
   }
 }

@@ -2,6 +2,9 @@
  * Works out where the body is, from its readings and from what it was told to do. The model of the body predicts
  * each reading. A small surprise is noise, and is filtered; a lasting one is a slope or a load, and is learnt as a
  * bias; a large one is a fault. A reading that cannot be true is left out, and the prediction stands in for it.
+ *
+ * A body that may have steady flaws also has a learner. That gives the pose, and the scale of the speed. The speed
+ * itself is still followed here, by a quicker filter, since a fault must show before anything is learnt from it.
  */
 import type { BodyFigures } from '../../../protocol/body.js';
 import type { Course } from '../../../protocol/geometry/course.js';
@@ -9,6 +12,7 @@ import { wrapAngle } from '../../../protocol/geometry/path.js';
 import { GRAVITY_MPS2, TICK_S } from '../../../protocol/limits.js';
 import { Actuator } from '../body/actuator.js';
 import type { BodyState } from '../body/body.js';
+import type { Learner } from './learning/learner.js';
 import { Locator } from './locator.js';
 import { Motion } from './motion.js';
 
@@ -36,12 +40,17 @@ const SETTING_OFF = { belowMps: 1.5, pullMps2: 0.3 };
 
 export class Observer extends Motion {
   /** While it has no position to go by, how far its estimate may have drifted. */
-  doubtM = 0;
+  private driftM = 0;
+  /** How much further on it may come to rest than it reckons, and how much sooner, for flaws not yet learnt. */
+  readonly unlearnt = { aheadM: 0, behindM: 0 };
   /** What the last reading showed to be wrong. */
   fault: 'sensor' | 'slow' | 'runaway' | undefined;
-  /** The last reading, if it was believed, and how far along the course it was. */
+  /** The last reading as the body gave it, if it was believed, and its speed, if at least that was. */
   reading: BodyState | undefined;
-  measured: Locator;
+  readMps: number | undefined;
+  private measured: Locator;
+  private speedScale: number;
+  private poseAgeS = 0;
   private figures!: BodyFigures;
   private gains = { position: 1, speed: 1, bias: 0, skew: 1 };
   /** The bias over the last seconds, to go back to when the body proves faulty. */
@@ -59,10 +68,28 @@ export class Observer extends Motion {
   private jitters = 0;
   private readonly last = { xM: NaN, yM: NaN, speedMps: NaN, positionM: NaN };
 
-  constructor(course: Course, figures: BodyFigures) {
+  constructor(
+    course: Course,
+    figures: BodyFigures,
+    private readonly learner?: Learner,
+  ) {
     super(course, new Actuator(0, 0), new Actuator(0, 0));
     this.measured = new Locator(course);
+    this.speedScale = learner?.beliefs.speedScale ?? 1;
     this.assume(figures, 0);
+  }
+
+  /** How far ahead of its estimate it must be taken to be. */
+  get doubtM(): number {
+    return this.driftM + this.unlearnt.aheadM;
+  }
+
+  get doubtBehindM(): number {
+    return this.driftM + this.unlearnt.behindM;
+  }
+
+  private get mostBlindTicks(): number {
+    return Math.max(BLIND_TICKS, Math.ceil((this.figures.fixPeriodS ?? 0) / TICK_S));
   }
 
   assume(figures: BodyFigures, biasMps2: number): void {
@@ -91,8 +118,9 @@ export class Observer extends Motion {
     this.measured = new Locator(course);
     this.positionM = positionM;
     if (!carried) return;
+    this.learner?.lose();
     this.started = this.frozen = this.blackout = false;
-    this.speedMps = this.blindTicks = this.doubtM = 0;
+    this.speedMps = this.blindTicks = this.driftM = 0;
     this.last.xM = this.last.positionM = NaN;
     this.fault = undefined;
   }
@@ -100,35 +128,44 @@ export class Observer extends Motion {
   /** `modelHolds`: the body is expected to do as the model says, so that a surprise means something. */
   observe(reading: BodyState, modelHolds: boolean): void {
     const believed = this.believes(reading);
-    const { measured, gains, last } = this;
+    const { measured, gains, last, learner } = this;
     if (!believed || gains.position < 1) this.predictAcross();
     this.reading = believed ? reading : undefined;
+    this.readMps = this.reading?.speedMps;
     this.fault = undefined;
     if (!believed) {
       this.reckon(reading ?? {});
       // Some receivers hold their last fix at a standstill, which does no harm.
       if (this.frozen && this.speedMps === 0 && this.blindTicks === 0) return;
-      if (++this.blindTicks > BLIND_TICKS) this.fault = 'sensor';
+      if (++this.blindTicks > this.mostBlindTicks) this.fault = 'sensor';
       return;
     }
-    const anew = !this.started || this.blindTicks > BLIND_TICKS;
+    const anew = !this.started || this.blindTicks > this.mostBlindTicks;
     const fromM = this.blindTicks === 0 ? last.positionM : NaN;
-    this.correctSpeed(this.speedOf(reading, measured.positionM - fromM), anew, modelHolds);
+    const stuckMps = this.stuckSpeedMps(reading, measured.positionM - fromM);
+    last.positionM = measured.positionM;
+    if (learner) {
+      if (anew) learner.lose();
+      this.learnFrom(
+        learner,
+        stuckMps === undefined ? reading : { ...reading, speedMps: stuckMps * this.speedScale },
+      );
+    }
+    this.correctSpeed(stuckMps ?? reading.speedMps / this.speedScale, anew, modelHolds);
     const gain = anew ? 1 : gains.position;
     this.positionM += gain * (measured.positionM - this.positionM);
     this.leftM += gain * (measured.leftM - this.leftM);
     this.skewRad += (anew ? 1 : gains.skew) * (measured.skewRad - this.skewRad);
-    last.positionM = measured.positionM;
     last.speedMps = reading.speedMps;
     this.started = true;
-    this.blindTicks = this.doubtM = 0;
+    this.blindTicks = this.driftM = 0;
     this.blackout = false;
   }
 
   /** The estimate in the junction's frame. */
   pose(): BodyState {
     const { reading, speedMps, leftM } = this;
-    if (reading && this.gains.position === 1) return reading;
+    if (reading && this.gains.position === 1 && !this.learner) return reading;
     const { route, limits, vehicleClass } = this.course;
     const { x, y, heading } = route.path.poseAt(this.positionM - limits.noseM);
     const headingRad = heading + this.skewRad;
@@ -143,16 +180,20 @@ export class Observer extends Motion {
 
   /** A step without a position. Speed and heading often have sensors of their own, and may still be sound. */
   private reckon({ speedMps: measuredMps = NaN, headingRad = NaN }: Partial<BodyState>): void {
-    const { figures, last } = this;
-    const surpriseMps = measuredMps - this.speedMps;
+    const { figures, last, learner } = this;
+    const surpriseMps = measuredMps / this.speedScale - this.speedMps;
     const live = measuredMps !== last.speedMps || Math.abs(surpriseMps) < 1e-3;
     const sound = live && Math.abs(surpriseMps) < JUMP.speedMps / 2 + SIGMAS * figures.speedNoiseMps;
-    if (sound) this.correctSpeed((last.speedMps = measuredMps), false, false);
+    if (sound)
+      this.correctSpeed((this.readMps = last.speedMps = measuredMps) / this.speedScale, false, false);
     const { route, limits } = this.course;
     const skewRad = wrapAngle(headingRad - route.path.headingAt(this.positionM - limits.noseM));
-    if (sound && !this.frozen && Math.abs(skewRad - this.skewRad) < JUMP.skewRad / 4) this.skewRad = skewRad;
+    const facing = sound && !this.frozen && Math.abs(skewRad - this.skewRad) < JUMP.skewRad / 4;
+    if (learner && this.started)
+      this.learnFrom(learner, { speedMps: this.readMps, headingRad: facing ? headingRad : undefined });
+    else if (facing) this.skewRad = skewRad;
     const unaided = sound ? 0 : 1.2 * figures.massError + (figures.accelerationLagS + figures.deadTimeS) / 5;
-    this.doubtM += this.stepM * (DRIFT_SHARE + unaided + (sound || this.learnt ? 0 : UNLEARNT_SHARE));
+    this.driftM += this.stepM * (DRIFT_SHARE + unaided + (sound || this.learnt ? 0 : UNLEARNT_SHARE));
   }
 
   /**
@@ -165,6 +206,23 @@ export class Observer extends Motion {
       this.steadyMps2 = Math.min(this.steadyMps2, -GRAVITY_MPS2 * this.course.slopeAt(this.positionM));
     this.biasMps2 = this.steadyMps2 = Math.max(0, this.steadyMps2);
     this.learnt = false;
+  }
+
+  /** Takes the learner's pose, once that has heard the sound parts of a reading. */
+  private learnFrom(learner: Learner, reading: Partial<BodyState>): void {
+    learner.observe(reading);
+    const { beliefs, pose } = learner;
+    const { positionM, leftM, skewRad } = this.measured.locate(pose, this.positionM);
+    // An older pose moves every position on, the last one too.
+    this.last.positionM += (beliefs.poseAgeS - this.poseAgeS) * this.speedMps;
+    this.positionM = positionM;
+    this.leftM = leftM;
+    this.skewRad = skewRad;
+    this.speedMps *= this.speedScale / beliefs.speedScale;
+    this.speedScale = beliefs.speedScale;
+    this.poseAgeS = beliefs.poseAgeS;
+    this.steeringLateS = beliefs.steeringLateS;
+    this.slipRadPerMps2 = beliefs.slipRadPerMps2;
   }
 
   private believes(reading: BodyState): boolean {
@@ -184,31 +242,32 @@ export class Observer extends Motion {
     if (this.frozen) return false;
 
     const lastLeftM = measured.leftM + this.stepM * measured.skewRad;
-    measured.locate(reading, this.positionM);
+    measured.locate(this.learner?.asNow(reading) ?? reading, this.positionM);
     if (noiseM > 0 && Math.abs(measured.leftM - lastLeftM) > figures.positionNoiseM / 2) this.jitters++;
     const alongM = measured.positionM - this.positionM;
     if (!this.started) return Math.hypot(alongM, measured.leftM) < JUMP.firstM;
     // Readings that come back have contradicted nothing, and know better than a long reckoning does.
-    const driftM = this.blackout && this.blindTicks > BLIND_TICKS ? RETURN_M + 3 * this.doubtM : this.doubtM;
-    const gainMps = speedMps - this.speedMps;
+    const lostM =
+      this.blackout && this.blindTicks > this.mostBlindTicks ? RETURN_M + 3 * this.driftM : this.driftM;
+    const gainMps = speedMps / this.speedScale - this.speedMps;
     // A body may stop dead, against a kerb say. Its position then bears its speed out by the next reading.
-    const lostM = gainMps * (this.blindTicks + 0.5) * TICK_S;
+    const shortM = gainMps * (this.blindTicks + 0.5) * TICK_S;
     const borneOut =
-      this.blindTicks > 0 && gainMps < 0 && Math.abs(alongM - lostM) < 0.5 - lostM / 3 + noiseM;
+      this.blindTicks > 0 && gainMps < 0 && Math.abs(alongM - shortM) < 0.5 - shortM / 3 + noiseM;
     return (
       (borneOut ||
-        (Math.abs(alongM) < JUMP.alongM + noiseM + driftM && Math.abs(gainMps) < JUMP.speedMps + noiseMps)) &&
-      Math.abs(measured.leftM - this.leftM) < JUMP.leftM + noiseM + driftM &&
-      Math.abs(measured.skewRad - this.skewRad) < JUMP.skewRad + driftM / 10
+        (Math.abs(alongM) < JUMP.alongM + noiseM + lostM && Math.abs(gainMps) < JUMP.speedMps + noiseMps)) &&
+      Math.abs(measured.leftM - this.leftM) < JUMP.leftM + noiseM + lostM &&
+      Math.abs(measured.skewRad - this.skewRad) < JUMP.skewRad + lostM / 10
     );
   }
 
   /** A speed that has not changed at all when it should have may be frozen, so the positions speak instead. */
-  private speedOf({ speedMps }: BodyState, movedM: number): number {
+  private stuckSpeedMps({ speedMps }: BodyState, movedM: number): number | undefined {
     const stuck =
       speedMps === this.last.speedMps &&
-      Math.abs(speedMps - this.speedMps) > 0.1 + 3 * this.figures.speedNoiseMps;
-    if (!stuck || Number.isNaN(movedM)) return speedMps;
+      Math.abs(speedMps / this.speedScale - this.speedMps) > 0.1 + 3 * this.figures.speedNoiseMps;
+    if (!stuck || Number.isNaN(movedM)) return undefined;
     return movedM <= 0 ? 0 : Math.max(0, this.speedMps + (movedM - this.stepM) / TICK_S);
   }
 
