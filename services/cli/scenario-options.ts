@@ -70,7 +70,7 @@ export function pedestriansOption(
 }
 
 /** Listed here because protocol/body.ts loads zod, which every command would then wait for. */
-const BODY_NAMES: BodyName[] = ['ideal', 'road', 'sluggish'];
+const BODY_NAMES: BodyName[] = ['ideal', 'road', 'sluggish', 'worn'];
 
 export function bodyOption(fallback = "the scenario's, or ideal"): Option {
   return new Option(

@@ -60,8 +60,8 @@ interface Step {
   readonly curvature: number;
 }
 
-/** The flaws that would pass for lag, load or noise, as they are known when a probe ends. */
-type Known = Pick<Flaws, 'speedScale' | 'poseAgeS' | 'brakeGain'>;
+/** The flaws that would pass for lag or noise, as they are known when a probe ends. */
+type Known = Pick<Flaws, 'speedScale' | 'poseAgeS'>;
 
 export class Calibration {
   private tick = 0;
@@ -119,7 +119,7 @@ export class Calibration {
     if (timed.length <= this.probe.ticks / 3 || fixed.length <= this.probe.ticks / 6) return undefined;
     const speeds = timed.map((tick) => (commands[tick].speedMps as number) / known.speedScale);
     const pedal = fitLag(
-      commands.map(({ commandMps2 }) => commandMps2 * (commandMps2 < 0 ? known.brakeGain : 1)),
+      commands.map(({ commandMps2 }) => commandMps2),
       timed,
       speeds,
     );

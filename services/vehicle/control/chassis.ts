@@ -25,7 +25,7 @@ import { Calibration, CAUTIOUS } from './calibration.js';
 import { LAST_MPS2 } from './comfort.js';
 import { Command } from './command.js';
 import { Learner } from './learning/learner.js';
-import { Linkage, Pulses } from './linkage.js';
+import { Linkage, NO_CORRECTIONS, Pulses } from './linkage.js';
 import { Locator } from './locator.js';
 import { Observer } from './observer.js';
 import { curvatureFor, heldSafely } from './steering.js';
@@ -81,7 +81,6 @@ export class Chassis {
   accelerationMps2 = 0;
   readonly observer: Observer;
   private figures: BodyFigures;
-  private readonly learner: Learner | undefined;
   private linkage: Linkage;
   private readonly pulses = new Pulses();
   private toldLearnt = false;
@@ -108,10 +107,13 @@ export class Chassis {
     const { figures } = this;
     const { wheelbaseM } = options.course.vehicleClass;
     const unknown = options.measure || Boolean(figures.wear);
-    if ((unknown || isFlawed(figures)) && !options.course.route.guided)
-      this.learner = new Learner(wheelbaseM, figures, unknown);
+    const learns = (unknown || isFlawed(figures)) && !options.course.route.guided;
     this.linkage = new Linkage(wheelbaseM, figures.steeringLockRad);
-    this.observer = new Observer(options.course, figures, this.learner);
+    this.observer = new Observer(
+      options.course,
+      figures,
+      learns ? new Learner(wheelbaseM, figures, unknown) : undefined,
+    );
     if (unknown) this.calibration = new Calibration(options.figures);
     this.declare(envelopeOf(this.figures));
     if (this.learner) this.heed(this.learner, this.course.planned.first.speedMps);
@@ -120,6 +122,10 @@ export class Chassis {
   /** What it is driven as, with the flaws that it has found. */
   get body(): BodyFigures {
     return { ...this.figures, ...this.learner?.beliefs.found };
+  }
+
+  private get learner(): Learner | undefined {
+    return this.observer.learner;
   }
 
   get measuring(): boolean {
@@ -287,9 +293,16 @@ export class Chassis {
 
   /** Acts on what has been learnt so far. Under `failSafe`, what may still be wrong widens its bounds too. */
   private heed({ beliefs }: Learner, speedMps: number): void {
-    this.linkage = this.linkage.with(beliefs.corrections);
+    const { corrections } = beliefs;
+    // While its lags are only a guess, so are its gains.
+    const guessed = this.figures === CAUTIOUS;
+    this.linkage = this.linkage.with(
+      guessed ? { ...NO_CORRECTIONS, steeringTrimRad: corrections.steeringTrimRad } : corrections,
+    );
     if (!this.course.rules.failSafe) return;
-    this.boundBraking(Math.min(1 / (1 + this.figures.massError), beliefs.sureBrakeShare));
+    this.boundBraking(
+      Math.min(1 / (1 + this.figures.massError), beliefs.leastBrakeGain / this.linkage.corrections.brakeGain),
+    );
     const { unlearnt } = this.observer;
     const rollsS = this.responseS + this.brakeLagS + this.watchdog.afterS;
     const stoppingM = (share: number, brakingMps2: number): number =>
@@ -362,12 +375,12 @@ export class Chassis {
     if (!found) return;
     this.calibration = undefined;
     this.measuredLagS = found.lagS;
-    if (
-      responseS(found.figures) !== this.responseS ||
-      found.figures.steeringLagS !== this.figures.steeringLagS
-    )
-      learner?.assume(found.figures);
     this.figures = found.figures;
+    // A limit on jerk that is only a cautious guess is no part of the model.
+    observer.learner = learner?.measured({
+      ...found.figures,
+      jerkLimitMps3: this.options.figures?.jerkLimitMps3,
+    });
     this.observer.assume(found.figures, found.biasMps2);
     this.declare(envelopeOf(found.figures));
     this.options.report({ type: 'measured', lagS: found.lagS, body: this.body });

@@ -6,6 +6,8 @@ const DEAD_TIMES_S = [0, 0.1, 0.2, 0.3, 0.4, 0.6];
 const LAGS_S = [0, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.6, 0.7, 0.85, 1, 1.25, 1.5, 2];
 /** Another fit is as good as the best if its squared error is within this many variances of it. */
 const AS_GOOD = 4;
+/** The gain of negative commands is expected to be within about this of the others'. */
+const OWN_GAIN = 0.1;
 
 export interface LagFit {
   readonly deadTimeS: number;
@@ -31,7 +33,8 @@ function centred(values: readonly number[]): number[] {
 
 /**
  * `commands` has one for every tick. `values[i]` was read at `ticks[i]`, before that tick's command.
- * `weights` multiply the rate after its lag.
+ * `weights` multiply the rate after its lag. Negative commands may have a gain of their own, as brakes do, where the
+ * readings insist on it.
  */
 export function fitLag(
   commands: readonly number[],
@@ -46,24 +49,32 @@ export function fitLag(
     return centred(series).map((each, i) => each - trend * times[i]);
   };
   const seen = detrended(values);
+  const bends = values.slice(2).map((value, i) => value - 2 * values[i + 1] + values[i]);
+  const reluctance = dot(bends, bends) / (6 * bends.length) / OWN_GAIN ** 2 + 1e-9;
   const fits = DEAD_TIMES_S.flatMap((deadTimeS) =>
     LAGS_S.map((lagS) => {
       const actuator = new Actuator(lagS, deadTimeS);
       // It is taken to have been steady before. What is left of the error in that is fitted as drift.
       actuator.hold(commands[0], TICK_S);
-      const sums = [0];
-      commands.forEach((command, i) =>
-        sums.push(sums[i] + actuator.follow(command, TICK_S) * weights[i] * TICK_S),
-      );
-      const expected = ticks.map((tick) => sums[tick]);
-      const shape = detrended(expected);
-      const gain = Math.max(0.5, Math.min(2, dot(shape, seen) / (dot(shape, shape) || 1)));
-      const misses = seen.map((each, i) => each - gain * shape[i]);
+      const [sums, falls] = [[0], [0]];
+      commands.forEach((command, i) => {
+        const step = actuator.follow(command, TICK_S) * weights[i] * TICK_S;
+        sums.push(sums[i] + step);
+        falls.push(falls[i] + Math.min(0, step));
+      });
+      const [expected, fallen] = [sums, falls].map((series) => ticks.map((tick) => series[tick]));
+      const [shape, fall] = [detrended(expected), detrended(fallen)];
+      const [size, shared] = [dot(shape, shape) || 1, dot(shape, fall)];
+      const extra =
+        (dot(fall, seen) - (shared * dot(shape, seen)) / size) /
+        (dot(fall, fall) - shared ** 2 / size + reluctance);
+      const gain = Math.max(0.5, Math.min(2, (dot(shape, seen) - extra * shared) / size));
+      const misses = seen.map((each, i) => each - gain * shape[i] - extra * fall[i]);
       return {
         deadTimeS,
         lagS,
         gain,
-        drift: trendOf(values) - gain * trendOf(expected),
+        drift: trendOf(values) - gain * trendOf(expected) - extra * trendOf(fallen),
         squares: dot(misses, misses),
         misses,
       };

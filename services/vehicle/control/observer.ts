@@ -71,7 +71,7 @@ export class Observer extends Motion {
   constructor(
     course: Course,
     figures: BodyFigures,
-    private readonly learner?: Learner,
+    public learner?: Learner,
   ) {
     super(course, new Actuator(0, 0), new Actuator(0, 0));
     this.measured = new Locator(course);

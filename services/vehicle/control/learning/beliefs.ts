@@ -51,7 +51,7 @@ export class Beliefs {
     private readonly priors: readonly is.Prior[],
     private readonly headingNoise: Noise,
   ) {
-    priors.forEach((_, state) => this.forget(state));
+    priors.forEach(({ mean, sigma }, state) => filter.set(state, mean, sigma));
     this.speedScale = priors[is.SCALE].mean;
     this.poseAgeS = priors[is.AGE].mean;
     this.fixPeriodS = declared.fixPeriodS ?? TICK_S;
@@ -98,9 +98,8 @@ export class Beliefs {
     return Math.max(0, 1 - this.speedScale / this.bound(is.SCALE, 1));
   }
 
-  /** The least share of the braking that it means to get which it does get. */
-  get sureBrakeShare(): number {
-    return Math.min(1, this.bound(is.BRAKE_GAIN, -1) / this.believed(is.BRAKE_GAIN));
+  get leastBrakeGain(): number {
+    return this.bound(is.BRAKE_GAIN, -1);
   }
 
   /** The flaws that it has found, as they would be declared. */
@@ -118,10 +117,6 @@ export class Beliefs {
       (name) => this.declared[name] !== undefined || Math.abs(all[name] - FLAWLESS[name]) > NOTABLE[name],
     );
     return Object.fromEntries(notable.map((name) => [name, all[name]]));
-  }
-
-  forget(state: number): void {
-    this.filter.set(state, this.priors[state].mean, this.priors[state].sigma);
   }
 
   /** Call after each reading. `fixed`: it held a new position. */

@@ -41,6 +41,7 @@ const WANDER_SHARE = 0.03;
 const MISHAP = { sigmas: 5.5, ticks: 8 };
 /** Nearer a standstill than this, brakes hold and motors stall, which the model knows nothing of. */
 const LEARNS_ABOVE_MPS = 1;
+const MOST_LESSONS = 300;
 const LEAST_NOISE = { m: 0.004, rad: 0.001, mps: 0.005 };
 /** Masks of states. How tyres behave is only roughly known, so turning must not decide how far along the body is. */
 const STEADY = -1 << is.MOVING;
@@ -57,7 +58,7 @@ export class Learner {
   private readonly fixAheadM: number;
   private readonly wanderM: number;
   private readonly noise: Record<'along' | 'across' | 'heading' | 'speed', Noise>;
-  private actuators!: { pedal: Actuator; wheel: Actuator; trim: Actuator; bands: Actuator[] };
+  private readonly actuators: { pedal: Actuator; wheel: Actuator; trim: Actuator; bands: Actuator[] };
   private readonly pedals = new History();
   private readonly wheels = new History();
   /** A body arrives going straight, whatever its trim. That sets in with the first command, and as late. */
@@ -65,13 +66,15 @@ export class Learner {
   private readonly accelerations = new History();
   /** Unlike the others, these are of the instant at which each tick ended. */
   private readonly speeds = new History();
+  /** What it has lately been told, until the body has been measured. */
+  private lessons: ((learner: Learner) => void)[] | undefined;
   private started = false;
   private calmInTicks = 0;
 
   /** `unknown`: the body may have flaws that its figures do not give. */
   constructor(
     private readonly wheelbaseM: number,
-    figures: BodyFigures,
+    private readonly figures: BodyFigures,
     unknown: boolean,
   ) {
     const { positionNoiseM, speedNoiseMps, headingNoiseRad = unknown ? 2 * DEGREE_RAD : 0 } = figures;
@@ -86,35 +89,48 @@ export class Learner {
       heading: new Noise(headingNoiseRad, LEAST_NOISE.rad),
       speed: noiseOf(speedNoiseMps, LEAST_NOISE.mps),
     };
-    this.beliefs = new Beliefs(this.filter, figures, is.priorsOf(figures, unknown), this.noise.heading);
+    this.beliefs = new Beliefs(
+      this.filter,
+      figures,
+      is.priorsOf(figures, unknown, figures === CAUTIOUS),
+      this.noise.heading,
+    );
     this.filter.set(is.PULL, 0, 0.4);
-    this.assume(figures);
-  }
-
-  /** Takes these lags as the body's. How much later than them it answers is learnt afresh. */
-  assume({
-    accelerationLagS,
-    deadTimeS,
-    jerkLimitMps3,
-    steeringLagS,
-    steeringRateRadPerS,
-  }: BodyFigures): void {
-    const held = (actuator: Actuator, past: History): Actuator => {
-      actuator.hold(past.at(0), TICK_S);
-      return actuator;
-    };
+    const { accelerationLagS, deadTimeS, jerkLimitMps3, steeringLagS, steeringRateRadPerS } = figures;
     this.actuators = {
-      pedal: held(new Actuator(accelerationLagS, deadTimeS, jerkLimitMps3), this.pedals),
-      wheel: held(new Actuator(steeringLagS, deadTimeS, steeringRateRadPerS), this.wheels),
-      trim: held(new Actuator(steeringLagS, deadTimeS), this.trims),
+      pedal: new Actuator(accelerationLagS, deadTimeS, figures === CAUTIOUS ? undefined : jerkLimitMps3),
+      wheel: new Actuator(steeringLagS, deadTimeS, steeringRateRadPerS),
+      trim: new Actuator(steeringLagS, deadTimeS),
       bands: is.IGNORED.map(() => new Actuator(accelerationLagS, deadTimeS)),
     };
-    this.beliefs.forget(is.PEDAL_LATE);
-    this.beliefs.forget(is.WHEEL_LATE);
+    this.lessons = unknown ? [] : undefined;
+  }
+
+  /**
+   * Call once the body's lags have been measured. What was learnt with the wrong ones is wrong too, so if they are
+   * not those assumed, a new learner goes through the same readings with the right ones.
+   */
+  measured(figures: BodyFigures): Learner {
+    const { lessons = [], figures: assumed } = this;
+    this.lessons = undefined;
+    const lags = [
+      'accelerationLagS',
+      'deadTimeS',
+      'steeringLagS',
+      'positionNoiseM',
+      'speedNoiseMps',
+    ] as const;
+    if (assumed !== CAUTIOUS && lags.every((name) => figures[name] === assumed[name])) return this;
+    const learner = new Learner(this.wheelbaseM, figures, true);
+    learner.lessons = undefined;
+    for (const lesson of lessons) lesson(learner);
+    return learner;
   }
 
   /** Moves on by a tick, under the controls that the body was given. */
-  predict({ accelerationMps2, steeringRad }: Controls): void {
+  predict(controls: Controls): void {
+    this.note((learner) => learner.predict(controls));
+    const { accelerationMps2, steeringRad } = controls;
     const { pedal, wheel, trim, bands } = this.actuators;
     this.pedals.push(pedal.follow(accelerationMps2, TICK_S));
     this.wheels.push(wheel.follow(steeringRad, TICK_S));
@@ -150,11 +166,14 @@ export class Learner {
 
   /** Drops the pose, and keeps what was learnt. The next whole reading starts it again. */
   lose(): void {
+    this.note((learner) => learner.lose());
     this.started = false;
   }
 
   /** Takes a reading that is believed. Parts of it that are missing or stale are left out. */
   observe({ xM, yM, headingRad, speedMps }: Partial<BodyState>): void {
+    const { learns } = this;
+    this.note((learner) => Object.assign(learner, { learns }).observe({ xM, yM, headingRad, speedMps }));
     const { noise, filter } = this;
     const { mean } = filter;
     const whole = xM !== undefined && yM !== undefined && headingRad !== undefined && speedMps !== undefined;
@@ -176,6 +195,10 @@ export class Learner {
     this.speeds.amend(mean[is.SPEED]);
     this.beliefs.update(whole);
     this.settle();
+  }
+
+  private note(lesson: (learner: Learner) => void): void {
+    if (this.lessons && this.lessons.push(lesson) > MOST_LESSONS) this.lessons.shift();
   }
 
   private start({ xM, yM, headingRad, speedMps }: BodyState): void {

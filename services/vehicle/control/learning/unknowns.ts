@@ -29,8 +29,8 @@ export interface Prior {
 /** A figure that is declared, or that a built-in body is known not to have, is doubted only this much. */
 const DECLARED_SHARE = 0.1;
 
-/** `unknown`: the body may have flaws that its figures do not give. */
-export function priorsOf(figures: BodyFigures, unknown: boolean): Prior[] {
+/** `unknown`: the body may have flaws that its figures do not give. `guessed`: even its lags are a guess. */
+export function priorsOf(figures: BodyFigures, unknown: boolean, guessed: boolean): Prior[] {
   const flaws = flawsOf(figures);
   const priors: Prior[] = [];
   const assume = (state: number, mean: number, sigma: number, least: number, most: number): void => {
@@ -42,7 +42,7 @@ export function priorsOf(figures: BodyFigures, unknown: boolean): Prior[] {
   assume(HEADING_BIAS, flaws.headingBiasRad, 1.5 * DEGREE_RAD * doubt('headingBiasRad'), -0.15, 0.15);
   assume(DRIVE_GAIN, 1, 0.1, 0.7, 1.5);
   assume(BRAKE_GAIN, flaws.brakeGain, Math.max(0.15 * doubt('brakeGain'), figures.massError / 2), 0.5, 1.5);
-  assume(PEDAL_LATE, 0, 0.1, -0.3, 0.6);
+  assume(PEDAL_LATE, 0, guessed ? 0.3 : 0.1, -0.5, 0.6);
   assume(TRIM, flaws.steeringTrimRad, 1.5 * DEGREE_RAD * doubt('steeringTrimRad'), -0.15, 0.15);
   assume(STEERING_GAIN, flaws.steeringGain, 0.06 * doubt('steeringGain'), 0.5, 1.5);
   // At one speed, weak steering and soft tyres look alike. A body with lags is first taken to have a car's tyres.
@@ -55,7 +55,7 @@ export function priorsOf(figures: BodyFigures, unknown: boolean): Prior[] {
     -0.002,
     0.03,
   );
-  assume(WHEEL_LATE, 0.05 * tyres, 0.03 + 0.3 * Math.max(0, steeringS - 0.25), -0.2, 0.4);
+  assume(WHEEL_LATE, 0.05 * tyres, guessed ? 0.2 : 0.03 + 0.3 * Math.max(0, steeringS - 0.25), -0.3, 0.4);
   assume(SLIP, 0.003 * tyres, 0.002 * (unknown ? 1 : DECLARED_SHARE), -0.005, 0.03);
   IGNORED.forEach((state, band) => {
     const share = Math.max(0, Math.min(1, flaws.deadBandMps2 / BAND_MPS2 - band));
