@@ -12,6 +12,8 @@ import { saveScenario } from '../scenario/file.js';
 import { excerpt } from '../scenario/files/wording.js';
 import { DEFAULT_SENSOR, type Sensor } from '../sumo/roadside/detectors.js';
 import { prepare, withFolder, type Prepared, type Source } from '../sumo/live/prepare.js';
+import { readsDemand, withDemand } from '../sumo/live/demand.js';
+import { openOutputs, type Wanted } from '../sumo/live/outputs.js';
 import { findProgram } from '../sumo/live/programs.js';
 import { runSumo, type Outcome, type RunOptions } from '../sumo/live/run.js';
 import { CIRCLING_S, GRIDLOCK_S } from '../sumo/live/stall.js';
@@ -19,6 +21,7 @@ import { summaryText } from '../sumo/summary.js';
 import { VirtualManagers } from '../sumo/managers/virtual-managers.js';
 import { accessFromOptions, type BrokerOptions } from './broker-options.js';
 import { networkFromOptions, type NetworkOptions } from './network-options.js';
+import { checkDistinct } from './output-options.js';
 import { scenarioFromOptions, type DemandOptions } from './scenario-options.js';
 
 export interface SensorFlags {
@@ -28,7 +31,7 @@ export interface SensorFlags {
 }
 
 export interface SumoFlags
-  extends SensorFlags, DemandOptions, NetworkOptions, Partial<Omit<BrokerOptions, 'junction'>> {
+  extends Wanted, SensorFlags, DemandOptions, NetworkOptions, Partial<Omit<BrokerOptions, 'junction'>> {
   readonly junction?: string[];
   readonly automated: number;
   readonly ownSignals?: boolean;
@@ -115,6 +118,7 @@ export async function runCommand(
     );
   if (sumoArgs.length > 0 && !sumoArgs[0].startsWith('-'))
     throw new InputError(`name one configuration; options for SUMO go after --, as in -- --end 600`);
+  checkDistinct(path, flags.arrivals, flags.decisions, flags.trace, flags.record);
   const source = await sourceOf(path, flags);
   const choice = await loadPolicy(
     flags.policy ?? ('scenario' in source ? source.scenario.policy : undefined) ?? DEFAULT_POLICY,
@@ -133,17 +137,25 @@ export async function runCommand(
       sensor: sensorOf(flags),
       warn,
     };
-    const prepared = await prepare(source, options);
+    let prepared = await prepare(source, options);
+    if (flags.write !== undefined || readsDemand(choice.policy))
+      prepared = await withDemand(prepared, flags.duration, warn);
     if (flags.write !== undefined) return write(prepared, flags.write);
     const onOutput = (line: string): void => void process.stderr.write(`sumo: ${printable(line)}\n`);
-    const shared = { ...prepared, automated, ownSignals, gui, signal, onOutput };
+    const outputs = openOutputs(prepared.model, flags, warn);
+    const shared = { ...prepared, ...outputs.ofRun, automated, ownSignals, gui, signal, onOutput };
     const managers =
       broker === undefined
-        ? new VirtualManagers(ownSignals ? [] : prepared.model.junctions, { ...prepared, ...choice, faults })
+        ? new VirtualManagers(ownSignals ? [] : prepared.model.junctions, {
+            ...prepared,
+            ...choice,
+            ...outputs.ofManagers,
+            faults,
+          })
         : undefined;
-    const outcome = await (managers
-      ? runSumo({ ...shared, managers })
-      : inRealTime(shared, flags, broker as string));
+    const outcome = await (
+      managers ? runSumo({ ...shared, managers }) : inRealTime(shared, flags, broker as string)
+    ).finally(() => outputs.close());
 
     const { cutShort, firstCollision, ...figures } = outcome;
     const junctions = prepared.model.junctions.map(({ site }) => site.id);
@@ -152,6 +164,7 @@ export async function runCommand(
       junctions,
       automatedShare: automated,
       ...figures,
+      movements: outputs.movements,
     };
     process.stdout.write(flags.json ? `${JSON.stringify(summary)}\n` : summaryText(summary));
     outcome.warnings.forEach(warn);

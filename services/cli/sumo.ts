@@ -3,6 +3,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import { DEFAULT_POLICY, POLICY_NAMES } from '../manager/policies/names.js';
 import { addBrokerOptions } from './broker-options.js';
 import { addNetworkOptions } from './network-options.js';
+import { decisionsOption } from './output-options.js';
 import { addDemandOptions, numberFrom, pedestriansOption } from './scenario-options.js';
 import type { SumoFlags } from './sumo-run.js';
 
@@ -51,7 +52,7 @@ export function registerSumo(program: Command): void {
       numberFrom(0, 1),
       1,
     )
-    .option('--policy <name>', `${POLICY_NAMES.join(', ')}, or a .js file (default: ${DEFAULT_POLICY})`)
+    .option('--policy <name>', `${POLICY_NAMES.join(', ')}, or your own file (default: ${DEFAULT_POLICY})`)
     .option('--exclusive', 'never let conflicting movements share the conflict zone')
     .addOption(
       new Option('--own-signals', "leave the junctions to SUMO's signals, to compare with").conflicts([
@@ -65,7 +66,16 @@ export function registerSumo(program: Command): void {
       '--write <folder>',
       "write each junction's scenario, and a scenario's SUMO files, and run nothing",
     )
+    .addOption(decisionsOption())
+    .option('--trace <file>', 'write every position as CSV, from the centre of the first junction')
+    .addOption(
+      new Option('--record <file>', 'write every message, for `paim replay`').conflicts([
+        'broker',
+        'ownSignals',
+      ]),
+    )
     .option('--json', 'print the summary as JSON')
+    .option('--movements', 'add crossings and delay by junction, movement and class to the JSON')
     .option('--broker <url>', 'run in real time, against managers on this broker');
   // The broker and the junction mean something else here, and have no default.
   const access = addBrokerOptions(command.createCommand()).options;

@@ -24,6 +24,8 @@ import type { Traci } from '../traci/traci.js';
 import type { Vehicle } from '../traci/traffic.js';
 
 const FLEET_ID = 'sumo';
+/** SUMO takes a few steps to say what a vehicle is and where it is going. A wait that short is not reported. */
+const ASKING_S = 0.35;
 const CROSSED = 'it has crossed';
 const WAVED_ON = 'it neared a green light with no plan';
 const BEHIND_DRIVER = 'a vehicle with no agent is ahead of it in its lane';
@@ -83,6 +85,8 @@ export class Handover {
   private readonly queues = new Map<string, Trip[]>();
   /** Vehicles that are SUMO's until a time. */
   private readonly leftUntilS = new WeakMap<Vehicle, number>();
+  /** By inbound lane, why its first vehicle with no agent has none. */
+  private readonly refusals = new Map<string, { vehicle: Vehicle; reason: string; sinceS: number }>();
   private readonly intentions: Intentions;
   private readonly fleet: Connection;
   private issued = 0;
@@ -173,6 +177,10 @@ export class Handover {
     if (queue.length !== inOrder || inOrder >= seen.length || !placed) return;
     const reason = this.consider(laneId, seen[inOrder], queue, nowS);
     if (!onHandover || !reason) return;
+    const last = this.refusals.get(laneId);
+    if (last?.vehicle !== seen[inOrder].vehicle || last.reason !== reason)
+      return void this.refusals.set(laneId, { vehicle: seen[inOrder].vehicle, reason, sinceS: nowS });
+    if (nowS - last.sinceS < ASKING_S) return;
     seen.slice(inOrder).forEach(({ vehicle, positionM }, i) => {
       if (vehicle.automated && !vehicle.heldBy && positionM >= roads.startM(laneId))
         this.report('noAgent', vehicle, positionM, { reason: i === 0 ? reason : BEHIND_DRIVER });

@@ -1,5 +1,6 @@
 /** A manager for each junction, in this process and on SUMO's clock. */
 import { TICK_S } from '../../../protocol/limits.js';
+import type { Message } from '../../../protocol/messages.js';
 import type { ManagerEvent } from '../../manager/events.js';
 import { Manager, type ManagerOptions } from '../../manager/manager.js';
 import { seededRandom } from '../../runtime/random.js';
@@ -16,6 +17,8 @@ export interface VirtualOptions extends Pick<
 > {
   readonly faults: NetworkFaults;
   readonly seed: number;
+  /** Sees each message as it is sent. Time 0 is the end of the warm-up. */
+  onMessage?(topic: string, message: Message, timeS: number): void;
   /** `junctionId` is the network's name for the junction. */
   onEvent?(event: ManagerEvent, junctionId: string, nowS: number): void;
 }
@@ -24,7 +27,7 @@ export class VirtualManagers implements Radio {
   readonly boot = 1;
   /** The first time that a manager had to replace its policy. */
   policyFault: string | undefined;
-  readonly network: Network;
+  private readonly network: Network;
   private running: { manager: Manager; client: Client }[] = [];
   private boots = 0;
   private steps = 0;
@@ -34,6 +37,9 @@ export class VirtualManagers implements Radio {
     private readonly options: VirtualOptions,
   ) {
     this.network = new Network(options.faults, seededRandom(options.seed, 'network'));
+    if (options.onMessage)
+      this.network.onPublish = (topic, message) =>
+        options.onMessage?.(topic, message, this.network.nowS - WARM_UP_STEPS * TICK_S);
     this.start();
     while (this.steps < WARM_UP_STEPS) {
       this.advance();
