@@ -95,7 +95,7 @@ export function findFields(headings: readonly (readonly string[])[], sample: rea
     holding(approaches, (cell) => parseDirection(cell)?.sense) ?? holding(approaches, parseDirection);
   const others = keys.map((_, i) => i).filter((i) => i !== date && i !== end);
   const upTo = (most: number, pattern: RegExp): number | undefined =>
-    holding(named(pattern), (cell) => /^\d+$/.test(cell) && Number(cell) <= most);
+    holding(named(pattern), (cell) => Number.isInteger(Number(cell)) && Number(cell) <= most);
   const hour = upTo(24, HEADINGS.hour);
   const minute = hour === undefined ? undefined : upTo(59, HEADINGS.minute);
   const dateParts = DATE_PARTS.map((pattern) => upTo(9999, pattern) ?? -1);

@@ -92,12 +92,14 @@ function stampsOf(block: Block, notes: Notes): Stamp[] {
       if (hasFigures && !isSum) stamps.push({ block, row });
       continue;
     }
-    const time = text(clockColumn) + (isBare ? `:${text(fields.minute).padStart(2, '0')}` : '');
+    const part = (column: number | undefined): string =>
+      text(column).replace(/^[\d.e+]+$/i, (n) => String(Number(n)));
+    const time = isBare ? `${part(clockColumn)}:${part(fields.minute).padStart(2, '0')}` : text(clockColumn);
     const [, unmarked = '', mark] = (!read(time) && !labels().some(isSummary) && MARKED.exec(time)) || [];
     const clock = read(time) ?? (mark ? (read(time.replace(/[()[\]]/g, '')) ?? read(unmarked)) : undefined);
     if (clock && mark && numbers > 0 && !read(time.replace(/[()[\]]/g, '')))
       notes.add(`Counted the rows marked ${quoted(mark)} as whole intervals, like any other.`);
-    const dayText = text(fields.date) || fields.dateParts.map(text).join('-');
+    const dayText = text(fields.date) || fields.dateParts.map(part).join('-');
     const day = dayText === '' ? clock : read(dayText);
     const isDateAlone = clockColumn === fields.date || fields.time === undefined;
     if (!clock || !day || (clock.timeS === undefined && numbers > 0 && !isDateAlone && !clock.date)) {
