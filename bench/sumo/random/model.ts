@@ -65,7 +65,10 @@ function tripsOf(dice: Dice, arms: readonly Arm[], typeIds: readonly string[]): 
       trips.push(tag('person', { id: `p${id}`, depart, departPos: -8 }, walk));
     }
     const type = dice.pick([...typeIds, 'car', 'car']);
-    const stops = dice.has('stops', 0.15) && type === 'car' && dice.pick([true, false, false, false]);
+    const stops =
+      dice.has('stops', dice.features.includes('closed lane') ? 0 : 0.15) &&
+      type === 'car' &&
+      dice.pick([true, false, false, false]);
     const stop = {
       lane: `${dice.pick([from.entry, to.exit])}_${kerbLane(dice)}`,
       endPos: from.first === from.entry ? -8 : undefined,

@@ -20,7 +20,7 @@ export interface Roads {
 const FLAGS: [feature: string, chance: number, flags: string[]][] = [
   ['left-hand', 0.15, ['--lefthand']],
   ['cycle lanes', 0.2, ['--bikelanes.guess']],
-  ['crossings', 0.2, ['--sidewalks.guess', '--crossings.guess']],
+  ['crossings', 0.2, ['--sidewalks.guess', '--sidewalks.guess.max-speed', '20', '--crossings.guess']],
   ['actuated', 0.3, ['--tls.default-type', 'actuated']],
   ['narrow lanes', 0.1, ['--default.lanewidth', '2.8']],
   ['overtaking', 0.05, ['--opposites.guess']],
@@ -81,6 +81,7 @@ export function randomRoads(dice: Dice): Roads {
     road('a1', 'a2', { numLanes: 1, speed: 13.89, priority: 1 });
     arms.push({ ...arms[arms.length - count + 1], last: 'a1-a2' });
   }
-  const flags = FLAGS.flatMap(([feature, chance, own]) => (dice.has(feature, chance) ? own : []));
+  const drawn = FLAGS.flatMap(([feature, chance, own]) => (dice.has(feature, chance) ? own : []));
+  const flags = [...drawn, '--tls.cycle.time', '50'];
   return { nodes, edges, arms, flags: dice.has('U-turns', 0.2) ? flags : [...flags, '--no-turnarounds'] };
 }
