@@ -1,6 +1,7 @@
-/** Where a vehicle can stop, going by one State. The manager and the vehicles must agree on this. */
+/** Under the default rules, where a vehicle can stop, going by one State. The manager and the vehicles must agree on this. */
 import { EXACT } from './envelope.js';
 import type { Rules } from './junction.js';
+import { stoppingM } from './kernel/motion.js';
 import type { State } from './messages.js';
 
 /**
@@ -32,25 +33,14 @@ export function nearestStopM(state: State, rules: Rules): number {
   // What it is braking already needs no time to begin.
   const toComeShare = 1 - Math.min(1, Math.max(0, -state.accelerationMps2) / rules.emergencyBrakingMps2);
   const lagS = leastLagS(state) * toComeShare;
-  return (
-    positionM -
-    doubtM -
-    envelope.alongM / 2 +
-    speedMps * lagS +
-    speedMps ** 2 / (2 * rules.emergencyBrakingMps2)
-  );
+  return positionM - doubtM - envelope.alongM / 2 + stoppingM(speedMps, rules.emergencyBrakingMps2, lagS);
 }
 
 /** The furthest that its nose goes if it is told to brake at a rate `afterS` after this State. */
 export function furthestStopM(state: State, brakingMps2: number, afterS: number): number {
   const { positionM, speedMps, envelope = EXACT } = state;
   const fastestMps = speedMps + Math.max(0, state.accelerationMps2) * (afterS + envelope.lagS);
-  return (
-    positionM +
-    envelope.alongM / 2 +
-    fastestMps * (afterS + envelope.lagS) +
-    fastestMps ** 2 / (2 * brakingMps2)
-  );
+  return positionM + envelope.alongM / 2 + stoppingM(fastestMps, brakingMps2, afterS + envelope.lagS);
 }
 
 /** Whether a vehicle that was ahead in the inbound lane is still on the road of one that takes a movement. */

@@ -1,4 +1,5 @@
 /** Motion along a route, with constant acceleration between knots. */
+import { stoppingM } from '../kernel/motion.js';
 import type { Knot } from '../messages.js';
 
 /** Before its first knot a trajectory stands at that knot; after its last it keeps the last speed. */
@@ -73,7 +74,7 @@ export class Trajectory {
   /** When it can no longer stop before a position at a rate, which must be more than it ever brakes. */
   pastStoppingS(positionM: number, brakingMps2: number): number {
     const { knots } = this;
-    const stopM = (knot: Knot): number => knot.positionM + knot.speedMps ** 2 / (2 * brakingMps2);
+    const stopM = (knot: Knot): number => knot.positionM + stoppingM(knot.speedMps, brakingMps2);
     const next = knots.findIndex((knot) => stopM(knot) > positionM);
     if (next === 0) return this.first.timeS;
     if (next < 0) return this.last.timeS + (positionM - stopM(this.last)) / this.last.speedMps;

@@ -21,29 +21,13 @@
  */
 import { TICK_S } from '../limits.js';
 import type { Brakes } from '../messages.js';
-import { leastTimeS, leastTravelM, stoppingCap } from './motion.js';
+import { stoppingCap } from './motion.js';
 
-/** The least that a vehicle has done, going by a State of any age, and the most that it may do. */
-export interface Other {
-  /** Its nose was here or further on, at this speed. */
-  readonly leastM: number;
-  readonly speedMps: number;
-  readonly hardestMps2: number;
-}
-
-/** The most that the vehicle whose authority is being moved may have done. */
-export interface Own {
-  /** Its nose was here or further back, at this speed, at most `ageS` ago. */
-  readonly mostM: number;
-  readonly speedMps: number;
-  readonly ageS: number;
-  readonly accelerationMps2: number;
-  readonly topMps: number;
-}
+export const CELL_M = 0.25;
 
 /**
- * With its nose from `atM` up to the next cell's, a vehicle can touch the other only while the other's nose is from
- * `fromM` to `toM`. A cell that touches nothing has `fromM` at infinity.
+ * With its nose within `CELL_M` past `atM`, a vehicle can touch another only while the other's nose is from `fromM` to
+ * `toM`. Each position is on its own vehicle's route.
  */
 export interface Cell {
   readonly atM: number;
@@ -51,7 +35,15 @@ export interface Cell {
   readonly toM: number;
 }
 
-/** Rule 1. The most that a vehicle may accelerate, with `roomM` left before its authority. */
+/** The ground that a vehicle may still occupy: bounds on its nose at each time. */
+export interface Occupant {
+  /** As if it had braked its hardest ever since its last State. */
+  leastM(timeS: number): number;
+  /** Its authority, or whatever else it is sure not to pass. */
+  mostM(timeS: number): number;
+}
+
+/** Rule 1. The most that a vehicle may accelerate for `lastsS`, with `roomM` left before its authority. */
 export function guardMps2(
   roomM: number,
   speedMps: number,
@@ -62,43 +54,33 @@ export function guardMps2(
   return stoppingCap(roomM, speedMps, sureMps2, Math.max(0, lagS - lastsS), lastsS);
 }
 
-/** The soonest, from now, that a vehicle's nose can be at a position. */
-export function soonestS({ mostM, speedMps, ageS, accelerationMps2, topMps }: Own, atM: number): number {
-  return Math.max(0, leastTimeS(atM - mostM, speedMps, accelerationMps2, topMps) - ageS);
-}
-
-/** Whether a vehicle is past a position within a time from now, however hard it brakes. */
-export function hasLeft({ leastM, speedMps, hardestMps2 }: Other, toM: number, withinS: number): boolean {
-  return leastM + leastTravelM(speedMps, hardestMps2, withinS) > toM;
-}
-
 /**
- * Rule 2. How far one other vehicle lets an authority move, from `fromM` toward `wantedM`. `othersM` is the other's
- * authority, or any position beyond it. `cells` are in order, and end with one that touches nothing.
+ * Rule 2. The first position from `fromM` on at which a vehicle could meet another, or `wantedM` if there is none
+ * before that. `arrivalS` gives the soonest that the vehicle can be at a position. `cells` are in order.
+ *
+ * The default rules ask the same question of a vehicle that has failed, and call back whoever could meet it.
  */
 export function clearUntilM(
-  own: Own,
+  cells: readonly Cell[],
   fromM: number,
   wantedM: number,
-  other: Other,
-  othersM: number,
-  cells: readonly Cell[],
+  arrivalS: (atM: number) => number,
+  other: Occupant,
 ): number {
-  for (let i = cellAt(cells, fromM); i < cells.length && cells[i].atM < wantedM; i++) {
+  for (let i = firstPast(cells, fromM - CELL_M); i < cells.length && cells[i].atM < wantedM; i++) {
     const cell = cells[i];
-    if (othersM > cell.fromM && !hasLeft(other, cell.toM, soonestS(own, cell.atM)))
-      return Math.max(fromM, cell.atM);
+    const timeS = arrivalS(cell.atM);
+    if (other.mostM(timeS) > cell.fromM && other.leastM(timeS) <= cell.toM) return cell.atM;
   }
   return wantedM;
 }
 
-/** The index of the cell that holds a position, or of the first cell if the position is before them all. */
-function cellAt(cells: readonly Cell[], positionM: number): number {
-  let [low, high] = [0, cells.length - 1];
+function firstPast(cells: readonly Cell[], positionM: number): number {
+  let [low, high] = [0, cells.length];
   while (low < high) {
-    const middle = (low + high + 1) >> 1;
-    if (cells[middle].atM <= positionM) low = middle;
-    else high = middle - 1;
+    const middle = (low + high) >> 1;
+    if (cells[middle].atM > positionM) high = middle;
+    else low = middle + 1;
   }
   return low;
 }

@@ -1,6 +1,8 @@
 /** The manager's side of the paper's protocol: Request, Change-Request, Acknowledge and Done. */
+import { stoppingM } from '../../protocol/kernel/motion.js';
 import { STALE_AFTER_S } from '../../protocol/limits.js';
 import type { MessageOf, State } from '../../protocol/messages.js';
+import { answered, answerOf, settled, withdrawing } from './state/recall.js';
 import type { Term } from './state/term.js';
 import type { Lanes } from './traffic/lanes.js';
 import type { Reservation } from './ledger/ledger.js';
@@ -16,6 +18,10 @@ const WITHDRAWAL_NOTICE_S = 0.3;
 const NEWS_M = 0.25;
 
 type Request = MessageOf<'request' | 'changeRequest'>;
+
+function isWithdrawing({ recall }: Track): boolean {
+  return recall.stage === 'withdrawing';
+}
 
 export class Negotiation {
   constructor(
@@ -51,7 +57,7 @@ export class Negotiation {
       leader.told = undefined;
       this.scheduler.answer(leader, nowS, mayGrant);
     } else if (request.withdrawId === reservation.id) {
-      leader.withdrawing = true;
+      leader.recall = withdrawing(leader.recall);
       this.unwind(nowS);
     }
   }
@@ -62,10 +68,11 @@ export class Negotiation {
     if (!track) return false;
     this.term.outbox.acknowledge(message.sender, message.acknowledgedSeq);
     const { declinedId: id, stopByM, seq } = message;
-    const last = track.yielded;
-    if (id === undefined || seq < (last?.seq ?? 0)) return false;
-    track.yielded = { id, stopByM, seq, toldM: track.warned?.obstacleM ?? Infinity };
-    return id !== last?.id || (stopByM ?? 0) < (last.stopByM ?? 0) - NEWS_M;
+    const { recall } = track;
+    if (id !== undefined) track.recall = answered(recall, { id, stopByM, seq });
+    if (track.recall === recall) return false;
+    const last = answerOf(recall);
+    return id !== last?.id || (stopByM ?? 0) < (last?.stopByM ?? 0) - NEWS_M;
   }
 
   /** `mayForget`: whether this manager is sure to be the one whose record counts. */
@@ -107,29 +114,28 @@ export class Negotiation {
   unwind(nowS: number): void {
     const { ledger, vehicles } = this.term;
     for (const lane of vehicles.lanes.values()) {
-      if (!lane.some((track) => track.withdrawing)) continue;
+      if (!lane.some(isWithdrawing)) continue;
       const last = lane.findLast((track) => ledger.get(track.vin)) as Track;
       const reservationId = (ledger.get(last.vin) as Reservation).id;
       for (const track of lane) {
-        if (track.withdrawing && !this.canStop(track, nowS)) this.tooLate(track, nowS);
+        if (isWithdrawing(track) && !this.canStop(track, nowS)) this.tooLate(track, nowS);
       }
-      if (lane.some((track) => track.withdrawing) && last.told?.reason !== 'released') {
+      if (lane.some(isWithdrawing) && last.told?.reason !== 'released') {
         this.term.reject(last, 'released', nowS, { reservationId });
       }
     }
   }
 
   private tooLate(track: Track, nowS: number): void {
-    track.withdrawing = false;
+    track.recall = settled(track.recall);
     this.term.reject(track, 'tooLate', nowS, { reservationId: this.term.ledger.get(track.vin)?.id });
   }
 
   private canStop(track: Track, nowS: number): boolean {
     if (!isHeard(track, nowS)) return false;
     const { positionM, speedMps } = track.state;
-    const stoppingM =
-      speedMps * WITHDRAWAL_NOTICE_S + speedMps ** 2 / (2 * track.course.planLimits.brakingMps2);
-    return positionM + stoppingM < this.term.conflicts.waitLineM(track.course.route.from.id);
+    const stopM = positionM + stoppingM(speedMps, track.course.planLimits.brakingMps2, WITHDRAWAL_NOTICE_S);
+    return stopM < this.term.conflicts.waitLineM(track.course.route.from.id);
   }
 
   private senderOf({ sender, boot }: { sender: string; boot: number }): Track | undefined {

@@ -2,11 +2,10 @@
  * Gives out movement authority under `failSafe`. At each tick, each vehicle's authority is moved as far as the kernel
  * allows beside every other vehicle, and no further than people, obstacles and its place in the order allow.
  */
-import { clearUntilM, type Own } from '../../../protocol/kernel/authority.js';
+import { clearUntilM } from '../../../protocol/kernel/authority.js';
 import { stoppingM } from '../../../protocol/kernel/motion.js';
 import type { Brakes, State } from '../../../protocol/messages.js';
 import { NEAR_M, type Ground } from '../ledger/ground.js';
-import { ownOf } from '../ledger/spacing.js';
 import type { Term } from '../state/term.js';
 import type { Track } from '../state/vehicles.js';
 import type { Hazard } from '../traffic/outlook.js';
@@ -93,16 +92,15 @@ export class Authorities {
     others: readonly Holder[],
     nowS: number,
   ): string | undefined {
-    const { track, grounds, evidence, leastM, untilM } = holder;
+    const { grounds, evidence, seenM, untilM } = holder;
     if (!evidence || wantedM <= untilM) return undefined;
-    const mostM = 2 * evidence.positionM - leastM;
-    const own = ownOf(track.course, mostM, evidence.speedMps, nowS - holder.evidenceAtS);
-    let best = this.clear(holder, own, grounds.narrow, untilM, wantedM, others);
+    const arrivalS = (atM: number): number => holder.arrivalS(atM, nowS);
+    let best = this.clear(holder, arrivalS, grounds.narrow, untilM, wantedM, others);
     if (grounds.wide !== grounds.narrow && best.untilM < wantedM) {
       // To go from narrow ground to wide is to take more of what it has authority for already, too.
-      const fromM = holder.held === grounds.wide ? untilM : Math.min(leastM, untilM);
+      const fromM = holder.held === grounds.wide ? untilM : Math.min(seenM, untilM);
       const toM = Math.min(wantedM, this.limits.offPathM(holder));
-      const wide = this.clear(holder, own, grounds.wide, fromM, toM, others);
+      const wide = this.clear(holder, arrivalS, grounds.wide, fromM, toM, others);
       if (wide.untilM > Math.max(best.untilM, untilM)) [best, holder.held] = [wide, grounds.wide];
     }
     holder.untilM = Math.max(untilM, best.untilM);
@@ -111,14 +109,14 @@ export class Authorities {
 
   private clear(
     holder: Holder,
-    own: Own,
+    arrivalS: (atM: number) => number,
     ground: Ground,
     fromM: number,
     wantedM: number,
     others: readonly Holder[],
   ): Limit {
     const firsts = this.term.ledger.order.before(holder.track.vin);
-    let untilM = Math.min(wantedM, ground.limitM(holder.leastM));
+    let untilM = Math.min(wantedM, ground.limitM(holder.seenM));
     let heldBy = untilM < wantedM ? 'watchdog' : undefined;
     for (const other of others) {
       if (other === holder || other.follows(holder)) continue;
@@ -127,8 +125,8 @@ export class Authorities {
       const othersM = first ? Infinity : other.untilM;
       if (othersM < -NEAR_M) continue;
       const shared = ground.with(first ? other.grounds.wide : other.held);
-      if (!shared || othersM <= shared.fromM || other.leastM > shared.toM) continue;
-      const clearM = clearUntilM(own, fromM, untilM, other, othersM, shared.cells);
+      if (!shared || othersM <= shared.fromM || other.seenM > shared.toM) continue;
+      const clearM = clearUntilM(shared.cells, fromM, untilM, arrivalS, first ? other.onward : other);
       if (clearM < untilM) [untilM, heldBy] = [clearM, other.track.vin];
     }
     return { untilM, heldBy };

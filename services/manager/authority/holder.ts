@@ -1,9 +1,10 @@
 /** What one vehicle holds under `failSafe`: the evidence of where it is, and how far it may go. */
 import type { Course } from '../../../protocol/geometry/course.js';
-import { clearUntilM, type Other } from '../../../protocol/kernel/authority.js';
+import { clearUntilM, type Occupant } from '../../../protocol/kernel/authority.js';
+import { leastTravelM } from '../../../protocol/kernel/motion.js';
 import type { Brakes, State } from '../../../protocol/messages.js';
 import type { Ground, Grounds } from '../ledger/ground.js';
-import { ownOf } from '../ledger/spacing.js';
+import { soonestS } from '../ledger/spacing.js';
 import type { Term } from '../state/term.js';
 import type { Track } from '../state/vehicles.js';
 import { liveReservationId, promiseOf } from '../traffic/outlook.js';
@@ -16,13 +17,12 @@ const LONGEST_AGE_S = 0.8;
 /** Plans allow for a State that is this many standard deviations older than usual. */
 const SPREADS = 2.5;
 
-export class Holder implements Other {
-  /** The newest State that rests on a reading, and the earliest that it can have been made, on this manager's clock. */
+/** Times here count from now, and a State is taken to be new. That is cautious, and needs no clock. */
+export class Holder implements Occupant {
+  /** The newest State that rests on a reading. */
   evidence: State | undefined;
-  evidenceAtS = -Infinity;
-  leastM = -Infinity;
-  speedMps = 0;
-  hardestMps2 = Infinity;
+  /** By that State, its nose had got at least this far. */
+  seenM = -Infinity;
   /** Its authority. For a vehicle that takes none from this manager, the furthest that it may go all the same. */
   untilM = Infinity;
   /** It moves on this manager's authority alone: it has echoed its own in this epoch, and so takes no earlier one. */
@@ -32,6 +32,11 @@ export class Holder implements Other {
   held: Ground;
   /** How late it is expected to run its plan. */
   lateS = 0;
+  /** The same vehicle, with all the ground that it has yet to ask for. */
+  readonly onward: Occupant = { leastM: (timeS) => this.leastM(timeS), mostM: () => Infinity };
+  /** The earliest that the evidence can have been made, on this manager's clock. */
+  private evidenceAtS = -Infinity;
+  private hardestMps2 = 1;
   private course: Course;
   private brakes: Brakes | undefined;
   private readonly ages = { count: 0, meanS: 0, varianceS2: 0 };
@@ -54,6 +59,24 @@ export class Holder implements Other {
     return this.ages.meanS + SPREADS * Math.sqrt(this.ages.varianceS2);
   }
 
+  leastM(timeS: number): number {
+    return this.seenM + leastTravelM(this.evidence?.speedMps ?? 0, this.hardestMps2, timeS);
+  }
+
+  mostM(): number {
+    return this.untilM;
+  }
+
+  /** The soonest that its nose can be at a position. Here alone the age of a State counts, at its greatest. */
+  arrivalS(atM: number, nowS: number): number {
+    const { evidence, seenM, track } = this;
+    if (!evidence) return 0;
+    const { course } = track;
+    const furthestM = 2 * evidence.positionM - seenM;
+    const speedMps = evidence.phase === 'outside' ? course.planned.first.speedMps : evidence.speedMps;
+    return Math.max(0, soonestS(course, atM - furthestM, speedMps) - (nowS - this.evidenceAtS));
+  }
+
   /** Call after each new State. */
   hear(state: State): void {
     const { track, term } = this;
@@ -69,17 +92,16 @@ export class Holder implements Other {
     if (state.reckoned && this.evidence) return;
     this.evidence = state;
     this.evidenceAtS = inEpoch ? state.timeS - state.clockErrorS : -Infinity;
-    this.leastM = state.positionM - (state.envelope?.alongM ?? 0) / 2 - (state.doubtM ?? 0);
-    this.speedMps = state.speedMps;
+    this.seenM = state.positionM - (state.envelope?.alongM ?? 0) / 2 - (state.doubtM ?? 0);
     this.hardestMps2 = brakes?.hardestMps2 ?? term.junction.rules.emergencyBrakingMps2 / LIGHTEST_SHARE;
   }
 
   /** Call at each tick, before any authority is moved. */
   update(nowS: number): void {
     const { track, evidence, grounds, ages } = this;
-    if (!evidence) this.leastM = track.cleared ? track.course.clearM : track.course.route.startM;
+    if (!evidence) this.seenM = track.cleared ? track.course.clearM : track.course.route.startM;
     if (!this.governed) this.untilM = this.ungovernedM();
-    this.held = this.untilM <= grounds.narrow.limitM(this.leastM) ? grounds.narrow : grounds.wide;
+    this.held = this.untilM <= grounds.narrow.limitM(this.seenM) ? grounds.narrow : grounds.wide;
     const ageS = nowS - (evidence?.timeS ?? -Infinity);
     if (!this.governed || !(Math.abs(ageS) < LONGEST_AGE_S)) return;
     const weight = Math.max(FORGETTING, 1 / ++ages.count);
@@ -97,8 +119,7 @@ export class Holder implements Other {
   /** Whether it holds any ground on the path of a course, from a position on. */
   blocks(ground: Ground, fromM: number): boolean {
     const cells = ground.with(this.grounds.narrow)?.cells;
-    const anywhere = ownOf(ground.course, Infinity, 0, 0);
-    return cells !== undefined && clearUntilM(anywhere, fromM, Infinity, this, this.untilM, cells) < Infinity;
+    return cells !== undefined && clearUntilM(cells, fromM, Infinity, () => 0, this) < Infinity;
   }
 
   /**
@@ -113,7 +134,7 @@ export class Holder implements Other {
       ? liveReservationId(term, track) !== 0 ||
         (state.epoch ?? term.outbox.epoch) !== term.outbox.epoch ||
         (promiseOf(term, track) ?? state.positionM) > lineM
-      : track.lastReservationId > 0 || (track.inherited && !(track.placed && !state));
+      : track.lastReservationId > 0 || track.inherited;
     return mayCross ? Infinity : lineM;
   }
 }

@@ -70,8 +70,8 @@ export class Limits {
   }
 
   /** How far the vehicle of the last call of `of` may go before it could stray onto closed ground. */
-  offPathM({ grounds, leastM }: Holder): number {
-    return Math.min(...this.closed.map((ground) => grounds.wide.straysOntoM(ground, leastM)));
+  offPathM({ grounds, seenM }: Holder): number {
+    return Math.min(...this.closed.map((ground) => grounds.wide.straysOntoM(ground, seenM)));
   }
 
   /** Where a vehicle waits for its turn: at its line, or further back where a blind body could stray over that. */

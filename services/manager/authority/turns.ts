@@ -5,7 +5,6 @@
  * those that wait for it. If it runs very late, the plan is dropped. A vehicle whose authority is past its wait line
  * then keeps its place, and crosses *on sight*, as fast as its authority comes. Any other leaves the order and asks again.
  */
-import { hasLeft } from '../../../protocol/kernel/authority.js';
 import { LATEST_S } from '../../../protocol/limits.js';
 import { UNDER_WAY_MPS } from '../../../protocol/stopping.js';
 import type { Obstacle } from '../ledger/conflicts.js';
@@ -59,7 +58,7 @@ export class Turns implements Usher {
       const other = this.holderOf(otherTrack);
       if (otherTrack.state?.authorityM === undefined || other.follows(holder)) return true;
       const shared = narrow.with(other.grounds.wide);
-      if (!shared || other.leastM > shared.toM) return true;
+      if (!shared || other.seenM > shared.toM) return true;
       return other.untilM <= shared.fromM && !this.term.ledger.order.before(otherTrack.vin);
     });
   }
@@ -70,7 +69,7 @@ export class Turns implements Usher {
     const holder = this.holderOf(track);
     if (this.term.ledger.get(vin) || !(holder.untilM > holder.lineM) || this.isAway(holder, nowS))
       return undefined;
-    return { vin, course, fromM: state?.positionM ?? holder.leastM, toM: Infinity };
+    return { vin, course, fromM: state?.positionM ?? holder.seenM, toM: Infinity };
   }
 
   tick(lanes: readonly (readonly Holder[])[], roadKnown: boolean, nowS: number): void {
@@ -150,7 +149,7 @@ export class Turns implements Usher {
       const first = this.named(vin);
       const its = ledger.get(vin);
       if (its && first.lateS <= lateS) continue;
-      if (hasLeft(first, holder.grounds.wide.with(first.grounds.wide)?.toM ?? -Infinity, Infinity)) continue;
+      if (first.leastM(Infinity) > (holder.grounds.wide.with(first.grounds.wide)?.toM ?? -Infinity)) continue;
       if (its) lateS = Math.max(lateS, first.lateS - this.slackS(its, plan));
       else if (!this.isAway(first, nowS)) return Infinity;
     }
@@ -180,7 +179,7 @@ export class Turns implements Usher {
   /** Whether it has left the zone behind, and is driving away. */
   private isAway(holder: Holder, nowS: number): boolean {
     const { track } = holder;
-    if (hasLeft(holder, track.course.route.endM, Infinity)) return true;
+    if (holder.leastM(Infinity) > track.course.route.endM) return true;
     return (
       track.cleared && isHeard(track, nowS) && track.state.speedMps > UNDER_WAY_MPS && !track.state.stopByM
     );

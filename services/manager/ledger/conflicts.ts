@@ -67,7 +67,7 @@ export function seenBy<Seen extends Obstacle>(
   return { ...obstacle, fromM: Math.max(obstacle.fromM, leastM), toM: Math.max(obstacle.toM, leastM) };
 }
 
-export function overlaps({ fromM, toM }: Contact, obstacle: Obstacle): boolean {
+function overlaps({ fromM, toM }: Contact, obstacle: Obstacle): boolean {
   return fromM - STEP_M <= obstacle.toM && toM + STEP_M >= obstacle.fromM;
 }
 

@@ -96,7 +96,7 @@ export class Ground {
     const met = cells.filter(({ fromM }) => fromM < Infinity);
     if (met.length === 0) return null;
     return {
-      cells: cells.filter(({ fromM }, i) => fromM < Infinity || cells[i - 1]?.fromM < Infinity),
+      cells: met,
       fromM: Math.min(...met.map(({ fromM }) => fromM)),
       toM: Math.max(...met.map(({ toM }) => toM)),
       gates: gatesOf(met),

@@ -4,7 +4,7 @@
  */
 import type { Course } from '../../../protocol/geometry/course.js';
 import type { Trajectory } from '../../../protocol/geometry/trajectory.js';
-import { hasLeft, soonestS, type Own } from '../../../protocol/kernel/authority.js';
+import { leastTimeS, leastTravelM } from '../../../protocol/kernel/motion.js';
 import { SHORT_OF_AUTHORITY_M, TICK_S } from '../../../protocol/limits.js';
 import type { Brakes } from '../../../protocol/messages.js';
 import type { Grounds } from './ground.js';
@@ -26,15 +26,10 @@ export interface Spaced {
   readonly stopper: Stopper;
 }
 
-export function ownOf({ limits, route }: Course, mostM: number, speedMps: number, ageS: number): Own {
-  const { from, movement, to } = route;
-  return {
-    mostM,
-    speedMps,
-    ageS,
-    accelerationMps2: EAGER.acceleration * limits.accelerationMps2,
-    topMps: EAGER.speed * Math.max(from.speedLimitMps, movement.speedLimitMps, to.speedLimitMps),
-  };
+/** The least time that a vehicle on a course needs for a distance. */
+export function soonestS({ limits, route }: Course, distanceM: number, speedMps: number): number {
+  const topMps = Math.max(route.from.speedLimitMps, route.movement.speedLimitMps, route.to.speedLimitMps);
+  return leastTimeS(distanceM, speedMps, EAGER.acceleration * limits.accelerationMps2, EAGER.speed * topMps);
 }
 
 /**
@@ -63,14 +58,14 @@ export function slackS(first: Spaced, second: Spaced, needsS?: number): number {
     // The State that frees the ground reaches the vehicle, as authority, a tick after it was made.
     const askedS = enteredS - lagS / 2 - TICK_S;
     if (follows && askedS <= behind.first.timeS) continue;
-    const own = ownOf(second.course, behind.positionAt(askedS) + behindM, behind.speedAt(askedS), 0);
-    const withinS = soonestS(own, atM);
+    const withinS = soonestS(
+      second.course,
+      atM - behind.positionAt(askedS) - behindM,
+      behind.speedAt(askedS),
+    );
     const isFree = (timeS: number): boolean =>
-      hasLeft(
-        { leastM: ahead.positionAt(timeS) - aheadM, speedMps: ahead.speedAt(timeS), hardestMps2 },
-        toM - 1e-3,
-        withinS,
-      );
+      ahead.positionAt(timeS) + leastTravelM(ahead.speedAt(timeS), hardestMps2, withinS) >
+      toM + aheadM - 1e-3;
     if (!isFree(freeS)) {
       let takenS = freeS;
       freeS = ahead.timeAt(toM + aheadM);

@@ -1,11 +1,12 @@
 /** The ground that a body covers along a stretch of its course, and where two such sweeps meet. */
 import type { Course } from '../../../protocol/geometry/course.js';
 import type { Crossing } from '../../../protocol/geometry/crossing.js';
+import { CELL_M, type Cell } from '../../../protocol/kernel/authority.js';
 
 /** Bodies are grown by this much, beyond their envelope, to cover tracking error and the space between samples. */
 const END_CLEARANCE_M = 0.3;
 const SIDE_CLEARANCE_M = 0.1;
-export const STEP_M = 0.25;
+export const STEP_M = CELL_M;
 const GROUND_STEP_M = 0.5;
 /** How far to the side a body that has left its path may go, for each metre ahead. */
 const VEER = 0.15;
@@ -40,11 +41,7 @@ export interface Sweep {
 }
 
 /** With its nose at `atM`, one body touches the other wherever that one's nose is in [fromM, toM]. */
-export interface Contact {
-  readonly atM: number;
-  readonly fromM: number;
-  readonly toM: number;
-}
+export type Contact = Cell;
 
 export function sweep(course: Course, fromM: number, toM: number, stepM = STEP_M): Sweep {
   const bodies: Body[] = [];

@@ -1,4 +1,5 @@
 /** Searches for a plan at or soon after a slot that the ledger will accept. */
+import { NO_RECALL } from '../state/recall.js';
 import type { Term } from '../state/term.js';
 import type { Reservation, Verdict } from '../ledger/ledger.js';
 import type { Entrant } from './pool.js';
@@ -51,7 +52,8 @@ export function grant(
       if (verdict === 'granted') {
         track.lastReservationId = reservation.id;
         track.plan = reservation.trajectory;
-        track.inherited = track.recalled = false;
+        track.inherited = false;
+        track.recall = NO_RECALL;
         term.vehicles.changed = true;
         return reservation;
       }

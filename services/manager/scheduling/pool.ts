@@ -112,7 +112,7 @@ export function buildPool(term: Term, passages: Passages, allKnown: boolean, now
     for (const track of lane) {
       if (term.ledger.get(track.vin)) {
         // Plans go front to back: those behind a vehicle that lost its plan must give theirs up first.
-        if (waiting || track.withdrawing) bar ??= 'wait';
+        if (waiting || track.recall.stage === 'withdrawing') bar ??= 'wait';
         if (track.suspect) bar ??= 'blocked';
         entrants.length = 0;
         continue;

@@ -7,6 +7,7 @@ import type { Atlas } from '../ledger/ground.js';
 import { Ledger } from '../ledger/ledger.js';
 import type { Separation } from '../ledger/separation.js';
 import type { Outbox } from './outbox.js';
+import { settled } from './recall.js';
 import { VehicleTable, type Track } from './vehicles.js';
 
 /** Two vehicles' clocks may each be off by this share of their separation; the rest is for tracking error. */
@@ -77,9 +78,8 @@ export class Term {
 
   release(track: Track, why: ReleaseCause): void {
     this.outbox.forget(track.vin);
-    track.withdrawing = false;
+    track.recall = settled(track.recall);
     track.told = undefined;
-    track.recalled = false;
     if (!this.ledger.get(track.vin)) return;
     this.ledger.release(track.vin);
     // On authority, a vehicle may go on with no plan, and sooner than its last one.

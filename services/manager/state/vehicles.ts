@@ -5,6 +5,7 @@ import type { Junction } from '../../../protocol/geometry/junction.js';
 import type { Trajectory } from '../../../protocol/geometry/trajectory.js';
 import { MAX_VEHICLES, UNHEARD_AFTER_S } from '../../../protocol/limits.js';
 import type { Reason, State, Trouble } from '../../../protocol/messages.js';
+import { NO_RECALL, type Recall } from './recall.js';
 
 /** How long a departed vehicle is remembered, so that its late messages do not bring it back. */
 const REMEMBER_S = 60;
@@ -29,14 +30,9 @@ export interface Track {
    * for an earlier manager's plan until the two clocks are known to agree.
    */
   plan: Trajectory | undefined;
-  /** Its plan is from a manager whose other plans are not all known. */
+  /** It may hold a plan from a manager whose other plans are not all known. */
   inherited: boolean;
-  /** It has been told to leave the plan that it holds, and may do so at any time. */
-  recalled: boolean;
-  /** Its last answer to a call-back, which may be newer than its State, and where it had been told to stop. */
-  yielded: { id: number; stopByM: number | undefined; seq: number; toldM: number } | undefined;
-  /** Its last call-back. */
-  warned: { atS: number; obstacleM: number } | undefined;
+  recall: Recall;
   /** Its body has failed, and has not been seen to drive a plan since. */
   suspect: boolean;
   /** Why it is not driving its plan. */
@@ -53,8 +49,6 @@ export interface Track {
   lastReservationId: number;
   /** Its tail has left the zone. */
   cleared: boolean;
-  /** It has asked to be let out of its reservation. */
-  withdrawing: boolean;
   /** What it was last told to expect. */
   told: { reason: Reason; expectedEntryS: number } | undefined;
   /** Since when it has been due with no plan that fits. */
@@ -114,9 +108,7 @@ export class VehicleTable {
       heardAtS: nowS,
       plan: undefined,
       inherited: true,
-      recalled: false,
-      yielded: undefined,
-      warned: undefined,
+      recall: NO_RECALL,
       suspect: false,
       offPlan: undefined,
       exitedAtS: undefined,
@@ -126,7 +118,6 @@ export class VehicleTable {
       idealS: Infinity,
       lastReservationId: 0,
       cleared: false,
-      withdrawing: false,
       told: undefined,
       squeezedSinceS: undefined,
     };

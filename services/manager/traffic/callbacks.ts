@@ -11,6 +11,7 @@
  * working radio the whole chain takes a few round trips; and with none, everybody drives their plan.
  */
 import { TICK_S } from '../../../protocol/limits.js';
+import { answerOf, orderOf, told } from '../state/recall.js';
 import type { Term } from '../state/term.js';
 import { hazardOf, isSilent, moverOf, type Hazard, type Mover } from './outlook.js';
 import { threatTo } from './threats.js';
@@ -33,7 +34,8 @@ interface Order {
  * stop behind the vehicle ahead in its lane is already braking as hard as that takes, before that vehicle begins to.
  */
 function isBrakingBehind({ track, planId }: Mover, ahead: Hazard, obstacleM: number): boolean {
-  const { yielded, course } = track;
+  const { course } = track;
+  const yielded = answerOf(track.recall);
   const answered = planId === 0 && yielded?.stopByM !== undefined && yielded.toldM <= obstacleM + SPARE_M;
   return answered && yielded.id >= track.lastReservationId && course.route.from === ahead.course?.route.from;
 }
@@ -86,14 +88,12 @@ export class Callbacks {
   /** Each tick, and never resent: old news of a hazard would do harm. */
   private tell({ track, planId }: Mover, { obstacleM, certain, latestStopM }: Order, nowS: number): void {
     const { outbox, junction } = this.term;
-    const last = track.warned;
+    const last = orderOf(track.recall);
     if (last && nowS - last.atS < TICK_S / 2 && last.obstacleM <= obstacleM) return;
-    track.warned = { atS: nowS, obstacleM };
+    track.recall = told(track.recall, { atS: nowS, obstacleM });
     if (track.told?.reason !== 'hazard')
       this.term.report({ type: 'reject', vin: track.vin, reason: 'hazard' });
     track.told = { reason: 'hazard', expectedEntryS: 0 };
-    // It may act on this at any time until its plan ends, whether or not the manager hears that it did.
-    track.recalled ||= planId !== 0;
     const precaution = !certain && planId !== 0;
     const endM = track.course.route.endM + junction.rules.standstillGapM;
     outbox.tell(

@@ -2,6 +2,7 @@
 import { isFaulty, UNDER_WAY_MPS } from '../../../protocol/stopping.js';
 import type { Trouble } from '../../../protocol/messages.js';
 import type { Obstacle } from '../ledger/conflicts.js';
+import { answerOf, orderOf } from '../state/recall.js';
 import type { Term } from '../state/term.js';
 import type { Track } from '../state/vehicles.js';
 import { Callbacks } from './callbacks.js';
@@ -99,7 +100,7 @@ export class Hazards {
       startM !== undefined &&
       startM > term.conflicts.waitLineM(course.route.from.id) &&
       !(track.cleared && state.speedMps > UNDER_WAY_MPS);
-    if (!track.plan || track.recalled || recovering)
+    if (!track.plan || orderOf(track.recall) || recovering)
       this.obstacles.push({ vin, course, fromM: state.positionM, toM: Infinity });
   }
 
@@ -125,8 +126,8 @@ export class Hazards {
   }
 
   /** Whether it has given up a plan that another was built behind. */
-  private letsDown({ vin, state, yielded, course }: Track): boolean {
-    const declinedId = Math.max(state?.declinedId ?? 0, yielded?.id ?? 0);
+  private letsDown({ vin, state, recall, course }: Track): boolean {
+    const declinedId = Math.max(state?.declinedId ?? 0, answerOf(recall)?.id ?? 0);
     if (declinedId === 0) return false;
     return this.term.vehicles.laneOf(course).some((other) => {
       const reservation = this.term.ledger.get(other.vin);

@@ -78,6 +78,7 @@ export class Lanes {
     const ticket = Math.max((last?.ticket ?? 0) + 2, Math.floor(nowS * 1000), 2);
     const track = term.vehicles.add(vin, boot, course, ticket, nowS);
     track.placed = true;
+    track.inherited = false;
     this.place(track, nowS);
   }
 

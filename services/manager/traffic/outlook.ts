@@ -2,11 +2,14 @@
 import { trackingToleranceM } from '../../../protocol/envelope.js';
 import { Builder } from '../../../protocol/geometry/profiles.js';
 import type { Trajectory } from '../../../protocol/geometry/trajectory.js';
+import type { Occupant } from '../../../protocol/kernel/authority.js';
+import { stoppingM } from '../../../protocol/kernel/motion.js';
 import { TICK_S, UNHEARD_AFTER_S } from '../../../protocol/limits.js';
 import type { State } from '../../../protocol/messages.js';
 import { furthestStopM, isFaulty, nearestStopM } from '../../../protocol/stopping.js';
 import type { Obstacle } from '../ledger/conflicts.js';
 import { groundAhead } from '../ledger/sweep.js';
+import { answerOf } from '../state/recall.js';
 import type { Term } from '../state/term.js';
 import type { Track } from '../state/vehicles.js';
 
@@ -23,12 +26,10 @@ const ACTING_S = 2.5 * TICK_S;
 const ON_SIGHT = -1;
 
 /** Something that is not, or may not be, where the ledger expects it. In the end it is within `fromM` to `toM`. */
-export interface Hazard extends Obstacle {
+export interface Hazard extends Obstacle, Occupant {
   /** False if it rests on a silence alone, which a radio can explain as well as a crash. */
   readonly certain: boolean;
-  /** The bounds on its nose at a time, and the nearest that it can come to rest. */
-  leastM(timeS: number): number;
-  mostM(timeS: number): number;
+  /** The nearest that it can come to rest. */
   readonly restM: number;
   /** It may arrive sooner than it was planned to. */
   readonly runaway?: boolean;
@@ -55,9 +56,9 @@ export interface Mover {
 }
 
 /** The plan that it is driving, or may begin to drive at any moment: 0 for none. */
-export function liveReservationId(term: Term, { vin, state, yielded }: Track): number {
+export function liveReservationId(term: Term, { vin, state, recall }: Track): number {
   const id = term.ledger.get(vin)?.id ?? (state?.committed ? state.reservationId : 0);
-  return id > Math.max(state?.declinedId ?? 0, yielded?.id ?? 0) ? id : 0;
+  return id > Math.max(state?.declinedId ?? 0, answerOf(recall)?.id ?? 0) ? id : 0;
 }
 
 export function isSilent(term: Term, track: Track, nowS: number): boolean {
@@ -67,14 +68,15 @@ export function isSilent(term: Term, track: Track, nowS: number): boolean {
 }
 
 /** The furthest that a vehicle with no plan will go, if it is stopping or is past its wait line. */
-export function promiseOf(term: Term, { state, yielded, course }: Track): number | undefined {
+export function promiseOf(term: Term, { state, recall, course }: Track): number | undefined {
   if (!state) return undefined;
-  if (yielded && yielded.seq > state.seq) return yielded.stopByM;
+  const answer = answerOf(recall);
+  if (answer && answer.seq > state.seq) return answer.stopByM;
   if (state.stopByM !== undefined) return state.stopByM;
   if (state.committed) return undefined;
   // A vehicle that promises nothing brakes at no less than the planned rate.
   const brakingMps2 = Math.max(course.limits.brakingMps2, -state.accelerationMps2);
-  const reachM = state.positionM + state.speedMps ** 2 / (2 * brakingMps2);
+  const reachM = state.positionM + stoppingM(state.speedMps, brakingMps2);
   const past =
     (state.epoch === undefined ? reachM : state.positionM) > term.conflicts.waitLineM(course.route.from.id);
   return past ? reachM + course.grade.alongM / 2 : undefined;

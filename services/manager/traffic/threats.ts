@@ -1,6 +1,7 @@
 /** Whether one hazard threatens one moving vehicle, and where that vehicle must then stop. */
+import { CELL_M, clearUntilM } from '../../../protocol/kernel/authority.js';
 import { sharesRoad } from '../../../protocol/stopping.js';
-import { overlaps, seenBy } from '../ledger/conflicts.js';
+import { seenBy } from '../ledger/conflicts.js';
 import type { Term } from '../state/term.js';
 import type { Hazard, Mover } from './outlook.js';
 
@@ -80,16 +81,17 @@ function meetingOf(term: Term, mover: Mover, hazard: Hazard, prospective: boolea
   const marginS = GONE_BY_S + (term.ledger.get(track.vin)?.padS ?? 0);
   // One that is stopping, or whose plan is unknown, may come late, and so meet what it would have passed ahead of.
   const mayBeLate = planId === 0 ? !prospective : !track.plan && (!hazard.certain || hardStopM < mover.lineM);
-  let firstM: number | undefined;
-  for (const contact of term.conflicts.contactsWith(track.course, hazard)) {
-    const { atM } = contact;
-    if (atM < positionM - 0.25 || !overlaps(contact, hazard)) continue;
-    firstM ??= atM;
-    if (!path) return atM;
-    const atS = path.timeAt(atM);
-    if (hazard.leastM(atS - marginS) > contact.toM) continue;
-    if (hazard.mostM(atS) >= contact.fromM || (mayBeLate && (firstM >= hardStopM || !hazard.certain)))
-      return atM;
-  }
-  return undefined;
+  const cells = term.conflicts.contactsWith(track.course, hazard);
+  const [leastM, mostM] = [hazard.fromM - CELL_M, hazard.toM + CELL_M];
+  const firstM = clearUntilM(cells, positionM, Infinity, () => 0, {
+    leastM: () => leastM,
+    mostM: () => mostM,
+  });
+  if (!path || firstM === Infinity) return firstM < Infinity ? firstM : undefined;
+  const late = mayBeLate && (firstM >= hardStopM || !hazard.certain);
+  const metM = clearUntilM(cells, firstM, Infinity, (atM) => path.timeAt(atM), {
+    leastM: (timeS) => Math.max(leastM, hazard.leastM(timeS - marginS)),
+    mostM: (timeS) => (late ? mostM : Math.min(mostM, hazard.mostM(timeS))),
+  });
+  return metM < Infinity ? metM : undefined;
 }

@@ -6,6 +6,7 @@
 import { EXACT, trackingToleranceM } from '../../../protocol/envelope.js';
 import type { Junction } from '../../../protocol/geometry/junction.js';
 import type { Trajectory } from '../../../protocol/geometry/trajectory.js';
+import { brakingToStopIn } from '../../../protocol/kernel/motion.js';
 import type { State } from '../../../protocol/messages.js';
 import { nearestStopM, sharesRoad } from '../../../protocol/stopping.js';
 import type { Driver } from './driver.js';
@@ -96,7 +97,10 @@ export class Lookout {
     if (gapM < -ahead.lengthM) return false;
     const slackM = FORGIVEN_M + trackingToleranceM(ahead.speedMps, leastSeparationS, ahead.envelope ?? EXACT);
     if (gapM < rules.standstillGapM + rules.headwayS * speedMps - slackM) return true;
-    const neededMps2 = Math.max(0, speedMps - ahead.speedMps) ** 2 / (2 * Math.max(0.1, gapM - LAST_GAP_M));
+    const neededMps2 = brakingToStopIn(
+      Math.max(0.1, gapM - LAST_GAP_M),
+      Math.max(0, speedMps - ahead.speedMps),
+    );
     if (neededMps2 < rules.brakingMps2) return false;
     const pullMps2 = this.junction.course(ahead.movementId, ahead.vehicleClass)?.limits.accelerationMps2 ?? 0;
     return neededMps2 > rules.brakingMps2 + pullMps2 + CLOSING_SLACK_MPS2;
