@@ -235,6 +235,7 @@ export const messageSchema = z.discriminatedUnion('type', [
     authorityM: position.optional(),
     brakes: brakes.optional(),
     lateS: tolerance.optional(),
+    doubtAheadM: tolerance.optional(),
     reckoned: z.boolean().optional(),
     sinceBoot: count.optional(),
     parked: z.boolean().optional(),

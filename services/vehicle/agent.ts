@@ -348,10 +348,14 @@ export class VehicleAgent implements Core {
       topSpeeds: options.course.cap?.top,
       trouble: permit.trouble,
       stopByM: permit.promiseM(),
-      doubtM: chassis.observer.fault === 'sensor' ? Math.min(100, chassis.observer.doubtM) : undefined,
+      doubtM:
+        chassis.observer.fault === 'sensor' || chassis.observer.unlearnt.behindM > 0
+          ? Math.min(100, chassis.observer.doubtBehindM)
+          : undefined,
       exitAheadVin: this.neighbours.exitAheadVin,
       authorityM: authority?.untilM,
       brakes: authority?.brakes,
+      doubtAheadM: authority && Math.min(100, chassis.observer.doubtM),
       lateS: authority && 'tracking' in permit.stage ? permit.stage.tracking.expectedLateS : undefined,
       reckoned:
         authority && this.presence.stage === 'driving' && !chassis.observer.reading ? true : undefined,

@@ -9,7 +9,7 @@ import { NEAR_M, type Ground } from '../ledger/ground.js';
 import type { Term } from '../state/term.js';
 import type { Track } from '../state/vehicles.js';
 import type { Hazard } from '../traffic/outlook.js';
-import { Holder } from './holder.js';
+import { furthestM, Holder } from './holder.js';
 import { Limits, type Limit } from './limits.js';
 import { Turns } from './turns.js';
 
@@ -76,13 +76,7 @@ export class Authorities {
     if (outside && route.guided) return Infinity;
     const speedMps = (outside ? planned.first.speedMps : state.speedMps) + REACH.gainMps;
     const brakingMps2 = Math.min(planLimits.brakingMps2, sureMps2);
-    const doubtM = (state.envelope?.alongM ?? 0) + (state.doubtM ?? 0);
-    return (
-      state.positionM +
-      doubtM +
-      stoppingM(speedMps, brakingMps2, lagS + REACH.forS + 2 * spareS) +
-      REACH.spareM
-    );
+    return furthestM(state) + stoppingM(speedMps, brakingMps2, lagS + REACH.forS + 2 * spareS) + REACH.spareM;
   }
 
   /** Moves an authority on, and returns what stopped it short of `wantedM`, if anything did. */

@@ -17,6 +17,11 @@ const LONGEST_AGE_S = 0.8;
 /** Plans allow for a State that is this many standard deviations older than usual. */
 const SPREADS = 2.5;
 
+/** The furthest that a vehicle's nose may have been. */
+export function furthestM({ positionM, envelope, doubtM = 0, doubtAheadM = doubtM }: State): number {
+  return positionM + (envelope?.alongM ?? 0) / 2 + doubtAheadM;
+}
+
 /** Times here count from now, and a State is taken to be new. That is cautious, and needs no clock. */
 export class Holder implements Occupant {
   /** The newest State that rests on a reading. */
@@ -69,12 +74,11 @@ export class Holder implements Occupant {
 
   /** The soonest that its nose can be at a position. Here alone the age of a State counts, at its greatest. */
   arrivalS(atM: number, nowS: number): number {
-    const { evidence, seenM, track } = this;
+    const { evidence, track } = this;
     if (!evidence) return 0;
     const { course } = track;
-    const furthestM = 2 * evidence.positionM - seenM;
     const speedMps = evidence.phase === 'outside' ? course.planned.first.speedMps : evidence.speedMps;
-    return Math.max(0, soonestS(course, atM - furthestM, speedMps) - (nowS - this.evidenceAtS));
+    return Math.max(0, soonestS(course, atM - furthestM(evidence), speedMps) - (nowS - this.evidenceAtS));
   }
 
   /** Call after each new State. */

@@ -14,6 +14,8 @@ import { isHeard, type HeardTrack, type Track } from '../state/vehicles.js';
 /** Room for a vehicle's clock error to grow between its State and its Confirm. */
 const CLOCK_ERROR_GROWTH_S = 0.01;
 
+const WALKING_MPS = 2;
+
 export interface Entrant {
   readonly track: HeardTrack;
   readonly planner: Planner;
@@ -53,7 +55,10 @@ export function entrantOf(
   );
   const { usher } = term.ledger;
   const padS = Math.max(usher?.spareS(vin) ?? 0, errorS + CLOCK_ERROR_GROWTH_S - term.clockAllowanceS);
-  const kind = usher && Kind.of(passages, term.atlas, course, state.brakes);
+  // A doubt that grows with speed, as an old pose gives, costs the same as lag.
+  const doubtS = (state.doubtAheadM ?? 0) / Math.max(WALKING_MPS, state.speedMps);
+  const brakes = state.brakes && { ...state.brakes, lagS: state.brakes.lagS + doubtS };
+  const kind = usher && Kind.of(passages, term.atlas, course, brakes);
   const unhinderedS = state.timeS + passage.profile.timeAt(0) - passage.profile.timeAt(state.positionM);
   track.idealS = Math.min(track.idealS, unhinderedS);
   const slow = state.speedMps < 0.7 * course.approachMps;

@@ -31,6 +31,7 @@ export interface Follower {
   readonly course: { readonly grade: Grade };
   readonly responseS: number;
   readonly slackS: number;
+  readonly observer?: { readonly doubtM: number };
 }
 
 const PERFECT: Follower = { course: { grade: GRADES[0] }, responseS: 0, slackS: 0 };
@@ -142,7 +143,9 @@ export class Following {
     // It is spread evenly up to town speeds, so that the gap grows at one rate and errors do not build up.
     const spareM =
       Math.min(mostM / TOWN_MPS, this.headwayS - this.plannedHeadwayS) * Math.min(speedMps, TOWN_MPS);
-    return restM + this.headwayAt(speedMps) * speedMps - (this.guard ? 0 : spareM);
+    return (
+      restM + this.headwayAt(speedMps) * speedMps + (this.guard ? (this.own.observer?.doubtM ?? 0) : -spareM)
+    );
   }
 
   /** PID on the spacing error, with the predecessor's and the leader's accelerations fed forward. The first follower's `place` is 1. */

@@ -23,9 +23,9 @@ export class Guard {
   }
 
   get brakes(): Brakes {
-    const { responseS, slackS, watchdog, sureBrakingMps2, hardestBrakingMps2: hardestMps2 } = this.chassis;
+    const { responseS, brakeLagS, watchdog, sureBrakingMps2, hardestBrakingMps2: hardestMps2 } = this.chassis;
     const blind = !watchdog.playsFallback;
-    const lagS = responseS + slackS + watchdog.afterS;
+    const lagS = responseS + brakeLagS + watchdog.afterS;
     const sureMps2 = Math.min(sureBrakingMps2, blind ? watchdog.brakingMps2 : Infinity);
     const { known } = this;
     if (known?.lagS === lagS && known.sureMps2 === sureMps2 && known.hardestMps2 === hardestMps2)
@@ -66,7 +66,7 @@ export class Guard {
 
   /** The most that it may accelerate. `frontM` is the furthest that the nose of its lead point may be. */
   capMps2(frontM: number, nowS: number): number {
-    const { leadMps, responseS, slackS, watchdog, course } = this.chassis;
+    const { leadMps, responseS, brakeLagS, watchdog, course } = this.chassis;
     const roomM = this.untilM - SHORT_OF_AUTHORITY_M - frontM;
     // The lead point has used up the body's response already.
     const brakes = { ...this.brakes, lagS: this.brakes.lagS - responseS };
@@ -74,21 +74,21 @@ export class Guard {
     // On a poor radio it eases off while the next message is only late, rather than brake hard once it is lost.
     if (this.spareS > TICK_S / 2) {
       const easingS = watchdog.afterS + this.spareS;
-      const easedMps2 = stoppingCap(roomM, leadMps, brakes.sureMps2, slackS, easingS);
+      const easedMps2 = stoppingCap(roomM, leadMps, brakes.sureMps2, brakeLagS, easingS);
       capMps2 = Math.min(capMps2, Math.max(-course.planLimits.brakingMps2, easedMps2));
     }
     const stopM = this.last?.stopM;
     if (stopM !== undefined) {
       const beforeM = stopM - 3 * SHORT_OF_AUTHORITY_M - frontM;
-      const gentleMps2 = stoppingCap(beforeM, leadMps, course.planLimits.brakingMps2, slackS);
+      const gentleMps2 = stoppingCap(beforeM, leadMps, course.planLimits.brakingMps2, brakeLagS);
       capMps2 = Math.min(
         capMps2,
-        Math.max(gentleMps2, -brakingToStopIn(beforeM - leadMps * slackS, leadMps)),
+        Math.max(gentleMps2, -brakingToStopIn(beforeM - leadMps * brakeLagS, leadMps)),
       );
     }
     const silentS = nowS - this.heardAtS;
     if (silentS < SILENT.afterS) return capMps2;
-    const leftS = Math.max(TICK_S, SILENT.standsS - silentS - responseS - slackS);
+    const leftS = Math.max(TICK_S, SILENT.standsS - silentS - responseS - brakeLagS);
     return Math.min(capMps2, leadMps === 0 ? 0 : -Math.max(course.planLimits.brakingMps2, leadMps / leftS));
   }
 }
