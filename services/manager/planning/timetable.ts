@@ -1,11 +1,14 @@
 /** Slots beside each other, as plain numbers. It is a forecast: the ledger checks the plans themselves. */
 import type { Claim } from '../ledger/claims.js';
+import type { Kind } from './kinds.js';
 import type { Passages } from './passages.js';
 
 /** What the timetable needs to know of a vehicle. */
 export interface Slotted {
   readonly vin?: string;
   readonly courseIndex: number;
+  /** Only under `failSafe`. */
+  readonly kind?: Kind;
   readonly lane: string;
   readonly padS: number;
 }
@@ -21,7 +24,8 @@ export interface Booking {
 export type Before = Slotted | Claim | 'opening';
 
 export function lagBetween(passages: Passages, first: Slotted, second: Slotted): number {
-  return passages.lagS(first.courseIndex, second.courseIndex) + first.padS + second.padS;
+  const lagS = first.kind && second.kind?.lagAfter(first.kind);
+  return (lagS ?? passages.lagS(first.courseIndex, second.courseIndex)) + first.padS + second.padS;
 }
 
 export class SlotTable {

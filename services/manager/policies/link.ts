@@ -4,7 +4,7 @@
  */
 import { excerpt } from '../../scenario/files/wording.js';
 import { horizon } from './horizon.js';
-import type { EndedTrip, LaneDemand, Policy, PolicyContext, Proposal, View } from './policy.js';
+import type { Candidate, EndedTrip, LaneDemand, Policy, PolicyContext, Proposal, View } from './policy.js';
 import type { PatientPolicy } from './running-policy.js';
 
 /** Live. A Confirm is due 2 s before its vehicle would have to brake, so an answer this late still costs nothing. */
@@ -13,6 +13,13 @@ const ANSWER_WITHIN_S = 1;
 const START_WITHIN_S = 10;
 /** A manager that was itself paused must look this often before it calls an answer late. */
 const LEAST_LOOKS = 5;
+
+/** The scheduler's candidates carry more, which is its own business. */
+// prettier-ignore
+const CANDIDATE_FIELDS: readonly (keyof Candidate)[] = [
+  'vin', 'id', 'platoon', 'lane', 'arm', 'turn', 'movement', 'exitLane', 'vehicleClass', 'priority',
+  'distanceM', 'speedMps', 'idealS', 'earliestS', 'zoneS',
+];
 
 /** The policy's end of the link. `answer` and `poll` throw once the policy has failed. */
 export interface Channel {
@@ -31,8 +38,7 @@ export function plainView(view: View, demand: readonly LaneDemand[]): object {
   let index = 0;
   const lanes = view.lanes.map((lane) =>
     lane.map((candidate) => ({
-      ...candidate,
-      ...{ courseIndex: undefined, padS: undefined },
+      ...Object.fromEntries(CANDIDATE_FIELDS.map((field) => [field, candidate[field]])),
       index: index++,
       freeS: timetable.firstFit(candidate),
     })),
