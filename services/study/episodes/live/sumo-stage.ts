@@ -75,6 +75,8 @@ export class SumoStage implements Stage {
   }
 
   async close(): Promise<void> {
+    // It may have died already, and its outputs are complete.
+    await this.sumo?.close().catch(() => undefined);
     await this.sumo?.stop();
   }
 
