@@ -79,7 +79,7 @@ export class People implements Onlooker {
   }
 
   heads(nowS: number): Head[] {
-    if (this.drivers) return this.drivers.heads();
+    if (this.drivers) return this.drivers.heads(nowS);
     return this.walks.yielding(headsOf(this.policies.signal, this.term.junction, nowS), nowS);
   }
 }

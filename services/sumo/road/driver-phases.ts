@@ -1,13 +1,18 @@
 /**
- * Which lanes may show drivers a green together. The network's own program says what its engineer allowed, and who
- * gives way then. But SUMO has a driver who gives way wait inside the junction, and in some networks that is in the
- * path of oncoming traffic. Such a phase is not used as it is, since an automated vehicle may be the one that is hit.
+ * Which lanes may show drivers a green together. Two lanes may if their ways never meet, or if the network's own
+ * program lets them, and it then says who gives way. So its free and permitted turns are kept, with two exceptions in
+ * which SUMO's drivers hit each other, and an automated vehicle may be the one that is hit:
+ *
+ * - A driver who gives way waits inside the junction, and in some networks that is in the path of oncoming traffic.
+ * - Ways from two lanes of one arm cross, as where cars turn over a cycle lane.
  */
-import type { Course } from '../../../protocol/geometry/course.js';
 import type { Junction } from '../../../protocol/geometry/junction.js';
+import { wrapAngle } from '../../../protocol/geometry/path.js';
+import type { Route } from '../../../protocol/geometry/route.js';
 import type { DriversSpec } from '../../../protocol/junction.js';
+import { MAX_LANES } from '../../../protocol/limits.js';
 import type { Network } from '../../import/sumo/network.js';
-import { contacts, sweep } from '../../manager/ledger/sweep.js';
+import { contacts, sweep, type Sweep } from '../../manager/ledger/sweep.js';
 import { isRoad } from './chains.js';
 import type { Site, Way } from './site.js';
 
@@ -15,56 +20,136 @@ import type { Site, Way } from './site.js';
 const SHORT_M = 0.4;
 
 type Phase = DriversSpec['phases'][number];
+/** The ways from one inbound lane. */
+type Lane = readonly Way[];
 
-function byKey(ways: readonly Way[], keyOf: (way: Way) => unknown): Way[][] {
-  return [...new Set(ways.map(keyOf))].map((key) => ways.filter((way) => keyOf(way) === key));
+/** Where the ways across a junction touch. */
+class Ground {
+  private readonly sweeps = new Map<Way, { usual: Sweep; longest: Sweep; waiting: Sweep | undefined }>();
+
+  constructor(
+    ways: readonly Way[],
+    private readonly junction: Junction,
+  ) {
+    for (const way of ways) {
+      const courses = junction.courses.filter(({ route }) => route.movement.id === way.movement.id);
+      const longest = courses.reduce((a, b) => (b.vehicleClass.lengthM > a.vehicleClass.lengthM ? b : a));
+      const atM = way.inside[0].lengthM - SHORT_M;
+      this.sweeps.set(way, {
+        usual: sweep(courses[0], 0, courses[0].clearM),
+        longest: sweep(longest, 0, longest.clearM),
+        waiting: way.inside.length > 1 ? sweep(courses[0], atM, atM) : undefined,
+      });
+    }
+  }
+
+  /** SUMO keeps neighbouring lanes apart by itself, however long their vehicles are. */
+  meet(way: Way, other: Way): boolean {
+    const size = way.from.edge === other.from.edge ? 'usual' : 'longest';
+    return way.to === other.to || this.touch(this.sweeps.get(way)?.[size], this.sweeps.get(other)?.[size]);
+  }
+
+  /** Whether two ways from one arm cross: the one from nearer the kerb turns further away from it. */
+  changeSides(way: Way, other: Way): boolean {
+    const fromKerb = ({ from }: Way): number => from.edge.lanes.indexOf(from);
+    const awayRad = ({ movement }: Way): number => {
+      const { path, zoneM } = this.junction.routes.find(
+        (route) => route.movement.id === movement.id,
+      ) as Route;
+      const turnRad = wrapAngle(path.headingAt(zoneM + 1) - path.headingAt(-1));
+      return movement.turn === 'uturn' ? Math.PI : this.junction.spec.leftHandTraffic ? -turnRad : turnRad;
+    };
+    return (
+      way.to.edge !== other.to.edge && (fromKerb(way) - fromKerb(other)) * (awayRad(way) - awayRad(other)) < 0
+    );
+  }
+
+  waitsInTheWay(way: Way, other: Way): boolean {
+    return this.touch(this.sweeps.get(way)?.waiting, this.sweeps.get(other)?.usual);
+  }
+
+  private touch(one: Sweep | undefined, other: Sweep | undefined): boolean {
+    return one !== undefined && other !== undefined && contacts(one, other).length > 0;
+  }
+}
+
+/** The states of the network's program. Between the nodes of a junction of several, they are not what drivers get. */
+function statesOf(network: Network, ways: readonly Way[]): string[] {
+  const signalIds = [...new Set(ways.map(({ head }) => head?.signalId))];
+  const program = signalIds.length === 1 ? network.programs.get(signalIds[0] ?? '') : undefined;
+  return program?.all('phase').map((phase) => phase.text('state') ?? '') ?? [];
+}
+
+function lightOf(state: string, { head, inside }: Way): string {
+  return inside.some(isRoad) ? 'r' : (state[head?.index ?? -1] ?? 'r');
+}
+
+/** Of two lanes' ways, those that give way when both are green. Undefined if they may not be. */
+function yieldingOf(one: Lane, other: Lane, states: readonly string[], ground: Ground): Way[] | undefined {
+  const pairs = one
+    .flatMap((way) => other.map((foe) => [way, foe]))
+    .filter(([way, foe]) => ground.meet(way, foe));
+  if (pairs.length === 0) return [];
+  const shared = states.filter((state) => [...one, ...other].every((way) => /g/i.test(lightOf(state, way))));
+  if (one[0].from.edge === other[0].from.edge) {
+    if (pairs.some(([way, foe]) => ground.changeSides(way, foe))) return undefined;
+    // Lanes of one arm that merge are left to the network's right of way.
+    if (shared.length === 0) return pairs.filter(([way, foe]) => way.to === foe.to).flat();
+  }
+  if (shared.length === 0) return undefined;
+  const yields = (way: Way): boolean => shared.some((state) => lightOf(state, way) === 'g');
+  const unsafe = ([way, foe]: Way[]): boolean =>
+    way.from.edge !== foe.from.edge && yields(way) && ground.waitsInTheWay(way, foe);
+  return pairs.some((pair) => unsafe(pair) || unsafe(pair.toReversed()))
+    ? undefined
+    : pairs.flat().filter(yields);
+}
+
+/** Sets of lanes that cover every pair that may be green together. Each is as large as it can be. */
+function cover(lanes: readonly Lane[], together: (one: Lane, other: Lane) => boolean): Lane[][] {
+  const sets: Lane[][] = [];
+  for (const one of lanes)
+    for (const other of lanes) {
+      if (!together(one, other) || sets.some((set) => set.includes(one) && set.includes(other))) continue;
+      const set = [...new Set([one, other])];
+      for (const lane of lanes)
+        if (!set.includes(lane) && set.every((member) => together(member, lane))) set.push(lane);
+      sets.push(set);
+    }
+  return sets;
 }
 
 export function driverPhases(network: Network, { ways }: Site, junction: Junction): Phase[] {
-  const courseOf = ({ movement }: Way): Course =>
-    junction.course(movement.id, junction.spec.classes[0].name) as Course;
-  const touches = (way: Way, fromM: number, toM: number, other: Way): boolean =>
-    contacts(sweep(courseOf(way), fromM, toM), sweep(courseOf(other), 0, courseOf(other).clearM)).length > 0;
-  const waitsInTheWay = (way: Way, other: Way): boolean => {
-    const atM = way.inside[0].lengthM - SHORT_M;
-    return way.inside.length > 1 && way.from.edge !== other.from.edge && touches(way, atM, atM, other);
+  const ground = new Ground(ways, junction);
+  const states = statesOf(network, ways);
+  const lanes = [...new Set(ways.map(({ from }) => from))].map((from) =>
+    ways.filter((way) => way.from === from),
+  );
+  const yielding = lanes.map((one) =>
+    lanes.map((other) => (one === other ? [] : yieldingOf(one, other, states, ground))),
+  );
+  const between = (one: Lane, other: Lane): Way[] | undefined =>
+    yielding[lanes.indexOf(one as Way[])][lanes.indexOf(other as Way[])];
+  const alwaysYields = (way: Way): boolean =>
+    /^[^G]*g[^G]*$/.test(states.map((state) => lightOf(state, way)).join(''));
+  const phaseOf = (set: readonly Lane[]): Phase => {
+    const green = ways.filter((way) => set.some((lane) => lane.includes(way)));
+    const giving = set.flatMap((one) => set.flatMap((other) => between(one, other) ?? []));
+    const permitted = green.filter((way) => giving.includes(way) || alwaysYields(way));
+    return {
+      green: green.map(({ movement }) => movement.id),
+      permitted: permitted.map(({ movement }) => movement.id),
+    };
   };
-  const idsOf = (some: readonly Way[]): string[] => some.map(({ movement }) => movement.id);
-  /** Lanes of one arm that merge are left to the network's right of way. */
-  const alone = (arm: readonly Way[]): Phase => ({
-    green: idsOf(arm),
-    permitted: idsOf(
-      arm.filter((way) => arm.some((other) => other.from !== way.from && other.to === way.to)),
-    ),
-  });
-
-  const signalIds = [...new Set(ways.map(({ head }) => head?.signalId))];
-  const program = signalIds.length === 1 ? network.programs.get(signalIds[0] ?? '') : undefined;
-  const states = program?.all('phase').map((phase) => phase.text('state') ?? '') ?? [];
-  const lightOf = (state: string, { head }: Way): string => state[head?.index ?? -1] ?? 'r';
-  const yields = (state: string, way: Way): boolean => lightOf(state, way) === 'g';
-  /** The ways of the lanes that a state of the program lets go, if it is safe to. */
-  const servedBy = (state: string, lanes: readonly Way[][]): Way[] => {
-    const lit = lanes.filter((lane) => lane.every((way) => /g/i.test(lightOf(state, way))));
-    const isUnsafe = (way: Way): boolean =>
-      yields(state, way) && lit.flat().some((other) => waitsInTheWay(way, other));
-    // A lane that only turns can wait for a phase of its own.
-    const green = lit
-      .filter((lane) => !(lane.some(isUnsafe) && lane.every((way) => yields(state, way))))
-      .flat();
-    // Between the nodes of a junction of several, the program's lights are not the ones that drivers get.
-    const plain = green.every(({ inside }) => !inside.some(isRoad));
-    return plain && !green.some(isUnsafe) ? green : [];
-  };
-  const phases: Phase[] = [];
-  let lanes = byKey(ways, ({ from }) => from);
-  for (;;) {
-    const served = states.map((state) => servedBy(state, lanes));
-    const most = Math.max(0, ...served.map(({ length }) => length));
-    if (most === 0) return [...phases, ...byKey(lanes.flat(), ({ from }) => from.edge).map(alone)];
-    const best = served.findIndex(({ length }) => length === most);
-    const green = served[best];
-    phases.push({ green: idsOf(green), permitted: idsOf(green.filter((way) => yields(states[best], way))) });
-    lanes = lanes.filter(([way]) => !green.includes(way));
-  }
+  // The sets in which nobody gives way tell the manager which turns are protected while the oncoming lanes are red.
+  const sets = [
+    ...cover(lanes, (one, other) => between(one, other)?.every(alwaysYields) ?? false),
+    ...cover(lanes, (one, other) => between(one, other) !== undefined),
+  ];
+  const phases = [...new Map(sets.map(phaseOf).map((phase) => [phase.green.join(), phase])).values()];
+  // A map holds only so many. Those that first serve some lane must stay, and the others only save time.
+  const needed = phases.filter((phase, i) =>
+    phase.green.some((id) => phases.findIndex(({ green }) => green.includes(id)) === i),
+  );
+  return [...new Set([...needed, ...phases])].slice(0, MAX_LANES);
 }

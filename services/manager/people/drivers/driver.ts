@@ -7,6 +7,9 @@ const SPEEDING = 1.25;
 const BOLD_MPS2 = 3;
 /** What a usual one does. Only forecasts rest on this. */
 const USUAL_MPS2 = 2;
+/** A vehicle that is longer than this is a lorry or a bus, and usually gains speed at this rate. */
+const HEAVY = { lengthM: 7, accelerationMps2: 1 };
+export const STANDING_MPS = 0.8;
 
 export interface Driver {
   /** `agent`: it speaks the protocol but has no plan, and will follow the signal if that turns green first. */
@@ -51,6 +54,13 @@ export function soonestS(
 /** When it would reach the line with nothing in its way. */
 export function arrivalS({ lane, positionM, speedMps, seenAtS }: Driver): number {
   return seenAtS + travelS(-positionM, speedMps, USUAL_MPS2, Math.max(speedMps, lane.speedLimitMps));
+}
+
+/** How long a vehicle in the zone usually takes to leave it. A car's tail is out of the way once its nose is out. */
+export function leavingS({ lane, positionM, speedMps, lengthM }: Driver, zoneM: number): number {
+  const heavy = lengthM > HEAVY.lengthM;
+  const leftM = zoneM + (heavy ? lengthM : 0) - positionM;
+  return travelS(leftM, speedMps, heavy ? HEAVY.accelerationMps2 : USUAL_MPS2, lane.speedLimitMps);
 }
 
 /** How long it usually takes from the line, or from where it is in the zone, to a position. */

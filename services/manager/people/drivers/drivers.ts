@@ -29,7 +29,6 @@ export class Drivers {
   private readonly agents = new Map<string, { driver: Driver; untilS: number }>();
   private claims = new Map<Group, Claim[]>();
   private view = { seenAtS: -Infinity, blind: true, nowS: 0 };
-  private shown: { key: string; heads: Head[] } | undefined;
 
   constructor(
     private readonly term: Term,
@@ -72,17 +71,8 @@ export class Drivers {
       );
   }
 
-  heads(): Head[] {
-    const key = this.groups.map(({ stage }) => Number(stage.name === 'green')).join('');
-    if (key === this.shown?.key) return this.shown.heads;
-    const heads = this.groups.flatMap(({ stage, phase, routes }) =>
-      routes.map(({ movement: { id } }): Head => {
-        const lit = this.spec.phases[phase].permitted.includes(id) ? 'permitted' : 'green';
-        return { movementId: id, aspect: stage.name === 'green' ? lit : 'red' };
-      }),
-    );
-    this.shown = { key, heads };
-    return heads;
+  heads(nowS: number): Head[] {
+    return this.signals.heads(nowS);
   }
 
   private usesOf(group: Group): ReturnType<Reach['usesOf']> {

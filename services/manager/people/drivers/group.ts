@@ -1,4 +1,4 @@
-/** The lanes of one arm that get their green together, and what is known of their lamps. */
+/** The lanes of one arm that are in the same phases, and so get their green together, and what is known of their lamps. */
 import type { Junction } from '../../../../protocol/geometry/junction.js';
 import type { Route } from '../../../../protocol/geometry/route.js';
 import type { DriversSpec, Lane } from '../../../../protocol/junction.js';
@@ -24,19 +24,40 @@ export class Group {
   movedAtS = -Infinity;
   /** When its last yellow ended, or will have. */
   redFromS = -Infinity;
+  /** When it last showed a protected green to a turn that gives way at other times. */
+  protectedAtS = -Infinity;
+  /** The groups that it may not be green beside. A free turn has none. */
+  rivals: readonly Group[] = [];
+  /** By movement, the groups beside which it gives way. One that always gives way lists its own. */
+  foes: ReadonlyMap<string, readonly Group[]> = new Map();
   readonly lanes: readonly Lane[];
   readonly yellowS: number;
   readonly allRedS: number;
   private endedAtS = -Infinity;
 
-  constructor(
-    readonly phase: number,
-    readonly routes: readonly Route[],
-  ) {
+  constructor(readonly routes: readonly Route[]) {
     this.lanes = [...new Set(routes.map(({ from }) => from))];
     this.yellowS = Math.max(...routes.map(yellowS));
     // A slower turn is waited for as long as it is seen.
     this.allRedS = Math.min(...routes.map(allRedS));
+  }
+
+  /** From the end of its green until a rival's may begin. */
+  get changeS(): number {
+    return this.yellowS + this.allRedS;
+  }
+
+  /** A green must show this long before its first driver arrives, or they begin to brake as they would for a yellow. */
+  get leadS(): number {
+    return this.yellowS;
+  }
+
+  get givesWayTo(): Group[] {
+    return [...new Set([...this.foes.values()].flat())].filter((foe) => foe !== this);
+  }
+
+  conflictsWith(other: Group): boolean {
+    return this.rivals.includes(other);
   }
 
   /** The last time at which a driver who obeys the signal may cross the line. */
@@ -68,16 +89,27 @@ export class Group {
   }
 }
 
+/** Two lanes may be green together if any phase has every movement of both. */
 export function groupsOf({ routes }: Junction, { phases }: DriversSpec): Group[] {
-  return phases.flatMap(({ green }, phase) => {
-    const own = routes.filter(({ movement }) => green.includes(movement.id));
-    const arms = new Set(own.map(({ from }) => from.arm));
-    return [...arms].map(
-      (arm) =>
-        new Group(
-          phase,
-          own.filter(({ from }) => from.arm === arm),
-        ),
+  const phasesOf = (lane: Lane): DriversSpec['phases'] =>
+    phases.filter(({ green }) =>
+      routes.every(({ from, movement }) => from !== lane || green.includes(movement.id)),
     );
-  });
+  const keys = routes.map(({ from }) =>
+    JSON.stringify([from.arm, phasesOf(from).map((one) => phases.indexOf(one))]),
+  );
+  const groups = [...new Set(keys)].map((key) => new Group(routes.filter((_, i) => keys[i] === key)));
+  const served = new Map(groups.map((group) => [group, phasesOf(group.lanes[0])]));
+  for (const [group, own] of served) {
+    const shared = (other: Group): DriversSpec['phases'] =>
+      own.filter((phase) => served.get(other)?.includes(phase));
+    group.rivals = groups.filter((other) => shared(other).length === 0);
+    const foesOf = (id: string): Group[] =>
+      groups.filter(
+        (other) =>
+          !group.conflictsWith(other) && shared(other).every(({ permitted }) => permitted.includes(id)),
+      );
+    group.foes = new Map(group.routes.map(({ movement: { id } }) => [id, foesOf(id)]));
+  }
+  return groups;
 }

@@ -1,20 +1,21 @@
 /**
- * The drivers' signals. They rest in red, which leaves the whole junction to automated vehicles. A group gets a green
- * for a driver who is coming, and keeps it while that is worth the wait of others. Whatever the traffic, a green has
- * its least length, and the next phase waits for yellow and all-red, for drivers still in the zone, and for walks.
+ * The drivers' signals. They rest in red, which leaves the whole junction to automated vehicles. A group whose turn it
+ * is gets a green for a driver who is coming. Whatever the traffic, a green has its least length, and one that
+ * conflicts with it waits for yellow and all-red, for drivers still in the zone, and for walks.
  */
+import type { Head } from '../../../../protocol/messages.js';
 import { SHORTEST_GREEN_S } from '../../../../protocol/signal-times.js';
 import type { Claim } from '../../ledger/claims.js';
 import type { Term } from '../../state/term.js';
-import { demandOf, isWorthKeeping, LEAD_S, type Demand } from './demand.js';
-import { arrivalS, usualS, type Driver } from './driver.js';
+import { demandOf, SOON_S, type Demand } from './demand.js';
+import { arrivalS, leavingS, type Driver } from './driver.js';
 import type { Group } from './group.js';
 import type { Use } from './reach.js';
+import { Turns } from './turns.js';
+import { passingsS } from './worth.js';
 
-/** Counted from when somebody else began to wait. */
-const LONGEST_GREEN_S = 45;
 const SHORTEST_RED_S = 1;
-/** The next phase waits no longer than this for a driver who stands in the zone. */
+/** A green waits no longer than this for a driver who stands in the zone. */
 const LONGEST_CLEARING_S = 25;
 /** The first driver of a new green takes this long to reach the paths of the last. */
 const ENTERING_S = 1.5;
@@ -22,12 +23,9 @@ const ENTERING_S = 1.5;
 const AGENTS_TURN_S = 3;
 /** An agent is held up by drivers who could come before this long after it. */
 const CROSSING_S = 3.5;
-/** Somebody who would reach the line within this long is waiting, in that they must now slow down. */
-const SOON_S = 5;
 
 export class Signals {
-  /** The phase whose groups are green, or were last. */
-  private phase = -1;
+  private readonly turns = new Turns();
 
   constructor(
     private readonly term: Term,
@@ -37,7 +35,7 @@ export class Signals {
 
   /** `sound`: the manager may grant, and hears the unit. `claims` are the last tick's, by group. */
   tick(sound: boolean, claims: ReadonlyMap<Group, readonly Claim[]>, nowS: number): void {
-    const { groups } = this;
+    const { groups, turns } = this;
     const demands = new Map<Group, Demand>();
     for (const group of groups) {
       const demand = demandOf(group, (agent) => this.isHeldUp(agent, group, claims, nowS), nowS);
@@ -46,21 +44,82 @@ export class Signals {
       if (demand.firstS < Infinity) demands.set(group, demand);
       group.cancel();
     }
-    let greens = groups.filter(({ stage }) => stage.name === 'green');
-    if (greens.length > 0 && (!sound || this.isOver(greens, demands, nowS))) {
-      for (const group of greens) group.end(nowS);
-      greens = [];
+    for (const group of sound ? this.spent(demands, nowS) : groups) turns.end(group, nowS);
+    if (!sound) return;
+    turns.tick(demands, nowS);
+    for (const group of turns.holders) {
+      const demand = demands.get(group);
+      if (group.stage.name === 'red' && demand && (demand.needsGreen || this.agentsNeedGreen(group, nowS)))
+        this.book(group, Math.min(group.waitingSinceS, demand.firstS) - group.leadS, nowS);
     }
-    if (!sound || demands.size === 0) return;
+    for (const group of turns.holders)
+      for (const [id, foes] of group.stage.name === 'green' ? group.foes : [])
+        if (foes.length > 0 && !this.givesWay(group, id, nowS)) group.protectedAtS = nowS;
+  }
 
-    const phase = greens.length > 0 ? this.phase : this.nextPhase(demands);
-    const own = [...demands].filter(([group]) => group.phase === phase);
-    // Agents need no green of their own. They wait out a lone driver, but go with a stream of them.
-    const drivers = own.flatMap(([group, { needsGreen }]) => (needsGreen ? group.drivers : []));
-    const stream = drivers.filter(({ kind, nose }) => kind !== 'agent' && !nose).length > 2;
-    for (const [group, { firstS, needsGreen }] of own)
-      if (group.stage.name === 'red' && (needsGreen || stream))
-        this.book(group, Math.min(group.waitingSinceS, firstS) - LEAD_S, nowS);
+  heads(nowS: number): Head[] {
+    return this.groups.flatMap((group) =>
+      group.routes.map(({ movement: { id: movementId } }): Head => {
+        const { stage } = group;
+        if (stage.name === 'red') return { movementId, aspect: 'red' };
+        if (stage.name === 'booked')
+          return { movementId, aspect: 'red', greenInS: Math.max(0, Math.min(600, stage.fromS - nowS)) };
+        return { movementId, aspect: this.givesWay(group, movementId, nowS) ? 'permitted' : 'green' };
+      }),
+    );
+  }
+
+  /** A turn is protected only while all that it would give way to are red, have cleared, and are not about to go. */
+  private givesWay({ foes }: Group, movementId: string, nowS: number): boolean {
+    return (foes.get(movementId) ?? []).some(
+      (foe) => this.turns.holders.has(foe) || nowS < foe.redFromS + foe.allRedS,
+    );
+  }
+
+  /**
+   * The greens that end although no driver waits for them to. One ends for a walk. They all end once no driver is left
+   * at any, but a free turn stays green until it is in an agent's way, since no driver gains by its red.
+   */
+  private spent(demands: ReadonlyMap<Group, Demand>, nowS: number): Group[] {
+    const holders = [...this.turns.holders];
+    const signalled = holders.filter(({ rivals }) => rivals.length > 0);
+    const mayEnd = ({ stage }: Group): boolean =>
+      stage.name === 'green' && nowS >= stage.fromS + SHORTEST_GREEN_S;
+    const rivals = [...demands].flatMap(([group, demand]) =>
+      holders.includes(group) ? [] : { group, demand },
+    );
+    const isIdle = (some: readonly Group[]): boolean =>
+      some.every(
+        (group) => mayEnd(group) || (group.stage.name !== 'green' && !demands.get(group)?.needsGreen),
+      ) && passingsS(some, holders, rivals, nowS).every((atS) => atS <= nowS);
+    const idle = signalled.some(mayEnd) && isIdle(signalled);
+    return holders.filter(
+      (group) =>
+        mayEnd(group) &&
+        (this.walksOver(group).some(({ fromS }) => fromS < nowS + group.changeS) ||
+          (group.rivals.length > 0 ? idle : this.crossesAnAgent(group) && isIdle([group]))),
+    );
+  }
+
+  private crossesAnAgent({ routes }: Group): boolean {
+    const { conflicts, junction } = this.term;
+    const own = junction.courses.filter(({ route }) => routes.includes(route));
+    return this.groups.some(({ drivers }) =>
+      drivers.some(({ course }) => course && own.some((other) => conflicts.cross(course, other))),
+    );
+  }
+
+  /** Agents need no green of their own. They wait out a lone driver, but not a stream of them. */
+  private agentsNeedGreen(group: Group, nowS: number): boolean {
+    const beside = [...this.turns.holders].filter(
+      (other) => other.rivals.length > 0 || other.givesWayTo.includes(group),
+    );
+    const drivers = beside
+      .flatMap((other) => other.drivers)
+      .filter(({ kind, nose }) => kind !== 'agent' && !nose);
+    return (
+      drivers.length > 2 || nowS > Math.max(group.waitingSinceS, this.clearS(group, nowS)) + AGENTS_TURN_S
+    );
   }
 
   private isHeldUp(
@@ -79,43 +138,6 @@ export class Signals {
     }
     // Once it has had its turn called, it keeps that until it has a plan.
     return own.waitingSinceS < Infinity && nowS < this.clearS(own, nowS) + AGENTS_TURN_S;
-  }
-
-  private isOver(greens: readonly Group[], demands: ReadonlyMap<Group, Demand>, nowS: number): boolean {
-    const startsS = greens.map(({ stage }) => (stage.name === 'green' ? stage.fromS : nowS));
-    if (nowS < Math.max(...startsS) + SHORTEST_GREEN_S) return false;
-    if (
-      greens.some((group) =>
-        this.walksOver(group).some(({ fromS }) => fromS < nowS + group.yellowS + group.allRedS),
-      )
-    )
-      return true;
-    const rivals = [...demands].filter(([{ phase }]) => phase !== this.phase);
-    const sinceS = Math.max(
-      Math.min(...startsS),
-      Math.min(...rivals.map(([{ waitingSinceS }]) => waitingSinceS)),
-    );
-    if (nowS > sinceS + LONGEST_GREEN_S) return true;
-    const booked = this.groups.filter(
-      (group) => group.phase === this.phase && demands.get(group)?.needsGreen,
-    );
-    return !isWorthKeeping(
-      [...new Set([...greens, ...booked])],
-      rivals.map(([, demand]) => demand),
-      nowS,
-    );
-  }
-
-  /** The one that has kept somebody waiting longest, or else will be wanted first. */
-  private nextPhase(demands: ReadonlyMap<Group, Demand>): number {
-    const dueS = ([group, { firstS }]: [Group, Demand]): number => {
-      const wantedS = Math.min(group.waitingSinceS, firstS);
-      // The phase that has just ended did so for the sake of the others.
-      return group.phase === this.phase
-        ? Math.max(wantedS, group.redFromS + group.allRedS + LEAD_S + SOON_S)
-        : wantedS;
-    };
-    return [...demands].reduce((a, b) => (dueS(b) < dueS(a) ? b : a))[0].phase;
   }
 
   /** Books the soonest start that is safe, and lights the green if that is now. */
@@ -139,25 +161,27 @@ export class Signals {
       const freeS = ledger.freeFromS(piece.area);
       if (reachedS < freeS) fromS = Math.max(fromS, freeS - leadS);
     }
-    const lastsS = SHORTEST_GREEN_S + group.yellowS + group.allRedS;
+    const lastsS = SHORTEST_GREEN_S + group.changeS;
     if (
       this.walksOver(group).some((walk) => walk.fromS < fromS + lastsS && (walk.open || walk.untilS > nowS))
     )
       return group.cancel();
     group.stage = { name: fromS <= nowS ? 'green' : 'booked', fromS };
-    if (fromS <= nowS) this.phase = group.phase;
   }
 
-  /** When the groups that may not be green beside this one will have cleared the zone. */
+  /** When the groups that may not be green beside this one will have cleared the zone, and so will the turns that
+   * were protected from it. */
   private clearS(group: Group, nowS: number): number {
     let clearS = group.redFromS + SHORTEST_RED_S;
-    for (const { phase, redFromS, allRedS, drivers, routes } of this.groups) {
-      if (phase === group.phase) continue;
+    for (const other of this.groups)
+      if (other.protectedAtS + other.changeS > clearS && other.givesWayTo.includes(group))
+        clearS = other.protectedAtS + other.changeS;
+    for (const { redFromS, allRedS, drivers, routes } of group.rivals) {
       clearS = Math.max(clearS, redFromS + allRedS);
       const zoneM = Math.max(...routes.map((route) => route.zoneM));
       for (const driver of drivers) {
         if (!driver.nose) break;
-        const leftS = usualS(driver, zoneM, driver.lane.speedLimitMps) - ENTERING_S;
+        const leftS = leavingS(driver, zoneM) - ENTERING_S;
         if (leftS > 0) clearS = Math.max(clearS, Math.min(nowS + leftS, redFromS + LONGEST_CLEARING_S));
       }
     }

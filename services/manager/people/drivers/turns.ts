@@ -1,0 +1,102 @@
+/**
+ * Whose turn it is. Groups are served in the order in which they began to wait. A group gets its turn once the greens
+ * that it conflicts with are no longer worth keeping, and every other green goes on, so a free turn never stops and one
+ * phase may overlap the next. Only time rests on this, never safety.
+ */
+import { SHORTEST_GREEN_S } from '../../../../protocol/signal-times.js';
+import { SOON_S, type Demand } from './demand.js';
+import type { Group } from './group.js';
+import { joiningS, passingsS, worthUntilS, type Rival } from './worth.js';
+
+/** Counted from when a group that waits is next in line. */
+const LONGEST_GREEN_S = 45;
+
+function leastEndS({ stage }: Group, nowS: number): number {
+  return (stage.name === 'green' ? stage.fromS : nowS) + SHORTEST_GREEN_S;
+}
+
+export class Turns {
+  /** The groups that are green, or will be as soon as that is safe. No two of them conflict. */
+  readonly holders = new Set<Group>();
+  private nextSinceS = new Map<Group, number>();
+
+  /** Ends the greens that must make way. `demands` has the groups at which somebody waits or is coming. */
+  tick(demands: ReadonlyMap<Group, Demand>, nowS: number): void {
+    const { holders } = this;
+    // A turn that was given for somebody who is still far off is given afresh, since another may now be nearer.
+    for (const group of holders)
+      if (group.stage.name !== 'green' && group.waitingSinceS === Infinity) holders.delete(group);
+    const callers = [...demands]
+      .filter(([group]) => !holders.has(group))
+      .map(([group, demand]) => ({ group, demand, dueS: dueS(group, demand) }))
+      .sort((a, b) => a.dueS - b.dueS);
+    const next = new Map<Group, number>();
+    for (const { group, demand } of callers) {
+      const blockers = [...holders].filter((holder) => holder.conflictsWith(group));
+      const ahead = [...next.keys()].filter((other) => other.conflictsWith(group));
+      const overdue = [group, ...ahead].map(
+        (one) => nowS > (this.nextSinceS.get(one) ?? nowS) + LONGEST_GREEN_S,
+      );
+      if (overdue.slice(1).includes(true)) continue;
+      const free =
+        blockers.every((blocker) => leastEndS(blocker, nowS) <= nowS) &&
+        (overdue[0] || this.keptUntilS(blockers, callers, nowS) <= nowS);
+      if (free && (ahead.length === 0 || this.mayJoin({ group, demand }, blockers, ahead, callers, nowS))) {
+        for (const blocker of blockers) this.end(blocker, nowS);
+        holders.add(group);
+      } else if (ahead.length === 0) {
+        const counts = group.waitingSinceS < Infinity && blockers.some(({ stage }) => stage.name === 'green');
+        next.set(group, Math.min(this.nextSinceS.get(group) ?? Infinity, counts ? nowS : Infinity));
+      }
+    }
+    this.nextSinceS = next;
+  }
+
+  end(group: Group, nowS: number): void {
+    this.holders.delete(group);
+    if (group.stage.name === 'green') group.end(nowS);
+  }
+
+  /** Until when some holders are worth their turn. Those that give way are judged beside all that are green. */
+  private keptUntilS(groups: readonly Group[], callers: readonly Rival[], nowS: number): number {
+    if (groups.length === 0) return -Infinity;
+    const rivals = this.rivalsOf(groups, callers);
+    const leastS = Math.max(nowS, ...groups.map((group) => leastEndS(group, nowS)));
+    return worthUntilS(groups, passingsS(groups, [...this.holders], rivals, nowS), rivals, leastS);
+  }
+
+  /** Whether a group may go out of order, beside the holders for which those `ahead` of it are waiting anyway. */
+  private mayJoin(
+    { group, demand }: Rival,
+    blockers: readonly Group[],
+    ahead: readonly Group[],
+    callers: readonly Rival[],
+    nowS: number,
+  ): boolean {
+    const staying = [...this.holders].filter(
+      (holder) => !blockers.includes(holder) && ahead.some((other) => other.conflictsWith(holder)),
+    );
+    if (staying.length === 0) return false;
+    // A turn that has yet to begin is shared by all who can.
+    if (blockers.length === 0 && staying.every(({ stage }) => stage.name !== 'green')) return true;
+    const endS = this.keptUntilS(staying, callers, nowS);
+    const startS = Math.max(
+      nowS + Math.max(0, ...blockers.map(({ changeS }) => changeS)),
+      group.redFromS,
+      demand.firstS - group.leadS,
+    );
+    const joinsS = joiningS(group, startS).map((atS) => Math.max(atS, startS + SHORTEST_GREEN_S));
+    return joinsS[0] <= endS || worthUntilS([group], joinsS, this.rivalsOf([group], callers), endS) > endS;
+  }
+
+  private rivalsOf(groups: readonly Group[], callers: readonly Rival[]): Rival[] {
+    return callers.filter(
+      ({ group }) => !this.holders.has(group) && groups.some((own) => own.conflictsWith(group)),
+    );
+  }
+}
+
+/** A green that has just ended did so for the sake of others, who therefore go first. */
+function dueS({ waitingSinceS, redFromS, allRedS, leadS }: Group, { firstS }: Demand): number {
+  return Math.max(Math.min(waitingSinceS, firstS), redFromS + allRedS + leadS + SOON_S);
+}
