@@ -126,6 +126,8 @@ export function crossingsOf(scenario: Scenario, roads: JunctionSpec): CrossingSp
   const wanted = armsWanted(scenario, roads.lanes);
   if (drawn.length + wanted.length === 0) return [];
   const junction = new Junction(roads);
+  // A traffic simulator keeps its people's kerbs where they are drawn, even with a cycle lane right beside one.
+  if (drawn.length > 0 && junction.routes[0].guided) return drawn;
   return drawn.length > 0 ? drawn.map((spec) => toKerbs(spec, junction)) : acrossArms(wanted, junction);
 }
 
