@@ -31,12 +31,13 @@ export class Lamps {
 
   /** With no orders, everything goes to red. */
   follow(orders: Display | undefined, nowS: number): Display {
-    const aspects = new Map(orders?.heads.map(({ movementId, aspect }) => [movementId, aspect]));
+    const told = new Map(orders?.heads.map((head) => [head.movementId, head]));
     const heads: Head[] = [];
     this.junction.routes.forEach((route, i) => {
       const lamp = this.heads[i];
       const movementId = route.movement.id;
-      const wanted = orders ? aspects.get(movementId) : 'red';
+      const { aspect, greenInS } = told.get(movementId) ?? {};
+      const wanted = orders ? aspect : 'red';
       if (isGreen(lamp.light) && !isGreen(wanted)) {
         Object.assign(lamp, { light: 'yellow', wentAtS: nowS, told: wanted === 'yellow' });
       }
@@ -44,7 +45,8 @@ export class Lamps {
       const leastS = lamp.told && orders ? SHORTEST_YELLOW_S : yellowS(route);
       const kept = lamp.light === 'yellow' && (wanted === 'yellow' || nowS - lamp.wentAtS < leastS - 1e-6);
       if (!kept) lamp.light = wanted === 'yellow' ? 'red' : wanted;
-      if (lamp.light) heads.push({ movementId, aspect: lamp.light });
+      if (lamp.light)
+        heads.push({ movementId, aspect: lamp.light, ...(greenInS !== undefined && { greenInS }) });
     });
     const walks = this.junction.crossings.map((crossing, i): Walk => {
       const lamp = this.walks[i];

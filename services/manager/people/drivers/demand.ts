@@ -28,8 +28,9 @@ export function demandOf(group: Group, isHeldUp: (agent: Driver) => boolean, now
   );
   if (group.drivers.some(({ nose, speedMps }) => nose && speedMps > STANDING_MPS)) group.movedAtS = nowS;
   group.stuckSinceS = stuck ? Math.min(group.stuckSinceS, nowS) : Infinity;
-  const needs = ({ kind }: Driver): boolean =>
-    kind === 'human' || (kind === 'equipped' && nowS - group.stuckSinceS > STUCK.afterS);
+  // An agent hands its vehicle over to a green that it has been promised.
+  const promised = group.stage.name === 'booked' || nowS - group.stuckSinceS > STUCK.afterS;
+  const needs = ({ kind }: Driver): boolean => kind === 'human' || (kind === 'equipped' && promised);
   const needsGreen = coming.some(needs);
   const callers = coming.filter((driver) => needs(driver) || (driver.kind === 'agent' && isHeldUp(driver)));
   const firstS = Math.min(...callers.map(arrivalS));

@@ -9,6 +9,8 @@ const BOLD_MPS2 = 3;
 const USUAL_MPS2 = 2;
 /** A vehicle that is longer than this is a lorry or a bus, and usually gains speed at this rate. */
 const HEAVY = { lengthM: 7, accelerationMps2: 1 };
+/** One that is shorter than this is a bicycle, and usually gets no faster than this. */
+const BICYCLE = { lengthM: 2, speedMps: 5 };
 export const STANDING_MPS = 0.8;
 
 export interface Driver {
@@ -51,16 +53,22 @@ export function soonestS(
   );
 }
 
+function usualTravelS({ lane, speedMps, lengthM }: Driver, distanceM: number): number {
+  const topMps =
+    lengthM < BICYCLE.lengthM ? Math.min(BICYCLE.speedMps, lane.speedLimitMps) : lane.speedLimitMps;
+  const accelerationMps2 = lengthM > HEAVY.lengthM ? HEAVY.accelerationMps2 : USUAL_MPS2;
+  return travelS(distanceM, speedMps, accelerationMps2, Math.max(speedMps, topMps));
+}
+
 /** When it would reach the line with nothing in its way. */
-export function arrivalS({ lane, positionM, speedMps, seenAtS }: Driver): number {
-  return seenAtS + travelS(-positionM, speedMps, USUAL_MPS2, Math.max(speedMps, lane.speedLimitMps));
+export function arrivalS(driver: Driver): number {
+  return driver.seenAtS + usualTravelS(driver, -driver.positionM);
 }
 
 /** How long a vehicle in the zone usually takes to leave it. A car's tail is out of the way once its nose is out. */
-export function leavingS({ lane, positionM, speedMps, lengthM }: Driver, zoneM: number): number {
-  const heavy = lengthM > HEAVY.lengthM;
-  const leftM = zoneM + (heavy ? lengthM : 0) - positionM;
-  return travelS(leftM, speedMps, heavy ? HEAVY.accelerationMps2 : USUAL_MPS2, lane.speedLimitMps);
+export function leavingS(driver: Driver, zoneM: number): number {
+  const { positionM, lengthM } = driver;
+  return usualTravelS(driver, zoneM + (lengthM > HEAVY.lengthM ? lengthM : 0) - positionM);
 }
 
 /** How long it usually takes from the line, or from where it is in the zone, to a position. */

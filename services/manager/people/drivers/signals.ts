@@ -8,7 +8,7 @@ import { SHORTEST_GREEN_S } from '../../../../protocol/signal-times.js';
 import type { Claim } from '../../ledger/claims.js';
 import type { Term } from '../../state/term.js';
 import { demandOf, SOON_S, type Demand } from './demand.js';
-import { arrivalS, leavingS, type Driver } from './driver.js';
+import { arrivalS, leavingS, STANDING_MPS, type Driver } from './driver.js';
 import type { Group } from './group.js';
 import type { Use } from './reach.js';
 import { Turns } from './turns.js';
@@ -23,6 +23,9 @@ const ENTERING_S = 1.5;
 const AGENTS_TURN_S = 3;
 /** An agent is held up by drivers who could come before this long after it. */
 const CROSSING_S = 3.5;
+/** More drivers than this are a stream, and more agents than this in a lane are a long queue. */
+const STREAM = 2;
+const LONG_QUEUE = 3;
 
 export class Signals {
   private readonly turns = new Turns();
@@ -109,7 +112,8 @@ export class Signals {
     );
   }
 
-  /** Agents need no green of their own. They wait out a lone driver, but not a stream of them. */
+  /** Agents need no green of their own. They wait out a lone driver, but not a stream of them, and a long queue
+   * of agents needs the green to keep its turn. */
   private agentsNeedGreen(group: Group, nowS: number): boolean {
     const beside = [...this.turns.holders].filter(
       (other) => other.rivals.length > 0 || other.givesWayTo.includes(group),
@@ -117,8 +121,11 @@ export class Signals {
     const drivers = beside
       .flatMap((other) => other.drivers)
       .filter(({ kind, nose }) => kind !== 'agent' && !nose);
+    const queued = group.drivers.filter(({ speedMps }) => speedMps < STANDING_MPS);
     return (
-      drivers.length > 2 || nowS > Math.max(group.waitingSinceS, this.clearS(group, nowS)) + AGENTS_TURN_S
+      drivers.length > STREAM ||
+      queued.length > LONG_QUEUE * group.lanes.length ||
+      nowS > Math.max(group.waitingSinceS, this.clearS(group, nowS)) + AGENTS_TURN_S
     );
   }
 
