@@ -32,7 +32,7 @@ function measure(label: string, failure: Failure, failSafe: boolean): number[] {
 }
 
 printTable([
-  ['The vehicle', `Runs of ${runs} with a collision`, 'Avoidable or stuck', 'With failSafe'],
+  ['The vehicle', `Runs of ${runs} with a collision`, 'Failed', 'With failSafe'],
   ...FAILURES.map(([label, failure]) => [
     label,
     ...measure(label, failure, false),

@@ -1,7 +1,8 @@
 /** A virtual broker and the links to it, with every fault that a real one can have. */
 import type { Message } from '../../protocol/messages.js';
 import type { Core, Port } from '../../protocol/port.js';
-import type { Random } from '../runtime/random.js';
+import { isRetained } from '../../protocol/topics.js';
+import { seededRandom, type Random } from '../runtime/random.js';
 import { EventQueue } from './event-queue.js';
 
 /** Applied to each delivery on its own. */
@@ -34,6 +35,12 @@ function wildcardFor(topic: string): string {
   return endAt < 0 ? topic : `${topic.slice(0, idAt)}+${topic.slice(endAt)}`;
 }
 
+function stir(hash: number, value: number): number {
+  const mixed = Math.imul(hash ^ value ^ ((hash ^ value) >>> 16), 0x85ebca6b);
+  const again = Math.imul(mixed ^ (mixed >>> 13), 0xc2b2ae35);
+  return again ^ (again >>> 16);
+}
+
 /** The subscribers of one filter. It lasts while it has any, or a publisher holds it. */
 interface Channel {
   readonly filter: string;
@@ -61,10 +68,18 @@ export class Client implements Port {
   private readonly routes = new Map<string, Route>();
   private lastRoute: Route | undefined;
 
+  /** A number that comes from its name alone. */
+  readonly key: number;
+
+  /** `manages`: the process is a manager. */
   constructor(
     private readonly network: Network,
     readonly clock: Clock,
-  ) {}
+    name = '',
+    readonly manages = false,
+  ) {
+    this.key = Math.floor(seededRandom(0, name)() * 2 ** 31);
+  }
 
   get paused(): boolean {
     return this.held !== undefined;
@@ -130,6 +145,7 @@ export class Client implements Port {
 
   private transmit(topic: string, message: Message): void {
     if (this.mute) return;
+    this.network.senderKey = this.key;
     if (topic !== this.lastRoute?.topic) {
       // Nobody listens to a manager's mail through a wildcard, and its topics come and go with the vehicles.
       if ('recipient' in message) return this.network.routeOnce(topic, message);
@@ -149,6 +165,8 @@ export class Network {
   onDeliver: ((message: Message, to: Client) => void) | undefined;
   /** Sees each delivery, and may change it, or drop it by returning undefined. */
   intercept: ((topic: string, message: Message, to: Client) => Message | undefined) | undefined;
+  /** The key of the client whose message is being routed. */
+  senderKey = 0;
   readonly retained = new Map<string, Message>();
   private readonly channels = new Map<string, Channel>();
   private readonly delayed = new EventQueue<[Client, Message]>();
@@ -156,11 +174,25 @@ export class Network {
   private readonly dueTo: Client[] = [];
   private readonly due: Message[] = [];
   private dueCount = 0;
+  private luckSeed: number | undefined;
 
   constructor(
     public faults: NetworkFaults,
     private readonly random: Random,
   ) {}
+
+  /** The longest that a delivery can take. */
+  get slowestS(): number {
+    return (this.faults.latencyMs + this.faults.jitterMs) / 1000;
+  }
+
+  /**
+   * From now on, the fate of a delivery depends only on its two ends, its type and its time. Otherwise one more message
+   * anywhere would change the fate of all that follow it.
+   */
+  fixLuck(seed: number): void {
+    this.luckSeed = seed;
+  }
 
   subscribe(client: Client, filter: string): void {
     this.hold(filter).clients.push(client);
@@ -190,7 +222,7 @@ export class Network {
 
   route({ topic, channels }: Route, message: Message): void {
     if (this.outages > 0) return;
-    const assured = message.type === 'map';
+    const assured = isRetained(message.type);
     if (assured) this.retained.set(topic, message);
     for (let i = 0; i < channels.length; i++) {
       const { clients } = channels[i];
@@ -234,21 +266,29 @@ export class Network {
     this.dueCount = 0;
   }
 
-  /** The map alone is `assured`: it goes at QoS 1, and so comes through whenever the link is up. */
+  /** What the broker retains is `assured`: it goes at QoS 1, and so comes through whenever the link is up. */
   private send(topic: string, sent: Message, to: Client, assured: boolean): void {
     const message = this.intercept ? this.intercept(topic, sent, to) : sent;
     if (!message || to.deaf) return;
-    if (assured) return this.post(message, to);
+    if (assured) return this.post(message, to, 0);
     const { loss, duplicate } = this.faults;
-    if (loss > 0 && this.random() < loss) return;
-    this.post(message, to);
-    if (duplicate > 0 && this.random() < duplicate) this.post(message, to);
+    if (loss > 0 && this.luck(message, to, 1) < loss) return;
+    this.post(message, to, 2);
+    if (duplicate > 0 && this.luck(message, to, 3) < duplicate) this.post(message, to, 4);
   }
 
-  private post(message: Message, to: Client): void {
+  /** In [0, 1). `draw` tells apart the draws of one delivery. */
+  private luck({ type }: Message, to: Client, draw: number): number {
+    if (this.luckSeed === undefined) return this.random();
+    const kind = (type.length << 14) + (type.charCodeAt(0) << 7) + type.charCodeAt(2) + (draw << 20);
+    const ends = stir(stir(this.luckSeed, this.senderKey), to.key);
+    return (stir(stir(ends, kind), Math.round(this.nowS * 1000)) >>> 0) / 2 ** 32;
+  }
+
+  private post(message: Message, to: Client, draw: number): void {
     const { latencyMs, jitterMs } = this.faults;
     if (latencyMs > 0 || jitterMs > 0) {
-      this.postLate(message, to, (latencyMs + jitterMs * this.random()) / 1000);
+      this.postLate(message, to, (latencyMs + jitterMs * this.luck(message, to, draw)) / 1000);
     } else {
       this.dueTo[this.dueCount] = to;
       this.due[this.dueCount++] = message;

@@ -12,6 +12,7 @@ import { inCaseOf } from '../scenario/letter-case.js';
 import { resolveSetup, type Overrides } from '../scenario/resolve.js';
 import type { Scenario } from '../scenario/schema.js';
 import { inPlace, validate } from '../scenario/validate.js';
+import type { Walker } from '../scenario/walkers.js';
 import { Journal } from './journal.js';
 import { ManagerHost } from './manager-host.js';
 import { memoryStore } from './memory-store.js';
@@ -42,6 +43,8 @@ export interface Taps {
   readonly uninterrupted?: boolean;
   /** The caller starts its own managers and fleets. */
   readonly unpopulated?: boolean;
+  /** In place of the scenario's people. */
+  readonly walkers?: Iterable<Walker>;
   /** The vehicles and people on the road, in their true places. */
   onFrame?(timeS: number, states: readonly State[], people: readonly Detection[]): void;
   onTrip?(trip: Trip): void;
@@ -110,7 +113,7 @@ export class Simulation {
     };
     const setup = resolveSetup(checked, { ...overrides, arrivals: arrivals?.slice(), ...taps.overrides });
 
-    const world = (this.world = new World(setup, { loss, duplicate, latencyMs, jitterMs }));
+    const world = (this.world = new World(setup, { loss, duplicate, latencyMs, jitterMs }, taps.walkers));
     this.journal = new Journal(world, options, taps.onTrip);
     world.network.onPublish = (topic, message) => {
       if (message.type !== 'state' && isNegotiation(message.type)) this.messages++;
@@ -200,8 +203,7 @@ export class Simulation {
 
   /** The vehicle brakes as hard as it can, says so, and stays where it stops. */
   breakDown(id: string): void {
-    const { agent, dead } = this.onRoad(id);
-    if (!dead) agent.breakDown();
+    this.onRoad(id).breakDown();
   }
 
   /** The vehicle's agent dies without a word. A built-in body brakes to a halt; yours gets no more commands. */

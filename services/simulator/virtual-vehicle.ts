@@ -35,6 +35,8 @@ export class VirtualVehicle {
   left = false;
   /** Its agent has died. */
   dead = false;
+  /** It was told to break down. */
+  brokenDown = false;
   private readonly locator: Locator;
 
   /** `wantedAtS` is a true time. */
@@ -69,8 +71,14 @@ export class VirtualVehicle {
   tick(): State | undefined {
     const wasOnRoad = this.onRoad;
     if (!this.dead) this.agent.tick(this.client.nowS);
-    else if (wasOnRoad) this.rollOn();
+    else if (wasOnRoad) this.body.coast();
     return wasOnRoad || this.onRoad ? this.trueState() : undefined;
+  }
+
+  breakDown(): void {
+    if (this.dead) return;
+    this.brokenDown = true;
+    this.agent.breakDown();
   }
 
   /** The agent dies without a word. */
@@ -85,15 +93,6 @@ export class VirtualVehicle {
     if (!this.dead) this.agent.leave(this.client.nowS);
     else if (!this.left)
       this.report({ type: 'left', completed: this.locator.positionM >= this.course.route.endM });
-  }
-
-  /** A built-in body keeps to its lane and brakes at the planned rate. Any other is left to itself. */
-  private rollOn(): void {
-    const { chassis } = this.agent;
-    if (!this.body.figures) return void this.body.read();
-    chassis.sense(true);
-    chassis.drive(-this.options.junction.rules.brakingMps2);
-    chassis.advance();
   }
 
   private trueState(): State {

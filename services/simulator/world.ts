@@ -12,7 +12,7 @@ import { Measures } from '../monitor/measures.js';
 import { dropOldest } from '../runtime/bounded.js';
 import { seededRandom } from '../runtime/random.js';
 import type { Arrival, Setup } from '../scenario/setup.js';
-import { walkersOf } from '../scenario/walkers.js';
+import { walkersOf, type Walker } from '../scenario/walkers.js';
 import type { Body } from '../vehicle/body/body.js';
 import { bodyOn } from '../vehicle/body/virtual-body.js';
 import type { VehicleEvent } from '../vehicle/events.js';
@@ -26,6 +26,8 @@ const NOBODY: readonly Detection[] = [];
 const STEPS_PER_S = Math.round(1 / TICK_S);
 
 export interface VirtualManager {
+  readonly id: string;
+  readonly store: ManagerOptions['store'];
   readonly manager: Manager;
   readonly client: Client;
 }
@@ -48,6 +50,8 @@ export type ManagerSettings = Partial<
   Pick<ManagerOptions, 'store' | 'fresh' | 'policies' | 'publishesStatus'>
 > & {
   readonly clock?: Clock;
+  /** Of its machine. */
+  readonly name?: string;
 };
 
 /** Geometry takes longer to work out than a short run takes, so runs share it. */
@@ -74,7 +78,7 @@ export class World {
   vehicles: VirtualVehicle[] = [];
   /** The vehicles on the road after the last step, as they truly are. */
   frame: State[] = [];
-  newVehicleClock = (): Clock => TRUE_CLOCK;
+  newVehicleClock: (order: Launch) => Clock = () => TRUE_CLOCK;
   equip: ((order: Launch) => Equipment | undefined) | undefined;
   onManagerEvent: ((event: ManagerEvent, from: VirtualManager) => void) | undefined;
   onVehicleEvent: ((event: VehicleEvent, from: VirtualVehicle) => void) | undefined;
@@ -85,14 +89,14 @@ export class World {
   constructor(
     readonly setup: Setup,
     faults: NetworkFaults = PERFECT_NETWORK,
+    walkers: Iterable<Walker> = walkersOf(setup),
   ) {
     this.junction = junctionOf(setup.junction);
     this.network = new Network(faults, seededRandom(setup.seed, 'network'));
     this.network.nowS = this.nowS;
     this.operator = new Client(this.network, TRUE_CLOCK);
     this.roadside =
-      setup.junction.roadside &&
-      new VirtualRoadside(this.network, this.topics, this.junction, walkersOf(setup));
+      setup.junction.roadside && new VirtualRoadside(this.network, this.topics, this.junction, walkers);
     this.measures = new Measures(
       this.junction,
       ({ sender }) => (this.vehicle(sender) as VirtualVehicle).wantedAtS,
@@ -123,12 +127,13 @@ export class World {
     return vehicles.find(({ vin }) => vin === key) ?? vehicles.find(({ name }) => name === key);
   }
 
-  startManager({ clock = TRUE_CLOCK, ...settings }: ManagerSettings = {}): VirtualManager {
+  startManager({ clock = TRUE_CLOCK, name = 'host', ...settings }: ManagerSettings = {}): VirtualManager {
     const { policy, exclusive, flows, signalPlan } = this.setup;
-    const client = new Client(this.network, clock);
+    const client = new Client(this.network, clock, name, true);
+    const id = `manager-${++this.boots}`;
     const manager: Manager = new Manager({
       ...settings,
-      id: `manager-${++this.boots}`,
+      id,
       topics: this.topics,
       junction: this.junction,
       port: client,
@@ -138,7 +143,7 @@ export class World {
       signalPlan,
       onEvent: (event) => this.onManagerEvent?.(event, started),
     });
-    const started = { manager, client };
+    const started = { id, store: settings.store, manager, client };
     client.core = manager;
     manager.start();
     this.managers.push(started);
@@ -157,7 +162,7 @@ export class World {
     boot = ++this.boots,
   ): VirtualFleet {
     const { topics, junction, nowS } = this;
-    const client = new Client(this.network, TRUE_CLOCK);
+    const client = new Client(this.network, TRUE_CLOCK, id);
     const launch = (order: Launch): void => this.launch(order, started, boot);
     const fleet = new Fleet({ id, boot, topics, junction, port: client, arrivals, startsInS: -nowS, launch });
     const started: VirtualFleet = { id, fleet, client, vehicles: new Set() };
@@ -236,7 +241,7 @@ export class World {
       boot,
       topics: this.topics,
       junction: this.junction,
-      client: new Client(this.network, this.newVehicleClock()),
+      client: new Client(this.network, this.newVehicleClock(order), name),
       body,
       real,
       figures: real ? declared : (declared ?? BODIES.ideal),

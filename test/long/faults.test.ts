@@ -1,21 +1,22 @@
+import { readdirSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { describeFailure, faultRun } from '../../services/simulator/faults/fault-run.js';
-import { explore } from '../../services/simulator/faults/search.js';
+import { loadScene } from '../../services/simulator/faults/live/scene-files.js';
+import { describeViolation, play } from '../../services/simulator/faults/play.js';
+import { SCENES } from '../../services/simulator/faults/search-scenes.js';
+import { perform } from '../../services/simulator/faults/tasks.js';
 import { runPaim } from '../support/processes.js';
 
-/** Seeds that once found a bug. */
-const KEPT_SEEDS = [
-  744, 763, 776, 851, 1006, 1018, 1057, 1078, 1161, 1205, 1415, 1451, 2472, 2573, 3730, 3984, 6405, 6756,
-  6888, 7776, 8467, 10235, 10312, 10548, 11861, 13905, 14053, 16860, 17062, 17521, 17642, 19636,
-];
+/** Runs that once found a bug. */
+const KEPT = 'test/safety/scenes/kept';
 
-it.each(KEPT_SEEDS)('fault run %i stays safe and drains', (seed) => {
-  const run = faultRun(seed);
-  expect(run.violations.length > 0 ? describeFailure(run) : 'safe').toBe('safe');
+it.each(readdirSync(KEPT))('the scene %s stays safe and drains', (file) => {
+  expect(play(loadScene(`${KEPT}/${file}`)).violations.map(describeViolation)).toEqual([]);
 });
 
 it('the search covers every pair of faulty messages in a scene, and finds nothing', () => {
-  const [one, two] = [1, 2].map((depth) => explore({ scene: 0, upset: undefined, depth }));
+  const [one, two] = [1, 2].map((messages) =>
+    perform({ name: 'crossing', branch: { scene: SCENES.crossing, messages } }),
+  );
   const messages = (one.runs - 1) / 3;
   expect(two.runs).toBeGreaterThanOrEqual(one.runs + (9 * messages * (messages - 1)) / 2);
   expect(two.failures).toEqual([]);
@@ -41,7 +42,7 @@ it('paim search says how many runs it covered, and names the scenes', async () =
   ]);
   expect({ code, stdout }).toMatchObject({
     code: 0,
-    stdout: expect.stringMatching(/runs: \d\d+, failed runs: 0/),
+    stdout: expect.stringMatching(/runs: \d\d+, .* failed runs: 0/),
   });
   expect(await runPaim(['search', '--scene', 'crosing'])).toMatchObject({
     code: 2,

@@ -1,13 +1,11 @@
 import { describe, expect, it } from 'vitest';
-import { Callbacks } from '../../services/manager/traffic/callbacks.js';
-import { SCENES } from '../../services/simulator/faults/scenes.js';
-import { branchesOf, explore, type Branch } from '../../services/simulator/faults/search.js';
-import { Driver } from '../../services/vehicle/control/driver.js';
-import { Lookout } from '../../services/vehicle/control/lookout.js';
-import { Drive, sceneOf } from '../support/drive.js';
-import { plant, plantInManager } from '../support/plant.js';
+import { SCENES } from '../../services/simulator/faults/search-scenes.js';
+import { branchesOf, type Branch } from '../../services/simulator/faults/search.js';
+import { perform } from '../../services/simulator/faults/tasks.js';
+import { plantInManager, plantInSending } from '../support/plant.js';
 
-const scene = (name: string) => SCENES.findIndex((each) => each.name === name);
+const explore = (branch: Branch) => perform({ branch, name: 'scene' });
+const upsets = (name: string, everyS: number) => branchesOf(SCENES[name], { messages: 0, everyS });
 
 function firstFailure(branches: Branch[]) {
   for (const branch of branches) {
@@ -21,27 +19,24 @@ describe('the systematic search', () => {
   it.each(['crossing', 'following'])(
     'finds nothing with any one faulty message in the scene "%s"',
     (name) => {
-      const { runs, failures } = explore({ scene: scene(name), upset: undefined, depth: 1 });
+      const { runs, failures } = explore({ scene: SCENES[name], messages: 1 });
       expect(runs).toBeGreaterThan(3 * 12);
       expect(failures).toEqual([]);
     },
   );
 
-  it.each(SCENES.map(({ name }) => name))(
-    'finds nothing with a crash or mishap in the scene "%s"',
-    (name) => {
-      expect(firstFailure(branchesOf(scene(name), 0, 4))).toBe('nothing was caught');
-    },
-  );
+  it.each(Object.keys(SCENES))('finds nothing with a crash or mishap in the scene "%s"', (name) => {
+    expect(firstFailure(upsets(name, 4))).toBe('nothing was caught');
+  });
 
   it('finds a planted bug that needs one message lost', () => {
     // Frees a reservation whose Acknowledge is missing.
     plantInManager(({ ledger, outbox }) => {
       for (const { vin } of ledger.all()) if (outbox.pendingFor(vin)?.type === 'confirm') ledger.release(vin);
     });
-    const branch = { scene: scene('crossing'), upset: undefined };
-    expect(explore({ ...branch, depth: 0 }).failures).toEqual([]);
-    expect(firstFailure([{ ...branch, depth: 1 }])).toMatch(/message \d+ (lost|delayed): /);
+    const branch = { scene: SCENES.crossing };
+    expect(explore({ ...branch, messages: 0 }).failures).toEqual([]);
+    expect(firstFailure([{ ...branch, messages: 1 }])).toMatch(/"fate":"(lost|delayed)"/);
   });
 
   it('finds a planted bug that needs a crash at the right instant', () => {
@@ -50,50 +45,16 @@ describe('the systematic search', () => {
       ledger.unknownUntilS = -Infinity;
       ledger.blocker = () => undefined;
     });
-    const crashes = branchesOf(scene('four'), 0, 0.1).filter(
-      ({ upset }) => upset && 'crash' in upset && upset.crash === 'amnesia',
+    const crashes = upsets('four', 0.1).filter(({ scene }) =>
+      scene.faults.some((fault) => 'amnesia' in fault),
     );
-    expect(firstFailure(crashes)).toMatch(/amnesia at .*: (conflicting|collision)/);
+    expect(firstFailure(crashes)).toMatch(/amnesia.*: (conflicting|collision)/);
   });
 
   it('finds a planted bug that needs a mishap', () => {
-    plant(Callbacks.prototype, 'send', () => () => undefined);
-    expect(firstFailure(branchesOf(scene('crossing'), 0, 0.5))).toMatch(
-      /of [AB] at .*: collision .*avoidable/,
+    plantInSending((message) =>
+      message.type === 'reject' && message.reason === 'hazard' ? undefined : message,
     );
-  });
-});
-
-describe('a collision is judged', () => {
-  function findings(upset: (drive: Drive) => void) {
-    const drive = new Drive(sceneOf(['A', 0, 'north'], ['B', 2, 'north'])).to('A', -20);
-    upset(drive);
-    return drive.wait(15).checkers.verdicts.map(({ finding }) => finding);
-  }
-  const breakDown = (drive: Drive) => drive.checkers.strike(drive.car('A'), 'breakDown');
-
-  it('avoidable when the follower could have stopped, and nobody told it', () => {
-    expect(findings(breakDown)).toEqual([]);
-    plant(Callbacks.prototype, 'send', () => () => undefined);
-    plant(Lookout.prototype, 'limitM', () => () => undefined);
-    expect(findings(breakDown)).toEqual(['avoidable']);
-  });
-
-  it('unheard when it was told, and its radio was dead', () => {
-    expect(findings((drive) => (drive.car('B').client.downCuts++, breakDown(drive)))).toEqual(['unheard']);
-  });
-
-  it('avoidable, whatever the radio, when the follower had no plan to drive', () => {
-    plant(Driver.prototype, 'approach', () => () => 0);
-    const drive = new Drive(sceneOf(['A', 0, 'north'], ['B', 2, 'north'])).to('A', -200);
-    drive.car('B').client.downCuts++;
-    breakDown(drive);
-    expect(drive.wait(15).checkers.verdicts.map(({ finding }) => finding)).toEqual(['avoidable']);
-  });
-
-  it('faultless, which is never excused, when no vehicle has failed', () => {
-    expect(findings((drive) => (drive.car('B').client.downCuts++, drive.run.breakDown('A')))).toEqual([
-      'faultless',
-    ]);
+    expect(firstFailure(upsets('crossing', 0.5))).toMatch(/mishap.*: collision .*avoidable/);
   });
 });

@@ -1,247 +1,221 @@
-/** Each fault that a run can suffer. All of them heal by themselves, at the latest when the faulty phase ends. */
-import { BODIES } from '../../../protocol/body.js';
-import { LAG_DOUBT } from '../../../protocol/envelope.js';
+/** Sets a scene's processes going, and does to them what each fault says. It draws nothing. */
+import { BODIES, watchdogOf } from '../../../protocol/body.js';
+import type { Message } from '../../../protocol/messages.js';
+import { isNegotiation } from '../../../protocol/topics.js';
 import type { Launch } from '../../fleet/fleet.js';
-import { POLICY_NAMES } from '../../manager/policies/names.js';
 import type { SnapshotStore } from '../../manager/state/snapshot.js';
-import { seededRandom, type Random } from '../../runtime/random.js';
+import { seededRandom } from '../../runtime/random.js';
 import type { Arrival } from '../../scenario/setup.js';
 import { bodyOn } from '../../vehicle/body/virtual-body.js';
 import { memoryStore } from '../memory-store.js';
-import { PERFECT_NETWORK, type Client, type Clock } from '../network.js';
+import { PERFECT_NETWORK, TRUE_CLOCK, type Client, type Clock } from '../network.js';
+import type { VirtualVehicle } from '../virtual-vehicle.js';
 import type { Equipment, VirtualManager, World } from '../world.js';
 import type { Checkers } from './checkers.js';
-import { MISHAPS, remedy } from './mishaps.js';
+import type { Operator } from './operator.js';
+import { fleetOf, type Fault, type FaultOf, type Scene, type SceneVehicle } from './scene.js';
 
-export const FAULTS = [
-  'weather',
-  'burst',
-  'vehicleCut',
-  'fleetCut',
-  'managerCut',
-  'brokerOutage',
-  'managerCrash',
-  'managerAmnesia',
-  'managerPause',
-  'vehiclePause',
-  'fleetCrash',
-  'policySwap',
-  'hold',
-  'withdrawal',
-  'clockStep',
-  'mishap',
-] as const;
-/** These need a junction with crossings. */
-export const ROADSIDE_FAULTS = [
-  'roadsideCrash',
-  'roadsideCut',
-  'roadsidePause',
-  'slowWalker',
-  'stepOut',
-] as const;
-export type Fault = (typeof FAULTS | typeof ROADSIDE_FAULTS)[number];
+/** Long enough to cross a resend, and short enough to be believed. */
+const LATE_S = 0.65;
+const WAYS = { up: ['upCuts'], down: ['downCuts'], both: ['upCuts', 'downCuts'] } as const;
 
-/** Unix time, so that fault runs meet the same rounding as real ones. */
-const UNIX_TIME_S = 1.8e9;
-/** Two clocks then differ by at most twice this, which is within what vehicles allow for. */
-const MOST_DRIFT = 4e-4;
-
-const MISHAPS_APART_S = 20;
-const TOWED_AFTER_S = 6;
-
-interface Host {
+export interface Host {
+  readonly name: string;
   store: SnapshotStore;
   /** What a process that starts now takes for the time. One that runs keeps its own steady clock. */
   clock: Clock;
   running: VirtualManager | undefined;
 }
 
-export class Injector {
-  readonly log: string[] = [];
-  private cures: { atS: number; cure(): void }[] = [];
-  private nextMishapS = 0;
-  private readonly hosts: Host[] = [];
-  private readonly demand = new Map<string, Arrival[]>();
+function clockOf(pair: readonly [number, number] | undefined): Clock {
+  return pair ? { offsetS: pair[0], drift: pair[1] } : TRUE_CLOCK;
+}
 
-  /** Starts a manager, perhaps a standby, and one fleet or one for each arm. */
+export class Injector {
+  /** Those that found something to hit. */
+  readonly applied: Fault[] = [];
+  readonly hosts: Host[];
+  /** How many negotiation messages have been counted for faults of the kind `message`. */
+  messages = 0;
+  private cures: { atS: number; cure(): void }[] = [];
+  private readonly demand = new Map<string, Arrival[]>();
+  private readonly fates = new Map<number, FaultOf<'message'>['fate']>();
+
   constructor(
     private readonly world: World,
     private readonly checkers: Checkers,
-    private readonly random: Random,
+    private readonly operator: Operator,
+    scene: Scene,
   ) {
-    const realShare = this.pick([0, 0, 0.1, 0.5, 1]);
-    world.equip = (order) => this.equip(order, realShare);
-    world.newVehicleClock = () => this.clock(this.between(-1e4, 1e4));
-    const first: Host = { store: memoryStore(), clock: this.clock(0), running: undefined };
-    const second: Host = {
-      store: memoryStore(),
-      clock: this.clock(this.between(-30, 30)),
+    const cast = new Map(scene.vehicles.map((vehicle) => [vehicle.id, vehicle]));
+    world.network.fixLuck(world.setup.seed);
+    world.equip = (order) => this.equip(order, cast.get(order.name) as SceneVehicle);
+    world.newVehicleClock = ({ name }) => clockOf(cast.get(name)?.clock);
+    const stores: SnapshotStore[] = [];
+    this.hosts = (scene.hosts ?? [{ clock: undefined, store: 0 }]).map(({ clock, store }, i) => ({
+      name: `host:${i}`,
+      store: (stores[store] ??= memoryStore()),
+      clock: clockOf(clock),
       running: undefined,
-    };
-    this.hosts.push(first, ...this.pick([[], [], [second], [{ ...first }]]));
+    }));
+    const [first, ...standbys] = this.hosts;
     first.running = world.startManager({ ...first, fresh: true });
-    for (const host of this.hosts.slice(1)) this.after(5, () => (host.running = world.startManager(host)));
-
-    const perArm = random() < 0.5;
+    for (const host of standbys)
+      this.cures.push({ atS: 0, cure: () => (host.running = world.startManager(host)) });
     for (const arrival of world.setup.arrivals()) {
-      const id = perArm ? `fleet-${arrival.approach}` : 'fleet';
+      const id = fleetOf(arrival, scene.fleetPerArm);
       this.demand.set(id, [...(this.demand.get(id) ?? []), arrival]);
     }
     for (const [id, arrivals] of this.demand) world.startFleet(id, arrivals);
   }
 
-  between(low: number, high: number): number {
-    return low + (high - low) * this.random();
-  }
-
-  pick<Item>(items: readonly Item[]): Item {
-    return items[Math.floor(this.random() * items.length)];
-  }
-
   /** Ends the faults whose time is up, or all of them. */
   heal(all: boolean): void {
-    const due = this.cures.filter(({ atS }) => all || atS <= this.world.nowS);
-    this.cures = this.cures.filter((cure) => !due.includes(cure));
+    const due = this.cures.filter(({ atS }) => all || atS <= this.world.nowS + 1e-6);
+    if (due.length > 0) this.cures = this.cures.filter((cure) => !due.includes(cure));
     for (const { cure } of due) cure();
     if (all) this.world.network.faults = PERFECT_NETWORK;
   }
 
   inject(fault: Fault): void {
-    const forS = this.pick([this.between(0.2, 2), this.between(2, 8), this.between(8, 30)]);
-    const target = this.apply(fault, forS);
-    if (target !== undefined)
-      this.log.push(`${this.world.nowS.toFixed(1)} s: ${fault} ${target} (${forS.toFixed(1)} s)`);
+    if (this.apply(fault)) this.applied.push(fault);
   }
 
-  /** Returns what it hit, or undefined if there was nothing to hit. */
-  private apply(fault: Fault, forS: number): string | undefined {
+  /** A call-back and its answer are repeated at each tick. To count the first two covers the rest. */
+  countMessages(): void {
+    const { network } = this.world;
+    const repeats = new Map<string, number>();
+    const keyOf = (message: Message): string | undefined => {
+      if (message.type === 'reject' && message.reason === 'hazard') return message.recipient;
+      const declines = message.type === 'vehicleAcknowledge' && message.declinedId !== undefined;
+      return declines ? `${message.sender}/${message.declinedId}` : undefined;
+    };
+    network.intercept ??= (_topic, message, to) => {
+      if (!isNegotiation(message.type)) return message;
+      const key = keyOf(message);
+      if (key && (repeats.set(key, (repeats.get(key) ?? 0) + 1).get(key) as number) > 2) return message;
+      const fate = this.fates.get(this.messages++);
+      if (fate === 'delayed' || fate === 'doubled') network.postLate(message, to, LATE_S);
+      return fate === 'lost' || fate === 'delayed' ? undefined : message;
+    };
+  }
+
+  /** Returns false if there was nothing to hit. */
+  private apply(fault: Fault): boolean {
     const { world } = this;
-    const { network, roadside } = world;
-    const crossing = this.pick(world.junction.crossings);
-    const vehicle = this.pick(world.vehicles.filter(({ dead }) => !dead));
-    const fleet = this.pick(world.fleets);
-    const host =
-      this.hosts.find(({ running }) => running?.manager.role === 'active') ?? this.pick(this.hosts);
-    switch (fault) {
-      case 'weather':
-        network.faults = {
-          loss: this.pick([0, 0.05, 0.2, 0.3, 0.4, 0.5]),
-          duplicate: this.pick([0, 0.1, 0.3]),
-          latencyMs: this.pick([0, 0, 20, 20, 50, 100, 100, 250, 600]),
-          jitterMs: this.pick([0, 0, 50, 50, 150, 400]),
-        };
-        return JSON.stringify(network.faults);
-      case 'burst':
-        for (const { client } of world.vehicles)
-          if (this.random() < 0.4) this.cut([client], this.between(0.2, 1.5));
-        return 'on many links';
-      case 'vehicleCut':
-        return vehicle && `${vehicle.vin} ${this.cut([vehicle.client], forS)}`;
-      case 'fleetCut':
-        return (
-          fleet &&
-          `${fleet.id} ${this.cut(
-            [fleet, ...fleet.vehicles].map(({ client }) => client),
-            forS,
-          )}`
-        );
-      case 'managerCut': {
-        if (!host.running) return undefined;
-        const ways = this.cut([host.running.client], forS);
-        this.after(forS, () => this.reconnect());
-        return ways;
+    const { network } = world;
+    switch (fault.kind) {
+      case 'weather': {
+        const { loss, duplicate, latencyMs, jitterMs } = fault;
+        network.faults = { loss, duplicate, latencyMs, jitterMs };
+        return true;
       }
-      case 'brokerOutage':
+      case 'cut':
+        return this.cut(fault);
+      case 'pause': {
+        const [client] = this.clientsOf(fault.of);
+        client?.pause();
+        this.after(fault.forS, () => client?.resume());
+        return client !== undefined;
+      }
+      case 'outage':
         network.outages++;
         if (!this.hangsOnBroker()) network.retained.clear();
-        this.after(forS, () => {
+        this.after(fault.forS, () => {
           network.outages--;
           this.reconnect();
         });
-        return 'of everything';
-      case 'managerCrash':
-      case 'managerAmnesia':
-      case 'clockStep':
-        if (!host.running) return undefined;
-        if (network.retained.size === 0 && this.losesVehicles(fault, host)) return undefined;
-        if (fault === 'clockStep') {
-          const stepS = this.pick([0.3, 1, 2, 8, 3600]) * this.between(-1, 1);
-          host.clock = { ...host.clock, offsetS: host.clock.offsetS + stepS };
-        }
-        world.killManager(host.running);
-        host.running = undefined;
-        if (fault === 'managerAmnesia') host.store = memoryStore();
-        this.after(forS / 2, () => (host.running = world.startManager(host)));
-        return `on host ${this.hosts.indexOf(host)}`;
-      case 'managerPause':
-        return host.running && this.pause(host.running.client, `on host ${this.hosts.indexOf(host)}`, forS);
-      case 'vehiclePause':
-        return vehicle && this.pause(vehicle.client, vehicle.vin, forS);
-      case 'fleetCrash':
-        // A crash empties the road, so too many of them would leave nothing for other faults to hit.
-        if (!fleet || this.random() < 0.6) return undefined;
-        world.killFleet(fleet);
-        this.after(forS, () =>
-          world.startFleet(
-            fleet.id,
-            this.demand.get(fleet.id)?.filter(({ timeS }) => timeS > world.nowS),
-            // A boot number comes from the wall clock, which may have stepped either way.
-            Math.floor(this.between(1e3, 1e9)),
-          ),
-        );
-        return fleet.id;
-      case 'policySwap': {
-        const policy = this.pick(POLICY_NAMES);
-        world.command('setPolicy', policy);
-        return policy;
-      }
+        return true;
+      case 'crash':
+        if (fault.of === 'roadside') return this.crashRoadside(fault);
+        return fault.of.startsWith('host:') ? this.crashManager(fault) : this.crashFleet(fault);
+      case 'policy':
+        world.command('setPolicy', fault.name);
+        return true;
       case 'hold':
         world.command('hold');
-        this.after(forS, () => world.command('resume'));
-        return 'by an operator';
+        this.after(fault.forS, () => world.command('resume'));
+        return true;
       case 'withdrawal': {
-        const holder = this.pick(
-          world.vehicles.filter(({ agent, dead }) => !dead && agent.phase === 'confirmed'),
-        );
+        const holder = this.alive(fault.of);
         holder?.agent.withdraw(holder.client.nowS);
-        return holder?.vin;
+        return holder !== undefined;
       }
-      case 'roadsideCrash':
-        if (!roadside?.client) return undefined;
-        roadside.kill();
-        this.after(forS, () => roadside.start(this.clock(this.between(-1e4, 1e4))));
-        return 'of the unit';
-      case 'roadsideCut':
-        return roadside?.client && this.cut([roadside.client], forS);
-      case 'roadsidePause':
-        return roadside?.client && this.pause(roadside.client, 'of the unit', forS);
-      case 'slowWalker':
-        roadside?.add(crossing.id, { speedMps: this.between(0.5, 1), reversed: this.random() < 0.5 });
-        return crossing?.id;
-      case 'stepOut':
-        this.checkers.stepOut(crossing.id, this.random() < 0.5);
-        return crossing.id;
       case 'mishap': {
-        // Most of the road is far from the zone, where little can go wrong, so plan holders are drawn more often.
-        const anywhere = this.random() < 0.3;
-        const victim = this.pick(
-          world.vehicles.filter(
-            ({ onRoad, dead, body, agent }) =>
-              onRoad &&
-              !dead &&
-              !body.tampering &&
-              agent.phase !== 'broken' &&
-              (anywhere || agent.state?.committed),
-          ),
-        );
-        if (!victim || world.nowS < this.nextMishapS) return undefined;
-        const mishap = this.pick(MISHAPS);
-        this.nextMishapS = world.nowS + this.pick([0, MISHAPS_APART_S, MISHAPS_APART_S]);
-        this.checkers.strike(victim, mishap);
-        this.after(forS + (victim.body.tampering ? 0 : TOWED_AFTER_S), () => remedy(world, victim));
-        return `${mishap} of ${victim.vin} at ${victim.agent.state?.positionM.toFixed(1)} m`;
+        const victim = this.alive(fault.of);
+        if (!victim?.onRoad) return false;
+        this.checkers.strike(victim, fault.mishap);
+        this.after(fault.forS, () => this.operator.remedy(victim));
+        return true;
       }
+      case 'stepOut':
+        this.checkers.stepOut(fault.crossingId, fault.reversed);
+        return true;
+      case 'message':
+        this.countMessages();
+        this.fates.set(fault.ordinal, fault.fate);
+        return true;
     }
+  }
+
+  private alive(id: string): VirtualVehicle | undefined {
+    return this.world.vehicles.find(({ name, dead }) => name === id && !dead);
+  }
+
+  /** A process's own connection comes first. */
+  private clientsOf(of: string): Client[] {
+    const { fleets, roadside } = this.world;
+    const fleet = fleets.find(({ id }) => `fleet:${id}` === of);
+    if (fleet) return [fleet, ...fleet.vehicles].map(({ client }) => client);
+    const process =
+      of === 'roadside' ? roadside : (this.hosts.find(({ name }) => name === of)?.running ?? this.alive(of));
+    return process?.client ? [process.client] : [];
+  }
+
+  private cut({ of, way, forS }: FaultOf<'cut'>): boolean {
+    const clients = this.clientsOf(of);
+    const change = (by: number): void => {
+      for (const client of clients) for (const cuts of WAYS[way]) client[cuts] += by;
+    };
+    change(1);
+    this.after(forS, () => {
+      change(-1);
+      if (clients[0]?.manages) this.reconnect();
+    });
+    return clients.length > 0;
+  }
+
+  private crashManager({ of, forS, amnesia = false, clockStepS = 0 }: FaultOf<'crash'>): boolean {
+    const { world } = this;
+    const host = this.hosts.find(({ name }) => name === of);
+    const losesVehicles = amnesia || this.hosts.some(({ store }) => store !== host?.store);
+    if (!host?.running || (losesVehicles && !world.network.retained.has(world.topics.map))) return false;
+    world.killManager(host.running);
+    host.running = undefined;
+    host.clock = { ...host.clock, offsetS: host.clock.offsetS + clockStepS };
+    if (amnesia) host.store = memoryStore();
+    this.after(forS, () => (host.running = world.startManager(host)));
+    return true;
+  }
+
+  private crashFleet({ of, forS, boot }: FaultOf<'crash'>): boolean {
+    const { world } = this;
+    const fleet = world.fleets.find(({ id }) => `fleet:${id}` === of);
+    if (!fleet) return false;
+    world.killFleet(fleet);
+    const later = (): Arrival[] | undefined =>
+      this.demand.get(fleet.id)?.filter(({ timeS }) => timeS > world.nowS);
+    this.after(forS, () => world.startFleet(fleet.id, later(), boot));
+    return true;
+  }
+
+  private crashRoadside({ forS, clockStepS = 0 }: FaultOf<'crash'>): boolean {
+    const { roadside } = this.world;
+    if (!roadside?.client) return false;
+    const { clock } = roadside.client;
+    roadside.kill();
+    this.after(forS, () => roadside.start({ ...clock, offsetS: clock.offsetS + clockStepS }));
+    return true;
   }
 
   private reconnect(): void {
@@ -253,56 +227,36 @@ export class Injector {
 
   /**
    * Who is on the road is remembered twice: by a manager, and in the map that the broker retains. If both are lost
-   * at once, a silent vehicle is known to nobody, and nothing can be guaranteed. These two keep a run short of that.
+   * at once, a silent vehicle is known to nobody, and nothing can be guaranteed. So an outage then keeps the map, and
+   * a crash that would lose the last record does not happen.
    */
   private hangsOnBroker(): boolean {
-    const active = this.world.activeManager;
-    return (
-      !active ||
-      active.client.paused ||
-      active.client.upCuts + active.client.downCuts > 0 ||
-      this.hosts.some(({ store }) => store !== this.hosts[0].store)
-    );
+    const client = this.checkers.wire.office.holders[0]?.client;
+    const sure = client && !client.closed && !client.paused && !client.mute && !client.deaf;
+    return !sure || this.hosts.some(({ store }) => store !== this.hosts[0].store);
   }
 
-  private losesVehicles(fault: Fault, host: Host): boolean {
-    return fault === 'managerAmnesia' || this.hosts.some(({ store }) => store !== host.store);
-  }
-
-  /** Bodies differ from what they declare, and some real vehicles are measured and found out. */
-  private equip({ course, name }: Launch, realShare: number): Equipment {
-    const random = seededRandom(this.world.setup.seed, `body/${name}`);
+  private equip(
+    { course, name }: Launch,
+    { real = false, lags = [1, 1, 1], wheel = 1 }: SceneVehicle,
+  ): Equipment {
     const declared = course.vehicleClass.body ?? BODIES.ideal;
-    const off = (lagS: number): number => lagS * (1 + LAG_DOUBT * (2 * random() - 1));
+    const { afterS, playsFallback } = watchdogOf(declared, real);
     const figures = {
       ...declared,
-      accelerationLagS: off(declared.accelerationLagS),
-      deadTimeS: off(declared.deadTimeS),
-      steeringLagS: off(declared.steeringLagS),
+      accelerationLagS: declared.accelerationLagS * lags[0],
+      deadTimeS: declared.deadTimeS * lags[1],
+      steeringLagS: declared.steeringLagS * lags[2],
+      watchdogS: afterS,
+      watchdog: playsFallback ? ('fallback' as const) : ('brake' as const),
     };
-    return { body: bodyOn(course, figures, random), real: random() < realShare };
-  }
-
-  private clock(offsetS: number): Clock {
-    return { offsetS: UNIX_TIME_S + offsetS, drift: this.between(-MOST_DRIFT, MOST_DRIFT) };
+    return {
+      body: bodyOn(course, figures, seededRandom(this.world.setup.seed, `body/${name}`), wheel),
+      real,
+    };
   }
 
   private after(delayS: number, cure: () => void): void {
     this.cures.push({ atS: this.world.nowS + delayS, cure });
-  }
-
-  private cut(clients: readonly Client[], forS: number): string {
-    const ways = this.pick([['upCuts'], ['downCuts'], ['upCuts', 'downCuts']] as const);
-    const change = (by: number): void =>
-      clients.forEach((client) => ways.forEach((way) => (client[way] += by)));
-    change(1);
-    this.after(forS, () => change(-1));
-    return ways.join('+');
-  }
-
-  private pause(client: Client, name: string, forS: number): string {
-    client.pause();
-    this.after(forS, () => client.resume());
-    return name;
   }
 }

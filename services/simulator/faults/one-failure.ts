@@ -1,15 +1,15 @@
-/** Busy traffic on a perfect network, in which one committed vehicle, drawn at random, fails. */
-import { seededRandom } from '../../runtime/random.js';
+/** Busy traffic, in which one vehicle that is driving a plan, drawn at random, fails. */
+import { resolveSetup } from '../../scenario/resolve.js';
+import type { Scenario } from '../../scenario/schema.js';
 import type { SimulationOptions } from '../options.js';
-import { Simulation } from '../simulation.js';
-import { Checkers } from './checkers.js';
-import { drain } from './drain.js';
-import { remedy, type Mishap } from './mishaps.js';
+import { Dice } from './dice.js';
+import type { Mishap } from './mishaps.js';
+import { play, type Played } from './play.js';
+import type { Fault } from './scene.js';
 
 const FLOW = 800;
 /** The road has filled by then. */
-const FAILS_FROM_S = 40;
-const FAILS_WITHIN_S = 20;
+const FAILS = { fromS: 40, byS: 60 };
 const OBSTACLE_STAYS_S = 30;
 const RESTART_BEFORE_S = 2;
 
@@ -19,30 +19,31 @@ export interface Failure {
   readonly afterRestart?: boolean;
 }
 
+export type Conditions = Pick<SimulationOptions, 'failSafe' | 'body' | 'loss' | 'latencyMs' | 'jitterMs'>;
+
 export function oneFailure(
   seed: number,
   { mishap, afterRestart }: Failure,
-  options: SimulationOptions = {},
-): Checkers {
-  const random = seededRandom(seed, 'failure');
-  const atS = FAILS_FROM_S + FAILS_WITHIN_S * random();
-  const run = new Simulation({ version: 1 }, { flow: FLOW, durationS: atS + 10, seed, ...options });
-  const { world } = run;
-  const checkers = new Checkers(world);
-  const runUntil = (timeS: number): void => {
-    while (run.timeS < timeS) {
-      run.step();
-      checkers.inspect();
-    }
-  };
-  runUntil(atS - RESTART_BEFORE_S);
-  if (afterRestart) run.restartManager({ keepState: false });
-  runUntil(atS);
-  const committed = world.vehicles.filter(({ onRoad, agent }) => onRoad && agent.state?.committed);
-  const victim = committed[Math.floor(random() * committed.length)];
-  checkers.strike(victim, mishap);
-  runUntil(atS + OBSTACLE_STAYS_S);
-  remedy(world, victim);
-  drain(run, checkers);
-  return checkers;
+  conditions: Conditions = {},
+): Played {
+  const { failSafe = false, body, loss = 0, latencyMs = 0, jitterMs = 0 } = conditions;
+  const dice = new Dice(seed, 'failure');
+  const atS = Math.ceil(10 * dice.between(FAILS.fromS, FAILS.byS, 6)) / 10;
+  const scenario: Scenario = { version: 1, seed, body, rules: { failSafe } };
+  const arrivals = resolveSetup(scenario, { flowVehPerHPerLane: FLOW, durationS: atS + 10 }).arrivals();
+  const vehicles = [...arrivals].map(({ id, timeS, approach, turn }) => ({ id, timeS, approach, turn }));
+  const faults: Fault[] = [{ atS: 0, kind: 'weather', loss, duplicate: 0, latencyMs, jitterMs }];
+  if (afterRestart)
+    faults.push({ atS: atS - RESTART_BEFORE_S, kind: 'crash', of: 'host:0', forS: 0, amnesia: true });
+  return play(
+    { version: 1, scenario, vehicles, faults, healsAtS: atS + OBSTACLE_STAYS_S },
+    {
+      beforeStep({ run, injector }) {
+        if (run.timeS !== atS) return;
+        const victim =
+          dice.pick(run.vehicles.filter(({ committed }) => committed)) ?? dice.pick(run.vehicles);
+        injector.inject({ atS, kind: 'mishap', of: victim.id, mishap, forS: OBSTACLE_STAYS_S });
+      },
+    },
+  );
 }
