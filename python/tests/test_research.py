@@ -1,5 +1,7 @@
 """Policies, `simulate` and the Gymnasium environment, against the built `paim`."""
 
+import shutil
+import subprocess
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -11,6 +13,7 @@ from gymnasium.utils.env_checker import check_env
 import paim
 from paim.gym import JunctionEnv, as_policy
 from paim.policy import View
+from paim.process import find_paim
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 BUSY = {"flow": 900, "duration": 30}
@@ -105,3 +108,17 @@ def test_bad_options_and_bad_policies_raise():
         paim.simulate(flow=-1)
     with pytest.raises(paim.PaimError, match="ghost, which is not the next candidate"):
         paim.simulate(policy=lambda _: [{"vin": "ghost"}], duration=20)
+
+
+@pytest.mark.skipif(not shutil.which("netconvert"), reason="needs SUMO")
+def test_a_sumo_model_is_an_environment_too(tmp_path):
+    writing = ["sumo", "--flow=700", "--duration=20", f"--write={tmp_path}"]
+    subprocess.run([*find_paim(), *writing], check=True, capture_output=True)
+    [model] = tmp_path.glob("*.sumocfg")
+    with JunctionEnv(model, automated=0.8) as in_sumo:
+        check_env(in_sumo, skip_render_check=True)
+        rewards = play(in_sumo, 5, lambda _: np.zeros(4))
+        summary = in_sumo.result.summary
+    assert summary["completed"] == summary["offered"] > 5
+    assert sum(rewards) == pytest.approx(-summary["delayMeanS"] * summary["completed"])
+    assert sum(reward < 0 for reward in rewards) > 10

@@ -16,16 +16,37 @@ interface CompareFlags extends Omit<ShareFlags, 'automated'> {
   readonly sweepFactors?: number[];
 }
 
+function isSumoModel(path = ''): boolean {
+  return /\.(sumocfg|cfg|xml|gz)$/i.test(path);
+}
+
 function warn(message: string): void {
   process.stderr.write(`paim: warning: ${printable(message)}\n`);
 }
 
-async function run(path: string | undefined, flags: CompareFlags, command: Command): Promise<void> {
-  const { automated, junction, sensorRange, sensorLatency, sensorNoise } = flags;
+async function run(
+  first: string | undefined,
+  rest: string[],
+  flags: CompareFlags,
+  command: Command,
+): Promise<void> {
+  const [path, sumoArgs] = first?.startsWith('-') ? [undefined, [first, ...rest]] : [first, rest];
+  if (sumoArgs.length > 0 && !sumoArgs[0].startsWith('-'))
+    throw new InputError('name one scenario or model; options for SUMO go after --, as in -- --end 600');
+  const { automated = isSumoModel(path) ? [100] : undefined } = flags;
+  const { junction, sensorRange, sensorLatency, sensorNoise } = flags;
+  const [growth, ...further] = flags.growth;
+  const sweep = [...further, ...(flags.sweepFactors ?? (flags.sweep ? SWEEP : []))];
   if (automated) {
+    if (flags.sweep || flags.body || flags.failSafe)
+      throw new InputError(
+        '--sweep, --body and --fail-safe are not for runs in SUMO; give --growth a list of demands',
+      );
     const named = command.getOptionValueSource('policies') === 'default' ? undefined : flags.policies;
-    return (await import('./sumo-compare.js')).compareShares(path, { ...flags, automated }, named);
+    const { compareShares } = await import('./sumo-compare.js');
+    return compareShares(path, { ...flags, automated, growth: [growth, ...sweep] }, sumoArgs, named);
   }
+  if (sumoArgs.length > 0) throw new InputError('options after -- are for runs in SUMO; add --automated');
   if ((junction ?? sensorRange ?? sensorLatency ?? sensorNoise) !== undefined)
     throw new InputError('--junction and the sensor flags are for runs in SUMO; add --automated');
   const { readArrivals } = await import('../scenario/arrivals.js');
@@ -41,7 +62,6 @@ async function run(path: string | undefined, flags: CompareFlags, command: Comma
   const setup = resolveSetup(scenario, { ...overrides, flowVehPerHPerLane: flags.flow });
 
   const listed = listedArrivals(scenario, overrides);
-  const sweep = flags.sweepFactors ?? (flags.sweep ? SWEEP : []);
   const late = listed?.filter(({ timeS }) => timeS > setup.durationS).length;
   if (late) warn(`--duration ${setup.durationS} leaves out ${late} later arrival(s)`);
   // Repeats of the same traffic would give intervals that claim a certainty which is not there.
@@ -60,7 +80,7 @@ async function run(path: string | undefined, flags: CompareFlags, command: Comma
       flows: [flags.flow],
       platoonSizes: [flags.platoonSize ?? setup.platoonSize],
       seeds: seedsFrom(flags.seed ?? setup.seed, listed ? 1 : flags.seeds),
-      growth: flags.growth,
+      growth,
       sweep,
       network: networkFromOptions(flags),
     },
@@ -72,21 +92,22 @@ export function registerCompare(program: Command): void {
   const command = program
     .command('compare')
     .description("run the policies on a scenario's traffic, and write a report")
-    .argument(
-      '[scenario]',
-      'scenario file, or with --automated a .sumocfg (default: the reference junction)',
-    );
+    .usage('[options] [scenario] [-- SUMO_ARGS]')
+    .argument('[scenario]', 'scenario file or .sumocfg (default: the reference junction)')
+    .argument('[sumo-args...]', 'after --, options that go to SUMO');
   const factor = numberFrom(0.1, 10);
   addDemandOptions(command)
-    .option('--growth <factor>', 'multiply the demand, as in 1.2 for a fifth more', factor, 1)
+    .addOption(
+      new Option('--growth <factors>', 'multiply the demand, as in 1.2 for a fifth more; a list tries each')
+        .argParser(listOf(factor))
+        .default([1], '1'),
+    )
     .option('--sweep', 'also raise the growth step by step, until each policy saturates')
     .option('--sweep-factors <list>', `the steps of that sweep (default: ${SWEEP.join()})`, listOf(factor));
   const shares = new Option(
     '--automated <list>',
-    'run in SUMO among human drivers, at these percentages of automated vehicles',
-  )
-    .argParser(listOf(numberFrom(0, 100)))
-    .conflicts(['sweep', 'sweepFactors', 'body', 'failSafe']);
+    'run in SUMO among human drivers, at these percentages of automated vehicles (default for a .sumocfg: 100)',
+  ).argParser(listOf(numberFrom(0, 100)));
   addSensorOptions(command.addOption(shares).addOption(sumoJunctionOption()));
   addStudyOptions(addNetworkOptions(command)).action(run);
 }

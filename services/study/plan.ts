@@ -62,11 +62,14 @@ const EFFORT: Record<string, number> = {
 };
 const UNKNOWN_EFFORT = 5;
 
+export function checkSize(runs: number): void {
+  if (runs > MAX_RUNS) throw new InputError(`that makes ${runs} runs; a study may have ${MAX_RUNS}`);
+}
+
 /** Those at the study's own growth come first. */
 export function jobsOf({ policies, flows, platoonSizes, seeds, growth, sweep }: Study): Job[] {
   const growths = [...new Set([growth, ...sweep])];
-  const count = growths.length * policies.length * flows.length * platoonSizes.length * seeds.length;
-  if (count > MAX_RUNS) throw new InputError(`that makes ${count} runs; a study may have ${MAX_RUNS}`);
+  checkSize(growths.length * policies.length * flows.length * platoonSizes.length * seeds.length);
   return growths
     .flatMap((factor) => policies.map((policy) => ({ policy, growth: factor })))
     .flatMap((job) => flows.map((flow) => ({ ...job, flow })))

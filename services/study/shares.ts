@@ -1,106 +1,175 @@
-/** A study of delay against the share of automated vehicles, under PAIM and under SUMO's own signals. */
-import { printable } from '../runtime/printable.js';
-import { estimateText, intervalNote } from './metrics.js';
-import { estimate, estimateRatio, type Estimate } from './statistics.js';
+/** A study in SUMO: policies and the model's own signals, crossed with automated shares, demand and seeds. */
+import { sum } from '../scenario/poisson.js';
+import type { MovementTally } from '../sumo/observe/tally.js';
 import type { Delays, Summary } from '../sumo/summary.js';
+import { estimate, estimateRatio, meanOf, type Estimate } from './statistics.js';
 
-export const CONTROLS = ['paim', 'sumo'] as const;
-export type Control = (typeof CONTROLS)[number];
-export const CONTROL_NAMES: Record<Control, string> = { paim: 'PAIM', sumo: "SUMO's signals" };
+/** What stands for the model's own signals where a policy's name would. */
+export const OWN_SIGNALS = 'sumo';
 
-export interface ShareJob {
-  readonly control: Control;
+/** One combination of the factors. Its runs differ only in their seeds. */
+export interface Cell {
+  readonly control: 'paim' | 'sumo';
+  readonly policy: string;
   readonly percent: number;
+  readonly growth: number;
+}
+
+export interface ShareJob extends Cell {
   readonly seed: number;
 }
 
 export interface ShareRun extends ShareJob {
-  readonly summary: Summary;
+  readonly summary: Summary & { readonly movements: readonly MovementTally[] };
   /** Why it failed, if it did. */
   readonly problem?: string;
 }
 
-export interface ShareRow {
-  readonly control: Control;
-  readonly percent: number;
+export interface ShareRow extends Cell {
   readonly delayS?: Estimate;
   readonly driversDelayS?: Estimate;
   readonly automatedDelayS?: Estimate;
+  /** Of the delay under the model's own signals, with the same vehicles automated. */
+  readonly savedVsOwnSignalsPercent?: Estimate;
   /** Of the same control's delay with nobody automated, where that was run. */
   readonly savedPercent?: Estimate;
+  /** Of the crossings of managed junctions. */
+  readonly agentPercent?: number;
   readonly collisions: number;
   readonly otherCollisions: number;
+  readonly runs: number;
   readonly failed: number;
 }
 
-export function rowsOf(runs: readonly ShareRun[]): ShareRow[] {
-  const percents = [...new Set(runs.map(({ percent }) => percent))].sort((a, b) => a - b);
-  return percents.flatMap((percent) =>
-    CONTROLS.map((control) => {
-      const at = (share: number): ShareRun[] =>
-        runs.filter((run) => run.control === control && run.percent === share);
-      const own = at(percent);
-      const delayOf = (part: (summary: Summary) => Delays): Estimate | undefined =>
-        estimate(
-          own
-            .map(({ summary }) => part(summary))
-            .flatMap(({ completed, delayMeanS }) => (completed > 0 ? delayMeanS : [])),
-        );
-      const savings = own.flatMap(({ seed, summary }): [number, number][] => {
-        const baseS = at(0).find((run) => run.seed === seed)?.summary.delayMeanS;
-        return baseS === undefined || percent === 0 ? [] : [[100 * (baseS - summary.delayMeanS), baseS]];
-      });
-      return {
-        control,
-        percent,
-        delayS: delayOf((summary) => summary),
-        driversDelayS: delayOf(({ drivers }) => drivers),
-        automatedDelayS: delayOf(({ automated }) => automated),
-        savedPercent: estimateRatio(savings),
-        collisions: own.reduce((sum, { summary }) => sum + summary.collisions, 0),
-        otherCollisions: own.reduce((sum, { summary }) => sum + summary.otherCollisions, 0),
-        failed: own.filter(({ problem }) => problem).length,
-      };
+const SPLIT_BY = ['junction', 'approach', 'turn', 'exit', 'vehicleClass'] as const;
+
+/** Some of the crossings. What is left out is taken whole. */
+export type Split = Partial<Pick<MovementTally, (typeof SPLIT_BY)[number]>>;
+
+export interface SplitRow extends Cell, Split {
+  /** In a run. */
+  readonly vehicles: number;
+  readonly delayS?: Estimate;
+  readonly agentPercent?: number;
+}
+
+export function controlName({ control, policy }: Cell): string {
+  return control === 'sumo' ? "SUMO's signals" : policy;
+}
+
+export function cellText(cell: Cell): string {
+  return `${controlName(cell)} at ${cell.percent}%${cell.growth === 1 ? '' : `, growth ${cell.growth}`}`;
+}
+
+/** In the order of the tables: by growth, then by share, with the model's own signals after the policies. */
+export function cellsOf(
+  policies: readonly string[],
+  percents: readonly number[],
+  growths: readonly number[],
+): Cell[] {
+  const rising = (values: readonly number[]): number[] => [...new Set(values)].sort((a, b) => a - b);
+  return rising(growths).flatMap((growth) =>
+    rising(percents).flatMap((percent): Cell[] => [
+      ...policies.map((policy) => ({ control: 'paim' as const, policy, percent, growth })),
+      { control: 'sumo', policy: OWN_SIGNALS, percent, growth },
+    ]),
+  );
+}
+
+function runsIn(runs: readonly ShareRun[], { control, policy, percent, growth }: Cell): ShareRun[] {
+  return runs.filter(
+    (run) =>
+      run.control === control && run.policy === policy && run.percent === percent && run.growth === growth,
+  );
+}
+
+export function agentPercentOf(tallies: readonly MovementTally[]): number | undefined {
+  const crossings = sum(tallies.map((tally) => tally.crossings));
+  return crossings > 0
+    ? (100 * sum(tallies.map(({ agentCrossings }) => agentCrossings))) / crossings
+    : undefined;
+}
+
+/** Seed by seed, so that the luck of a seed cancels. */
+function savedPercentOf(own: readonly ShareRun[], baseline: readonly ShareRun[]): Estimate | undefined {
+  return estimateRatio(
+    own.flatMap(({ seed, summary }): [number, number][] => {
+      const baseS = baseline.find((run) => run.seed === seed)?.summary.delayMeanS;
+      return baseS === undefined ? [] : [[100 * (baseS - summary.delayMeanS), baseS]];
     }),
   );
 }
 
-export const HEADINGS = [
-  ...['Automated', 'Control', 'Delay, s', 'Drivers, s', 'Automated, s'],
-  ...['Saved, %', 'Collisions', 'Other collisions'],
-];
+export function rowsOf(cells: readonly Cell[], runs: readonly ShareRun[]): ShareRow[] {
+  return cells.map((cell) => {
+    const own = runsIn(runs, cell);
+    const delayOf = (part: (summary: Summary) => Delays): Estimate | undefined =>
+      estimate(
+        own
+          .map(({ summary }) => part(summary))
+          .flatMap(({ completed, delayMeanS }) => (completed > 0 ? delayMeanS : [])),
+      );
+    const signals =
+      cell.control === 'sumo' ? [] : runsIn(runs, { ...cell, control: 'sumo', policy: OWN_SIGNALS });
+    return {
+      ...cell,
+      delayS: delayOf((summary) => summary),
+      driversDelayS: delayOf(({ drivers }) => drivers),
+      automatedDelayS: delayOf(({ automated }) => automated),
+      savedVsOwnSignalsPercent: savedPercentOf(own, signals),
+      savedPercent: savedPercentOf(own, cell.percent === 0 ? [] : runsIn(runs, { ...cell, percent: 0 })),
+      agentPercent: agentPercentOf(own.flatMap(({ summary }) => summary.movements)),
+      collisions: sum(own.map(({ summary }) => summary.collisions)),
+      otherCollisions: sum(own.map(({ summary }) => summary.otherCollisions)),
+      runs: own.length,
+      failed: own.filter(({ problem }) => problem).length,
+    };
+  });
+}
 
-export function cellsOf(row: ShareRow): string[] {
+export function splitKey(split: Split): string {
+  return JSON.stringify(SPLIT_BY.map((name) => split[name] ?? ''));
+}
+
+/** The splits that a tally counts in: its class, its junction and its movement, the last two also by class. */
+function splitsOf({ junction, approach, turn, exit, vehicleClass }: MovementTally): Split[] {
+  const movement = { junction, approach, turn, exit };
   return [
-    `${row.percent}%`,
-    CONTROL_NAMES[row.control] + (row.failed > 0 ? ' †' : ''),
-    ...[row.delayS, row.driversDelayS, row.automatedDelayS, row.savedPercent].map(estimateText),
-    String(row.collisions),
-    String(row.otherCollisions),
+    { vehicleClass },
+    { junction },
+    { junction, vehicleClass },
+    movement,
+    { ...movement, vehicleClass },
   ];
 }
 
-export function tableText(rows: readonly ShareRow[], seeds: number): string {
-  const cells = [HEADINGS, ...rows.map(cellsOf)];
-  const widths = HEADINGS.map((_, i) => Math.max(...cells.map((row) => row[i].length)));
-  const lines = cells.map((row) =>
-    printable(
-      row
-        .map((cell, i) => cell.padEnd(widths[i]))
-        .join('  ')
-        .trimEnd(),
-    ),
-  );
-  return `${[...lines, intervalNote(seeds)].join('\n')}\n`;
-}
-
-export const CSV_HEADER =
-  'control,automatedPercent,seed,offered,completed,delayMeanS,driversDelayMeanS,automatedDelayMeanS,collisions,otherCollisions,failed\n';
-
-export function csvLine({ control, percent, seed, summary, problem }: ShareRun): string {
-  const { offered, completed, drivers, automated, collisions, otherCollisions } = summary;
-  const delays = [summary, drivers, automated].map((part) =>
-    part.completed > 0 ? part.delayMeanS.toFixed(3) : '',
-  );
-  return `${[control, percent, seed, offered, completed, ...delays, collisions, otherCollisions, Boolean(problem)].join()}\n`;
+export function splitRowsOf(cells: readonly Cell[], runs: readonly ShareRun[]): SplitRow[] {
+  return cells.flatMap((cell) => {
+    const own = runsIn(runs, cell);
+    const groups = new Map<string, { split: Split; byRun: MovementTally[][] }>();
+    own.forEach(({ summary }, i) => {
+      for (const tally of summary.movements) {
+        for (const split of splitsOf(tally)) {
+          const group = groups.get(splitKey(split)) ?? { split, byRun: own.map((): MovementTally[] => []) };
+          groups.set(splitKey(split), group);
+          group.byRun[i].push(tally);
+        }
+      }
+    });
+    return [...groups]
+      .sort(([a], [b]) => (a < b ? -1 : 1))
+      .map(([, { split, byRun }]) => {
+        const counts = byRun.map((tallies) => sum(tallies.map(({ crossings }) => crossings)));
+        const meansS = byRun.map(
+          (tallies, i) => sum(tallies.map(({ totalDelayS }) => totalDelayS)) / counts[i],
+        );
+        return {
+          ...cell,
+          ...split,
+          vehicles: meanOf(counts),
+          delayS: estimate(meansS.filter(Number.isFinite)),
+          agentPercent: agentPercentOf(byRun.flat()),
+        };
+      });
+  });
 }

@@ -8,13 +8,13 @@ import { gradeOf, isSaturated, saturationOf, saturationText } from './service.js
 import type { Estimate } from './statistics.js';
 
 /** New columns go after `version`, so that a script which reads columns by number keeps working. */
-const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 1;
 const RUN_FIGURES = ['offered', 'completed', 'collisions', 'delayMaxS', ...METRIC_NAMES] as const;
 const PEOPLE_FIGURES = ['pedestrians', 'pedestrianWaitMeanS', 'pedestrianWaitMaxS'] as const;
 
-type Row = Record<string, string | number | boolean | undefined>;
+export type Row = Record<string, string | number | boolean | undefined>;
 
-function rounded(value: number | undefined): number | undefined {
+export function rounded(value: number | undefined): number | undefined {
   return value === undefined ? undefined : Math.round(value * 1000) / 1000;
 }
 
@@ -28,11 +28,11 @@ export function csvLine(row: Row): string {
     .join(',')}\n`;
 }
 
-function csv(rows: readonly Row[]): string {
+export function csv(rows: readonly Row[]): string {
   return csvHeader(rows[0]) + rows.map(csvLine).join('');
 }
 
-function estimateColumns(name: string, estimate: Estimate | undefined): Row {
+export function estimateColumns(name: string, estimate: Estimate | undefined): Row {
   return { [name]: rounded(estimate?.mean), [`${name}Ci95`]: rounded(estimate?.ci95) };
 }
 
