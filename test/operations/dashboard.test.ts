@@ -4,9 +4,7 @@ import { Recorder } from '../../services/monitor/live/recording.js';
 import { Simulation } from '../../services/simulator/simulation.js';
 import { Processes, until } from '../support/processes.js';
 import { describeWith } from '../support/requires.js';
-import { CHROMIUM, launch, open, press, reads, spotOf } from '../dashboard/browser.js';
-
-const STOPPING_ORANGE = [0xff, 0x8a, 0x3d];
+import { CHROMIUM, launch, open, press, reads } from '../dashboard/browser.js';
 
 /** A car breaks down in the zone with another close behind, and a van is too slow for any plan. Returns when. */
 function record(file: string) {
@@ -36,7 +34,7 @@ function record(file: string) {
 }
 
 describeWith('Chromium', CHROMIUM, 'the page', () => {
-  it('shows who is off plan or kept out, and why', async ({ onTestFinished }) => {
+  it('shows who is off plan or kept out, and who holds an authority', async ({ onTestFinished }) => {
     const processes = new Processes(onTestFinished);
     const file = join(processes.tempDir(), 'run.jsonl');
     const atS = record(file);
@@ -47,14 +45,22 @@ describeWith('Chromium', CHROMIUM, 'the page', () => {
 
     await press(page, 'Pause');
     await page.getByLabel('Time', { exact: true }).fill(String(Math.round(atS + 1.5)));
-    await reads(page, '#banners', /Off plan: wreck: it has broken down\. next: .*Kept out: slow/);
-    await until('the vehicle that is stopping', () => spotOf(page, STOPPING_ORANGE));
-    await press(page, 'Pick a vehicle');
-    await reads(
-      page,
-      '#vehicle-facts',
-      /Off plan(it has broken|the (vehicle|manager))|Envelopekept out: 3\.\d s lag/,
+    await reads(page, '#banners', /Off plan: wreck: it has broken down\..*Kept out: slow/);
+    const facts = new Map<string, string>();
+    await until(
+      'the facts of every vehicle',
+      async () => {
+        await press(page, 'Pick a vehicle');
+        const text = await page.locator('#inspector').textContent();
+        facts.set(/wreck|next|slow|$/.exec(text!)![0], text!);
+        await page.waitForTimeout(300);
+        return ['wreck', 'next', 'slow'].every((name) => facts.has(name));
+      },
+      60_000,
     );
+    expect(facts.get('wreck')).toContain('Off planit has broken');
+    expect(facts.get('next')).toMatch(/Authority[\d.]+ m ahead, held by wreck/);
+    expect(facts.get('slow')).toMatch(/Envelopekept out: 3\.\d s lag/);
     expect(faults).toEqual([]);
   });
 });

@@ -122,6 +122,17 @@ export function drawNote(
   drawTag(pen, camera, text, at, palette.card, palette.ink);
 }
 
+/** At the foot of the map, where it hides nothing that happens in the junction. */
+export function drawCaption(
+  pen: CanvasRenderingContext2D,
+  camera: Camera,
+  words: string,
+  palette: Palette,
+): void {
+  const at = { x: 0.72 * camera.widthPx, y: camera.heightPx - 18 };
+  drawTag(pen, camera, shorten(words), at, palette.ink, palette.card);
+}
+
 export function drawCrash(pen: CanvasRenderingContext2D, camera: Camera, crash: Crash): void {
   if (!inView(camera, crash)) return;
   const { x, y } = camera.toScreen(crash);

@@ -34,7 +34,7 @@ export function drawObstacles(
   }
 }
 
-/** The ground that a vehicle may use, with a bar at its end and a dotted line to its holder. */
+/** The ground that a vehicle may use, with a bar at its end and a dotted ring round its holder. */
 export function drawAuthority(
   pen: CanvasRenderingContext2D,
   path: Path,
@@ -46,7 +46,7 @@ export function drawAuthority(
   const halfM = Math.max(BAR_HALF_M, 6 / pxPerM);
   pen.save();
   pen.strokeStyle = AUTHORITY_COLOUR;
-  pen.globalAlpha = 0.35;
+  pen.globalAlpha = 0.5;
   pen.lineWidth = 1.2 * halfM;
   pen.stroke(line(posesAlong(path, Math.min(fromM, untilM), untilM, 0.5)));
   pen.globalAlpha = 1;
@@ -54,6 +54,11 @@ export function drawAuthority(
   pen.stroke(line([beside(end, halfM), beside(end, -halfM)]));
   pen.lineWidth = 1.5 / pxPerM;
   pen.setLineDash([2 / pxPerM, 4 / pxPerM]);
-  if (holder) pen.stroke(line([end, holder]));
+  if (holder) {
+    const link = line([end, holder]);
+    link.moveTo(holder.x + 2 * halfM, holder.y);
+    link.arc(holder.x, holder.y, 2 * halfM, 0, 2 * Math.PI);
+    pen.stroke(link);
+  }
   pen.restore();
 }

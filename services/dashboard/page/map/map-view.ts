@@ -10,7 +10,7 @@ import type { Moment } from '../sources/source.js';
 import type { Palette } from '../theme.js';
 import { holderOf } from '../words.js';
 import { Camera } from './camera.js';
-import { drawArmNames, drawCrash, drawNote, drawScale, drawVehicleName } from './draw-labels.js';
+import { drawArmNames, drawCaption, drawCrash, drawNote, drawScale, drawVehicleName } from './draw-labels.js';
 import { drawAuthority, drawObstacles } from './draw-limits.js';
 import { drawRoad } from './draw-road.js';
 import { drawLights, drawPeople, drawZebra } from './draw-signals.js';
@@ -132,8 +132,7 @@ export class MapView {
     camera.onGround(pen, () =>
       drawAuthority(pen, route.path, [trip.positionM, untilM], holder, camera.pxPerM),
     );
-    const words = heldBy === undefined ? 'may go this far' : `held by ${holderOf(heldBy, vehicles)}`;
-    drawNote(pen, camera, words, route.path.poseAt(untilM), route.from.widthM / 2, palette);
+    if (heldBy !== undefined) drawCaption(pen, camera, `held by ${holderOf(heldBy, vehicles)}`, palette);
   }
 
   private aim(shapes: Shapes, selected: Vehicle | undefined): void {
