@@ -51,8 +51,8 @@ export async function sourceOf(path: string | undefined, flags: DemandOptions): 
     throw new InputError(
       `--${misplaced} is for a PAIM scenario; for a SUMO model, use its own options, as in -- --scale 1.2`,
     );
-  const { exclusive, platoonSize, seed, duration: durationS } = flags;
-  return { configPath: path, overrides: { exclusive, platoonSize, seed, durationS } };
+  const { exclusive, failSafe, platoonSize, seed, duration: durationS } = flags;
+  return { configPath: path, overrides: { exclusive, failSafe, platoonSize, seed, durationS } };
 }
 
 export function sensorOf({ sensorRange, sensorLatency, sensorNoise }: SensorFlags): Sensor {
@@ -112,9 +112,12 @@ export async function runCommand(
 ): Promise<void> {
   const { automated, ownSignals, gui, broker } = flags;
   const faults = networkFromOptions(flags);
-  if (broker !== undefined && (flags.policy ?? flags.exclusive ?? Object.values(faults).find(Boolean)))
+  if (
+    broker !== undefined &&
+    (flags.policy ?? flags.exclusive ?? flags.failSafe ?? Object.values(faults).find(Boolean))
+  )
     throw new InputError(
-      'with --broker, the policy and the network are the real ones; give --policy or --exclusive to `paim manager`',
+      'with --broker, the policy and the network are the real ones; give --policy, --exclusive or --fail-safe to `paim manager`',
     );
   if (sumoArgs.length > 0 && !sumoArgs[0].startsWith('-'))
     throw new InputError(`name one configuration; options for SUMO go after --, as in -- --end 600`);

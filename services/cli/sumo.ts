@@ -54,6 +54,7 @@ export function registerSumo(program: Command): void {
     )
     .option('--policy <name>', `${POLICY_NAMES.join(', ')}, or your own file (default: ${DEFAULT_POLICY})`)
     .option('--exclusive', 'never let conflicting movements share the conflict zone')
+    .option('--fail-safe', 'let each vehicle drive only as far as its authority, as on a real test bed')
     .addOption(
       new Option('--own-signals', "leave the junctions to SUMO's signals, to compare with").conflicts([
         'broker',

@@ -71,12 +71,40 @@ export function endsOf(...pairs: string[]) {
 const LIGHT = 'type="traffic_light"';
 export const CROSSROADS_ENDS = endsOf('n-C', 'e-C', 's-C', 'w-C');
 
-export function crossroads(folder: string, demand: string[], centre = LIGHT) {
+export function crossroads(
+  folder: string,
+  demand: string[],
+  centre = LIGHT,
+  lanes = 1,
+  flags: string[] = [],
+) {
   const nodes: Nodes = { C: [0, 0, centre], n: [0, 200], e: [200, 0], s: [0, -200], w: [-200, 0] };
   return build(
     folder,
     nodes,
-    [...'nesw'].map((end) => [end, 'C', 1]),
+    [...'nesw'].map((end) => [end, 'C', lanes]),
+    demand,
+    flags,
+  );
+}
+
+/** From the west, `ne-z` is reached as quickly by turning left as by going straight on. */
+export function twoWays(folder: string, demand: string[]) {
+  const nodes: Nodes = {
+    C: [0, 0, LIGHT],
+    n: [0, 200],
+    e: [200, 0],
+    w: [-200, 0],
+    ne: [200, 200],
+    z: [260, 260],
+  };
+  const roads = ['n C', 'e C', 'w C', 'n ne', 'e ne', 'ne z'].map(
+    (ends) => ends.split(' ') as [string, string],
+  );
+  return build(
+    folder,
+    nodes,
+    roads.map(([a, b]) => [a, b, 1]),
     demand,
   );
 }

@@ -11,7 +11,10 @@ import { writeModel } from './scenario-files.js';
 export type Source =
   | {
       readonly configPath: string;
-      readonly overrides: Pick<Overrides, 'policy' | 'exclusive' | 'platoonSize' | 'seed' | 'durationS'>;
+      readonly overrides: Pick<
+        Overrides,
+        'policy' | 'exclusive' | 'failSafe' | 'platoonSize' | 'seed' | 'durationS'
+      >;
     }
   | { readonly scenario: Scenario; readonly overrides: Overrides };
 
@@ -61,7 +64,8 @@ export async function prepare(source: Source, options: PrepareOptions): Promise<
     folder,
     'scenario' in source ? undefined : source.overrides.durationS,
   );
-  const rules = 'scenario' in source ? junction.rules : undefined;
+  const rules =
+    'scenario' in source ? junction.rules : junction.rules.failSafe ? { failSafe: true } : undefined;
   const settings = { rules, policy: scenario.policy, exclusive, platoonSize };
   const model = await readModel(configuration, { ...options, settings });
   return { configPath, configuration, model, seed, platoonSize, exclusive };

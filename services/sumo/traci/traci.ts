@@ -20,7 +20,7 @@ export const VARIABLE = {
   accel: 0x46, decel: 0x47, tau: 0x48, vClass: 0x49, minGap: 0x4c, width: 0x4d, type: 0x4f, edge: 0x50, lane: 0x51, route: 0x54,
   lanePosition: 0x56, imperfection: 0x5d, time: 0x66, loaded: 0x72, stops: 0x73, departed: 0x74, arrived: 0x7a,
   expected: 0x7d, remove: 0x81, copy: 0x88, scale: 0x8e, pending: 0x94, bestLanes: 0xb2, speedMode: 0xb3,
-  stopState: 0xb5, laneChangeMode: 0xb6, nextEdge: 0xc1, collisions: 0x23, arrivedPeople: 0x26, routeId: 0x53, routeIndex: 0x69,
+  stopState: 0xb5, laneChangeMode: 0xb6, nextEdge: 0xc1, collisions: 0x23, arrivedPeople: 0x26, routeId: 0x53, routeIndex: 0x69, updateLanes: 0x6a,
   speedFactor: 0x5e, teleporting: 0x76, actionStep: 0x7d, parameter: 0x7e, emergencyStopping: 0x8a, timeLoss: 0x8c,
   aside: 0xb8, alignment: 0xb9,
 } as const;
@@ -118,7 +118,7 @@ export class Traci {
     });
   }
 
-  set(domain: Domain, variable: number, id: string, value: Setting): void {
+  set(domain: Domain, variable: number, id: string, value?: Setting): void {
     const textBytes = 3 * (id.length + (typeof value === 'string' ? value.length : 0));
     this.command(domain + SET, 14 + textBytes, () => this.byte(variable).string(id).setting(value));
     this.awaited.push({ kind: 'set', optional: isTransient(domain) });
@@ -209,7 +209,8 @@ export class Traci {
     this.bytes.writeInt32BE(this.at - start, start + 1);
   }
 
-  private setting(value: Setting): this {
+  private setting(value?: Setting): this {
+    if (value === undefined) return this;
     if (typeof value === 'number') return this.byte(TYPE.double).double(value);
     if (typeof value === 'string') return this.byte(TYPE.string).string(value);
     return 'int' in value ? this.byte(TYPE.int).int(value.int) : this.byte(TYPE.byte).byte(value.byte);

@@ -125,7 +125,14 @@ export class Traffic {
 
   /** Queues what SUMO must know, and must be asked, before its next step. */
   tick(): void {
-    for (const vehicle of this.vehicles.values()) this.keepLane(vehicle);
+    // SUMO's driver keeps out of a lane that was closed when it last looked, and would wait beside it for ever.
+    const reopened = this.options.features.closures.some(
+      ({ untilS }) => Math.abs(this.timeS - untilS - 2 * TICK_S) <= TICK_S,
+    );
+    for (const vehicle of this.vehicles.values()) {
+      this.keepLane(vehicle);
+      if (reopened && vehicle.laneId !== '') this.traci.set(DOMAIN.vehicle, VARIABLE.updateLanes, vehicle.id);
+    }
     for (const vehicle of this.blueLights.keys()) if (this.vehicles.has(vehicle.id)) this.askWhere(vehicle);
   }
 
