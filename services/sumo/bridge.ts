@@ -133,7 +133,7 @@ export class Bridge {
         ...managed,
         roads,
         limits,
-        isGreen: (id) => kerbside.isGreen(id),
+        greenInS: (id) => kerbside.greenInS(id),
       }),
       detectors: new Detectors(roads, site, junction, sensor, seededRandom(seed, `detectors/${site.id}`)),
       kerbside,

@@ -19,6 +19,7 @@ import { marksOf } from '../road/chains.js';
 import type { Site } from '../road/site.js';
 import type { Roads } from '../sensing/roads.js';
 import { SumoBody } from './sumo-body.js';
+import { isWavedOn, STOP_LINE_GAP_M } from './waving-on.js';
 import { bodyOf, type Sighting } from '../sensing/survey.js';
 import type { Traci } from '../traci/traci.js';
 import type { Vehicle } from '../traci/traffic.js';
@@ -30,9 +31,6 @@ const CROSSED = 'it has crossed';
 const WAVED_ON = 'it neared a green light with no plan';
 const BEHIND_DRIVER = 'a vehicle with no agent is ahead of it in its lane';
 const ROSTER_EVERY_S = 0.5;
-/** SUMO stops its vehicles this far short of a red light. */
-const STOP_LINE_GAP_M = 1;
-const WAVED_ON_M = 8;
 /** An agent that has stood first in its lane for this long leaves the junction to SUMO's driver and the signals. */
 const PATIENCE_S = 90;
 /** An agent and a driver who stand in each other's way would each wait for the other. SUMO settles that. */
@@ -73,7 +71,7 @@ export interface HandoverOptions {
   readonly platoonSize: number;
   /** Differs from that of any earlier bridge on the same broker. */
   readonly boot: number;
-  isGreen(movementId: string): boolean;
+  greenInS(movementId: string): number;
   onHandover?(event: HandoverEvent): void;
 }
 
@@ -203,10 +201,8 @@ export class Handover {
     return first && nowS - trip.movedAtS > PATIENCE_S ? Infinity : 0;
   }
 
-  /** Whether a vehicle with no plan would soon have to brake at a green light. It then obeys that instead. */
-  private isWavedOn({ speedMps }: Vehicle, positionM: number, { way, course }: Intention): boolean {
-    const brakingM = speedMps ** 2 / (2 * course.planLimits.brakingMps2) + course.runUpM;
-    return -positionM < brakingM + WAVED_ON_M && this.options.isGreen(way.movement.id);
+  private isWavedOn(vehicle: Vehicle, positionM: number, { way, course }: Intention): boolean {
+    return isWavedOn({ vehicle, positionM }, course, this.options.greenInS(way.movement.id));
   }
 
   private canHandBack({ body, vehicle }: Trip): boolean {

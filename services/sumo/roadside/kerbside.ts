@@ -1,7 +1,7 @@
 /** The hardware of a junction's roadside unit, made of SUMO's lights, vehicles and pedestrians. */
 import { wrapAngle } from '../../../protocol/geometry/path.js';
 import type { Aspect, Detection } from '../../../protocol/messages.js';
-import type { Display } from '../../roadside/lamps.js';
+import { isGreen, type Display } from '../../roadside/lamps.js';
 import type { Hardware, Sensed } from '../../roadside/roadside.js';
 import { PERSON_M } from '../../scenario/walkers.js';
 import type { Light, Lights } from './lights.js';
@@ -24,9 +24,10 @@ export class Kerbside implements Hardware {
     private readonly lights: Lights,
   ) {}
 
-  isGreen(movementId: string): boolean {
-    const aspect = this.aspects.get(movementId);
-    return aspect === 'green' || aspect === 'permitted';
+  /** 0 at a green, and Infinity if none is due. */
+  greenInS(movementId: string): number {
+    const head = this.shown?.heads.find((one) => one.movementId === movementId);
+    return isGreen(head?.aspect) ? 0 : (head?.greenInS ?? Infinity);
   }
 
   show(display: Display): void {
