@@ -74,14 +74,18 @@ export class Trajectory {
   /** When it can no longer stop before a position at a rate, which must be more than it ever brakes. */
   pastStoppingS(positionM: number, brakingMps2: number): number {
     const { knots } = this;
-    const stopM = (knot: Knot): number => knot.positionM + stoppingM(knot.speedMps, brakingMps2);
-    const next = knots.findIndex((knot) => stopM(knot) > positionM);
-    if (next === 0) return this.first.timeS;
-    if (next < 0) return this.last.timeS + (positionM - stopM(this.last)) / this.last.speedMps;
-    // Under constant acceleration, the place of stopping moves in proportion to the position.
-    const [from, to] = [knots[next - 1], knots[next]];
-    const share = (positionM - stopM(from)) / (stopM(to) - stopM(from));
-    return this.timeAt(from.positionM + share * (to.positionM - from.positionM));
+    let lastM = -Infinity;
+    for (let i = 0; i < knots.length; i++) {
+      const stopM = knots[i].positionM + stoppingM(knots[i].speedMps, brakingMps2);
+      if (stopM > positionM) {
+        if (i === 0) return this.first.timeS;
+        // Under constant acceleration, the place of stopping moves in proportion to the position.
+        const share = (positionM - lastM) / (stopM - lastM);
+        return this.timeAt(knots[i - 1].positionM + share * (knots[i].positionM - knots[i - 1].positionM));
+      }
+      lastM = stopM;
+    }
+    return this.last.timeS + (positionM - lastM) / this.last.speedMps;
   }
 
   delayed(byS: number): Trajectory {

@@ -21,8 +21,8 @@ const ALIKE = { m: 0.75, rad: 0.2 };
 
 /** A vehicle may cover this box while its nose has gone from `fromM` to `toM`, on its path or off it. */
 export interface Patch extends Box {
-  fromM: number;
-  toM: number;
+  readonly fromM: number;
+  readonly toM: number;
 }
 
 /** A body that leaves its path at `atM` must be at rest by `untilM`, or it leaves the ground that it was given. */
@@ -105,17 +105,15 @@ function asideM(pose: Pose, onPath: Pose, { vehicleClass }: Course): number {
   return Math.hypot(pose.x - onPath.x, pose.y - onPath.y) + swingM;
 }
 
+export function patchOn({ x, y, cos, sin, halfLengthM, halfWidthM }: Box, fromM: number, toM: number): Patch {
+  return { x, y, cos, sin, halfLengthM, halfWidthM, fromM, toM };
+}
+
 function patchOf({ x, y, heading }: Pose, atM: number, { vehicleClass }: Course): Patch {
-  return {
-    x,
-    y,
-    cos: Math.cos(heading),
-    sin: Math.sin(heading),
-    halfLengthM: vehicleClass.lengthM / 2 + BETWEEN_M,
-    halfWidthM: vehicleClass.widthM / 2 + BETWEEN_M,
-    fromM: atM - STEP_M,
-    toM: atM + STEP_M,
-  };
+  const halfLengthM = vehicleClass.lengthM / 2 + BETWEEN_M;
+  const halfWidthM = vehicleClass.widthM / 2 + BETWEEN_M;
+  const box = { x, y, cos: Math.cos(heading), sin: Math.sin(heading), halfLengthM, halfWidthM };
+  return patchOn(box, atM - STEP_M, atM + STEP_M);
 }
 
 /** Adds a patch, or grows a like one to cover it. */
@@ -129,11 +127,6 @@ function gather(patches: Map<string, Patch>, patch: Patch): void {
   const across = Math.abs(cos * like.sin - sin * like.cos);
   const lengthM = Math.abs(dx * like.cos + dy * like.sin) + halfLengthM * along + halfWidthM * across;
   const widthM = Math.abs(dy * like.cos - dx * like.sin) + halfLengthM * across + halfWidthM * along;
-  patches.set(key, {
-    ...like,
-    halfLengthM: Math.max(like.halfLengthM, lengthM),
-    halfWidthM: Math.max(like.halfWidthM, widthM),
-    fromM: Math.min(like.fromM, patch.fromM),
-    toM: Math.max(like.toM, patch.toM),
-  });
+  const box = { ...like, halfLengthM: Math.max(like.halfLengthM, lengthM), halfWidthM: Math.max(like.halfWidthM, widthM) };
+  patches.set(key, patchOn(box, Math.min(like.fromM, patch.fromM), Math.max(like.toM, patch.toM)));
 }

@@ -1,30 +1,18 @@
-/** The ground that an authority covers, and the cells in which two vehicles' grounds meet, as the kernel needs them. */
+/** The ground that an authority covers: a vehicle's path, and for a blind body what lies beside it in a bend. */
 import type { Course } from '../../../protocol/geometry/course.js';
 import { WAITING_ROOM_M } from '../../../protocol/geometry/crossing.js';
-import type { Cell } from '../../../protocol/kernel/authority.js';
 import type { Brakes } from '../../../protocol/messages.js';
-import { LONGEST_RUN_M, straysOf, type Leash, type Patch, type Strays } from './blind.js';
+import { LONGEST_RUN_M, patchOn, straysOf, type Leash, type Patch, type Strays } from './blind.js';
 import type { Conflicts } from './conflicts.js';
+import { sharedBy, type Shared } from './shared.js';
 import { boxesOf, boxesTouch, STEP_M, sweep, type Box, type Sweep } from './sweep.js';
 
-/** The least gap between the bumpers of two vehicles in one lane. */
-const BUMPERS_M = 0.6;
 /** A leash leaves at least this much to crawl in, beyond the vehicle's own doubt about where it is. */
 const CRAWL_M = 0.9;
 /** Blind bodies whose brakes are this alike share their ground. */
 const ALIKE = { lagS: 0.4, brakingMps2: 0.5 };
 /** Further than this before the stop line, a vehicle can meet only those of its own lane. */
 export const NEAR_M = 60;
-
-/** Where one vehicle's ground meets another's. */
-export interface Shared {
-  readonly cells: readonly Cell[];
-  /** The least and the most position of the other at which they can touch. */
-  readonly fromM: number;
-  readonly toM: number;
-  /** Enough of the cells to space plans by. */
-  readonly gates: readonly Cell[];
-}
 
 export class Ground {
   private readonly shared = new Map<Ground, Shared | null>();
@@ -33,7 +21,7 @@ export class Ground {
 
   constructor(
     readonly course: Course,
-    private readonly patches: readonly Patch[],
+    readonly patches: readonly Patch[],
     /** Those of the patches that lie off its path. */
     private readonly strays: readonly Patch[] = [],
     leashes: readonly Leash[] = [],
@@ -64,56 +52,9 @@ export class Ground {
   /** Undefined if the two never meet. */
   with(other: Ground): Shared | undefined {
     let shared = this.shared.get(other);
-    if (shared === undefined) this.shared.set(other, (shared = this.meet(other)));
+    if (shared === undefined) this.shared.set(other, (shared = sharedBy(this, other) ?? null));
     return shared ?? undefined;
   }
-
-  private meet(other: Ground): Shared | null {
-    const [own, its] = [this.course.route, other.course.route];
-    const firstM = Math.floor(own.startM / STEP_M) * STEP_M - 1.5 * STEP_M;
-    const cells = Array.from({ length: Math.ceil((own.endM - firstM) / STEP_M) + 2 }, (_, i) => ({
-      atM: firstM + i * STEP_M,
-      fromM: Infinity,
-      toM: -Infinity,
-    }));
-    const mark = (ownFromM: number, ownToM: number, fromM: number, toM: number): void => {
-      const last = Math.min(cells.length - 1, Math.ceil((ownToM - firstM) / STEP_M - 1e-6));
-      for (let i = Math.max(0, Math.floor((ownFromM - firstM) / STEP_M + 1e-6)); i < last; i++) {
-        cells[i].fromM = Math.min(cells[i].fromM, fromM);
-        cells[i].toM = Math.max(cells[i].toM, toM);
-      }
-    };
-    for (const a of this.patches)
-      for (const b of other.patches) if (boxesTouch(a, b)) mark(a.fromM, a.toM, b.fromM, b.toM);
-    const { lengthM } = this.course.vehicleClass;
-    const aheadM = other.course.vehicleClass.lengthM + BUMPERS_M + STEP_M;
-    for (const { atM } of cells) {
-      if (own.from === its.from && atM < 0) mark(atM, atM + STEP_M, atM - lengthM, atM + aheadM);
-      const outM = atM - own.zoneM;
-      if (own.to === its.to && outM > 0)
-        mark(atM, atM + STEP_M, its.zoneM + Math.max(STEP_M, outM - lengthM), its.zoneM + outM + aheadM);
-    }
-    const met = cells.filter(({ fromM }) => fromM < Infinity);
-    if (met.length === 0) return null;
-    return {
-      cells: met,
-      fromM: Math.min(...met.map(({ fromM }) => fromM)),
-      toM: Math.max(...met.map(({ toM }) => toM)),
-      gates: gatesOf(met),
-    };
-  }
-}
-
-/** The cells that ask more of the other vehicle than any before them. Along a shared lane, one in every few metres. */
-function gatesOf(cells: readonly Cell[]): Cell[] {
-  const gates: Cell[] = [];
-  for (const cell of cells) {
-    const last = gates.at(-1);
-    if (last && cell.toM <= last.toM) continue;
-    const inStep = last && cell.toM - last.toM < cell.atM - last.atM + STEP_M / 2;
-    if (!inStep || cell.atM - last.atM >= 4) gates.push(cell);
-  }
-  return gates;
 }
 
 /** A vehicle keeps to `narrow` ground, its path. A blind one does so only on a short leash, and else needs `wide`. */
@@ -155,7 +96,7 @@ export class Atlas {
     const swept = sweep(course, -reachM, course.clearM + reachM);
     return boxesOf(swept).map((box, i) => {
       const { atM } = swept.bodies[i];
-      return { ...box, fromM: atM - STEP_M / 2, toM: atM + STEP_M / 2 };
+      return patchOn(box, atM - STEP_M / 2, atM + STEP_M / 2);
     });
   }
 

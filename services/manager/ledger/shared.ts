@@ -1,0 +1,147 @@
+/** Where one vehicle's ground meets another's, as the cells that the kernel goes by. */
+import type { Course } from '../../../protocol/geometry/course.js';
+import { CELL_M, type Cell } from '../../../protocol/kernel/authority.js';
+import { dropOldest } from '../../runtime/bounded.js';
+import type { Patch } from './blind.js';
+import { boxesTouch } from './sweep.js';
+
+/** The least gap between the bumpers of two vehicles in one lane. */
+const BUMPERS_M = 0.6;
+/** Along a shared lane, plans are spaced at cells this far apart. */
+const GATES_APART_M = 8;
+/** Patches are compared in bundles of this many, and most bundles are far apart. */
+const BUNDLE = 12;
+const LANES_KEPT = 1024;
+
+export interface Shared {
+  readonly cells: readonly Cell[];
+  /** The least and the most position of the other at which they can touch. */
+  readonly fromM: number;
+  readonly toM: number;
+  /** Enough of the cells to space plans by. */
+  readonly gates: readonly Cell[];
+}
+
+/** Near the zone, the patches that a vehicle may cover. Further away it keeps to its lanes. */
+export interface Covering {
+  readonly course: Course;
+  readonly patches: readonly Patch[];
+}
+
+interface Bundle {
+  readonly patches: readonly Patch[];
+  readonly x: number;
+  readonly y: number;
+  readonly radiusM: number;
+}
+
+const bundles = new WeakMap<Covering, Bundle[]>();
+/** Most cells lie along lanes, and many pairs of vehicles have the same ones. */
+const lanes = new Map<string, readonly Cell[]>();
+
+/** Undefined if the two never meet. */
+export function sharedBy(own: Covering, other: Covering): Shared | undefined {
+  const { route, vehicleClass } = own.course;
+  const its = other.course.route;
+  const [lengthM, otherLengthM] = [vehicleClass.lengthM, other.course.vehicleClass.lengthM];
+  const met = new Map<number, Cell>();
+  for (const [a, b] of touching(own, other)) {
+    for (let i = indexOf(a.fromM + 1e-6); i <= indexOf(a.toM - 1e-6); i++) {
+      const cell = met.get(i);
+      if (!cell || b.fromM < cell.fromM || b.toM > cell.toM) met.set(i, joined(cell, startOf(i), b));
+    }
+  }
+  const inLine = [
+    ...(route.from === its.from ? along(route.startM - CELL_M, 0, 0, lengthM, otherLengthM) : []),
+    ...(route.to === its.to ? along(route.zoneM + CELL_M, route.endM + CELL_M, its.zoneM - route.zoneM, lengthM, otherLengthM) : []),
+  ];
+  for (const cell of inLine) {
+    const i = indexOf(cell.atM + 1e-6);
+    const near = met.get(i);
+    met.set(i, near ? joined(near, cell.atM, cell) : cell);
+  }
+  if (met.size === 0) return undefined;
+  const cells = [...met.values()].sort((a, b) => a.atM - b.atM);
+  return {
+    cells,
+    fromM: cells.reduce((least, { fromM }) => Math.min(least, fromM), Infinity),
+    toM: cells.reduce((most, { toM }) => Math.max(most, toM), -Infinity),
+    gates: gatesOf(cells),
+  };
+}
+
+/** Cells are centred on whole multiples of their length, as the bodies of a sweep are. */
+function indexOf(positionM: number): number {
+  return Math.round(positionM / CELL_M);
+}
+
+function startOf(index: number): number {
+  return (index - 0.5) * CELL_M;
+}
+
+function joined(cell: Cell | undefined, atM: number, { fromM, toM }: Omit<Cell, 'atM'>): Cell {
+  return { atM, fromM: Math.min(cell?.fromM ?? Infinity, fromM), toM: Math.max(cell?.toM ?? -Infinity, toM) };
+}
+
+/** The cells of a stretch of lane that the other vehicle drives too, its positions being `offsetM` more. */
+function along(fromM: number, toM: number, offsetM: number, lengthM: number, otherLengthM: number): readonly Cell[] {
+  const key = [fromM, toM, offsetM, lengthM, otherLengthM].join(' ');
+  const known = lanes.get(key);
+  if (known) return known;
+  const cells: Cell[] = [];
+  for (let i = indexOf(fromM); i <= indexOf(toM); i++) {
+    const atM = startOf(i);
+    // Before the other has reached this lane it is not in line, and only its patches count.
+    const behindM = Math.max(fromM, atM - lengthM);
+    cells.push({ atM, fromM: behindM + offsetM, toM: atM + CELL_M + offsetM + otherLengthM + BUMPERS_M });
+  }
+  dropOldest(lanes.set(key, cells), LANES_KEPT);
+  return cells;
+}
+
+function* touching(own: Covering, other: Covering): Generator<[Patch, Omit<Cell, 'atM'>]> {
+  for (const ours of bundlesOf(own)) {
+    const near = bundlesOf(other).filter(
+      ({ x, y, radiusM }) => Math.hypot(x - ours.x, y - ours.y) < radiusM + ours.radiusM,
+    );
+    for (const patch of near.length > 0 ? ours.patches : []) {
+      let [fromM, toM] = [Infinity, -Infinity];
+      for (const { patches } of near) {
+        for (const its of patches) {
+          if ((its.fromM >= fromM && its.toM <= toM) || !boxesTouch(patch, its)) continue;
+          fromM = Math.min(fromM, its.fromM);
+          toM = Math.max(toM, its.toM);
+        }
+      }
+      if (fromM < Infinity) yield [patch, { fromM, toM }];
+    }
+  }
+}
+
+function bundlesOf(covering: Covering): Bundle[] {
+  let all = bundles.get(covering);
+  if (all) return all;
+  all = [];
+  for (let i = 0; i < covering.patches.length; i += BUNDLE) {
+    const patches = covering.patches.slice(i, i + BUNDLE);
+    const { x, y } = patches[patches.length >> 1];
+    const radiusM = Math.max(
+      ...patches.map((patch) => Math.hypot(patch.x - x, patch.y - y) + Math.hypot(patch.halfLengthM, patch.halfWidthM)),
+    );
+    all.push({ patches, x, y, radiusM });
+  }
+  bundles.set(covering, all);
+  return all;
+}
+
+/** The cells that ask more of the other vehicle than any before them. Along a shared lane, only a few of those. */
+function gatesOf(cells: readonly Cell[]): Cell[] {
+  const gates: Cell[] = [];
+  for (const cell of cells) {
+    const last = gates.at(-1);
+    if (last && cell.toM <= last.toM) continue;
+    const inStep = last && cell.toM - last.toM < cell.atM - last.atM + 1.5 * CELL_M;
+    if (!inStep || cell.atM - last.atM >= GATES_APART_M) gates.push(cell);
+  }
+  return gates;
+}
