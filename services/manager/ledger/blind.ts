@@ -127,6 +127,10 @@ function gather(patches: Map<string, Patch>, patch: Patch): void {
   const across = Math.abs(cos * like.sin - sin * like.cos);
   const lengthM = Math.abs(dx * like.cos + dy * like.sin) + halfLengthM * along + halfWidthM * across;
   const widthM = Math.abs(dy * like.cos - dx * like.sin) + halfLengthM * across + halfWidthM * along;
-  const box = { ...like, halfLengthM: Math.max(like.halfLengthM, lengthM), halfWidthM: Math.max(like.halfWidthM, widthM) };
+  const box = {
+    ...like,
+    halfLengthM: Math.max(like.halfLengthM, lengthM),
+    halfWidthM: Math.max(like.halfWidthM, widthM),
+  };
   patches.set(key, patchOn(box, Math.min(like.fromM, patch.fromM), Math.max(like.toM, patch.toM)));
 }

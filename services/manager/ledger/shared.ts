@@ -53,7 +53,9 @@ export function sharedBy(own: Covering, other: Covering): Shared | undefined {
   }
   const inLine = [
     ...(route.from === its.from ? along(route.startM - CELL_M, 0, 0, lengthM, otherLengthM) : []),
-    ...(route.to === its.to ? along(route.zoneM + CELL_M, route.endM + CELL_M, its.zoneM - route.zoneM, lengthM, otherLengthM) : []),
+    ...(route.to === its.to
+      ? along(route.zoneM + CELL_M, route.endM + CELL_M, its.zoneM - route.zoneM, lengthM, otherLengthM)
+      : []),
   ];
   for (const cell of inLine) {
     const i = indexOf(cell.atM + 1e-6);
@@ -84,7 +86,13 @@ function joined(cell: Cell | undefined, atM: number, { fromM, toM }: Omit<Cell, 
 }
 
 /** The cells of a stretch of lane that the other vehicle drives too, its positions being `offsetM` more. */
-function along(fromM: number, toM: number, offsetM: number, lengthM: number, otherLengthM: number): readonly Cell[] {
+function along(
+  fromM: number,
+  toM: number,
+  offsetM: number,
+  lengthM: number,
+  otherLengthM: number,
+): readonly Cell[] {
   const key = [fromM, toM, offsetM, lengthM, otherLengthM].join(' ');
   const known = lanes.get(key);
   if (known) return known;
@@ -126,7 +134,9 @@ function bundlesOf(covering: Covering): Bundle[] {
     const patches = covering.patches.slice(i, i + BUNDLE);
     const { x, y } = patches[patches.length >> 1];
     const radiusM = Math.max(
-      ...patches.map((patch) => Math.hypot(patch.x - x, patch.y - y) + Math.hypot(patch.halfLengthM, patch.halfWidthM)),
+      ...patches.map(
+        (patch) => Math.hypot(patch.x - x, patch.y - y) + Math.hypot(patch.halfLengthM, patch.halfWidthM),
+      ),
     );
     all.push({ patches, x, y, radiusM });
   }

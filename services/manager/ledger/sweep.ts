@@ -133,7 +133,12 @@ export function boxesTouch(a: Box, b: Box): boolean {
 
 export function boxesOf({ bodies, halfLengthM }: Sweep): Box[] {
   return bodies.map(({ x, y, cos, sin, halfWidthM, shortM = 0 }) => ({
-    x, y, cos, sin, halfLengthM: halfLengthM - shortM, halfWidthM,
+    x,
+    y,
+    cos,
+    sin,
+    halfLengthM: halfLengthM - shortM,
+    halfWidthM,
   }));
 }
 

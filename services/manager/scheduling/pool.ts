@@ -62,7 +62,7 @@ export function entrantOf(
   const unhinderedS = state.timeS + passage.profile.timeAt(0) - passage.profile.timeAt(state.positionM);
   track.idealS = Math.min(track.idealS, unhinderedS);
   const slow = state.speedMps < 0.7 * course.approachMps;
-  return {
+  const entrant = {
     track,
     planner,
     passage,
@@ -87,10 +87,12 @@ export function entrantOf(
       earliestS: planner.earliestS,
       zoneS: passage.zoneS,
       courseIndex: course.index,
-      ...{ kind },
       padS,
     },
   };
+  // Policies may log or copy a candidate, and a kind is no plain data.
+  Object.defineProperty(entrant.candidate, 'kind', { value: kind });
+  return entrant;
 }
 
 /** Why this vehicle cannot be planned for, whatever is ahead of it. */
