@@ -1,5 +1,5 @@
 /** One class of vehicle on one route: where its body is, and how fast it may go. */
-import { envelopeOf, gradeOf, GRADES, type Grade } from '../envelope.js';
+import { envelopeOf, gradeOf, GRADES, LOOSEST, type Bend, type Grade } from '../envelope.js';
 import type { Rules, VehicleClass } from '../junction.js';
 import { GRAVITY_MPS2 } from '../limits.js';
 import { fastestTrip, type DrivingLimits } from './fastest.js';
@@ -20,8 +20,19 @@ const CAR_NOSE_M = 3.6;
 const SETTLED_AFTER_M = 12;
 const BEND_PER_M = 1 / 100;
 
-function declaredGrade({ body }: VehicleClass): Grade {
-  return body ? (gradeOf(envelopeOf(body)) ?? GRADES[GRADES.length - 1]) : GRADES[0];
+/** A body's plans brake at no more than this share of its limit, and accelerate at no more than this of its cornering. */
+const LIMIT_SHARE = { braking: 0.7, acceleration: 1.2 };
+
+function sharpestBend({ path, guided }: Route, { wheelbaseM }: VehicleClass): Bend {
+  const curvature = guided ? 0 : Math.max(...path.pieces.map((piece) => Math.abs(piece.curvature)));
+  return { curvature, steeringRad: Math.atan(wheelbaseM * curvature) };
+}
+
+function declaredGrade(route: Route, vehicleClass: VehicleClass): Grade {
+  const { body } = vehicleClass;
+  if (!body) return GRADES[0];
+  const envelope = envelopeOf(body, sharpestBend(route, vehicleClass));
+  return gradeOf(envelope) ?? (gradeOf(LOOSEST) as Grade);
 }
 
 export class Course {
@@ -32,6 +43,11 @@ export class Course {
   /** The limits in full, and the fastest trip that they allow. Delay is measured against that trip. */
   readonly limits: DrivingLimits;
   readonly fastest: Trajectory;
+  /** The rules' limits, or its body's where those are lower. */
+  readonly own: Pick<Rules, 'brakingMps2' | 'emergencyBrakingMps2' | 'lateralMps2'> & {
+    accelerationMps2: number;
+  };
+  readonly bend: Bend;
   /** Plans stay inside the limits, so that a controller has room to correct. */
   readonly planLimits: DrivingLimits;
   readonly planned: Trajectory;
@@ -54,7 +70,7 @@ export class Course {
     readonly route: Route,
     readonly vehicleClass: VehicleClass,
     readonly rules: Rules,
-    readonly grade: Grade = declaredGrade(vehicleClass),
+    readonly grade: Grade = declaredGrade(route, vehicleClass),
     private readonly family: Course[] = [],
     /** For a vehicle with top speeds of its own: those, and the course that it would have without them. */
     readonly cap?: { readonly top: TopSpeeds; readonly of: Course },
@@ -71,10 +87,21 @@ export class Course {
     this.index = number * GRADES.length + grade.index;
     family[grade.index] = this;
     this.limits = { accelerationMps2, brakingMps2, lateralMps2, speedShare: 1, top: cap?.top, noseM };
+    this.bend = sharpestBend(route, vehicleClass);
+    const own = (this.own = {
+      accelerationMps2: Math.min(accelerationMps2, LIMIT_SHARE.acceleration * grade.lateralMps2),
+      brakingMps2: Math.min(
+        brakingMps2,
+        Math.max(0.3, LIMIT_SHARE.braking * grade.brakeLimitMps2 - this.descentMps2),
+      ),
+      emergencyBrakingMps2: Math.min(rules.emergencyBrakingMps2, grade.brakeLimitMps2),
+      lateralMps2: Math.min(lateralMps2, grade.lateralMps2 / grade.lateral),
+    });
     this.planLimits = {
-      accelerationMps2: Math.max(0.1 * accelerationMps2, pullMps2) * grade.acceleration,
-      brakingMps2: brakingMps2 * grade.braking,
-      lateralMps2: lateralMps2 * grade.lateral,
+      accelerationMps2:
+        Math.min(own.accelerationMps2, Math.max(0.1 * accelerationMps2, pullMps2)) * grade.acceleration,
+      brakingMps2: own.brakingMps2 * grade.braking,
+      lateralMps2: own.lateralMps2 * grade.lateral,
       speedShare: grade.speed,
       top: cap?.top,
       noseM,
@@ -84,16 +111,18 @@ export class Course {
 
     const speedMps = (this.approachMps = cap?.top.approachMps ?? route.from.speedLimitMps);
     const roomM =
-      Math.min(-route.startM, rules.radioRangeM) - speedMps ** 2 / (2 * brakingMps2) - 2 * speedMps;
+      Math.min(-route.startM, rules.radioRangeM) - speedMps ** 2 / (2 * own.brakingMps2) - 2 * speedMps;
     const regainM = speedMps ** 2 / (2 * this.planLimits.accelerationMps2);
     // How far ahead plans may reach is set by the declared bodies. A worse one waits nearer, to cross in that time.
-    const nearer = Math.min(1, grade.acceleration / declaredGrade(vehicleClass).acceleration) ** 2;
+    const pullOf = ({ acceleration, lateralMps2: most }: Grade): number =>
+      acceleration * Math.min(1, (LIMIT_SHARE.acceleration * most) / accelerationMps2);
+    const nearer = Math.min(1, pullOf(grade) / pullOf(declaredGrade(route, vehicleClass))) ** 2;
     this.runUpM =
       Math.max(0, Math.min(regainM, route.guided ? GUIDED_RUN_UP_M : MAX_RUN_UP_M, roomM / 2)) * nearer;
     this.clearM = route.zoneM + lengthM;
     this.tripEndM = route.guided ? this.clearM : route.endM;
     this.fastestS = route.guided ? this.fastest.timeAt(this.clearM) : this.fastest.last.timeS;
-    this.acrossM = grade.acrossM * Math.max(1, Math.sqrt(noseM / CAR_NOSE_M));
+    this.acrossM = grade.biasM + (grade.acrossM - grade.biasM) * Math.max(1, Math.sqrt(noseM / CAR_NOSE_M));
   }
 
   /** The same class on the same route, for a vehicle of another grade. */
@@ -107,9 +136,10 @@ export class Course {
     return this.cap?.of.graded(this.grade) ?? this;
   }
 
-  /** The error across that the ledger allows for at a position. Away from the zone, the lane's width covers it. */
+  /** The error across that the ledger allows for at a position. Away from the zone, the lane's width covers all but a bias. */
   acrossAt(positionM: number): number {
-    if (this.acrossM === 0 || positionM < 0 || positionM > this.clearM + SETTLED_AFTER_M) return 0;
+    const { biasM } = this.grade;
+    if (this.acrossM === 0 || positionM < 0 || positionM > this.clearM + SETTLED_AFTER_M) return biasM;
     const { noseM } = this.limits;
     const bends = this.route.path.pieces.some(
       ({ startM, lengthM, curvature }) =>
@@ -117,7 +147,7 @@ export class Course {
         positionM >= startM &&
         positionM - noseM < startM + lengthM + SETTLED_AFTER_M,
     );
-    return bends ? this.acrossM : this.acrossM / 2;
+    return bends ? this.acrossM : (this.acrossM + biasM) / 2;
   }
 
   /** Rise over run. It changes evenly through the zone, from one lane's to the other's. */

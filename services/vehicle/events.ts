@@ -12,6 +12,8 @@ export type VehicleEvent =
   | { type: 'declined'; reservationId: number; cause: DeclineCause }
   /** It has left the plan that it was committed to, or has a fault of its own, and is stopping. */
   | { type: 'trouble'; cause: Trouble; positionM: number }
+  /** The likely cause of a fault of its own, and what to change. */
+  | { type: 'diagnosis'; cause: Trouble; advice: string }
   /** Its fault has passed, and it will ask to go on. */
   | { type: 'recovered' }
   /** `lagS` is dead time and lag together. `body` is what it is driven as from now on, and what it could declare. */
@@ -20,8 +22,8 @@ export type VehicleEvent =
   | { type: 'learnt'; body: BodyFigures }
   /** It did not keep its envelope, and has asked for a wider one. */
   | { type: 'widened'; envelope: Envelope; body: BodyFigures }
-  /** No plan can cover its envelope, so it will not enter the zone. */
-  | { type: 'keptOut'; envelope: Envelope; body: BodyFigures }
+  /** It will not go on. `reason` says why, unless that is only that no plan covers its envelope. */
+  | { type: 'keptOut'; envelope: Envelope; body: BodyFigures; reason?: string }
   /** It will not enter the zone while its clock may be off by more than `limitS`. */
   | { type: 'clock'; errorS: number; limitS: number }
   /** An operator's emergency stop, and its end. */

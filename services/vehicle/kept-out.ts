@@ -1,6 +1,6 @@
 /** What to tell the owner of a vehicle that cannot be let into the zone. */
 import type { BodyFigures } from '../../protocol/body.js';
-import { GRADES, type Envelope } from '../../protocol/envelope.js';
+import { LOOSEST, type Envelope } from '../../protocol/envelope.js';
 import { shrunkEnvelope } from './body/scale.js';
 import type { VehicleEvent } from './events.js';
 
@@ -20,10 +20,11 @@ export function roundedFigures(body: BodyFigures): BodyFigures {
 
 /** `scale` is that of the event's lengths. */
 export function keptOutText(
-  { envelope, body }: Extract<VehicleEvent, { type: 'keptOut' }>,
+  { envelope, body, reason }: Extract<VehicleEvent, { type: 'keptOut' }>,
   scale = 1,
 ): string {
-  const widest = shrunkEnvelope(GRADES[GRADES.length - 1], scale);
+  if (reason) return `cannot go on: ${reason}`;
+  const widest = shrunkEnvelope(LOOSEST, scale);
   const words = ({ lagS, alongM, acrossM }: Envelope): string =>
     `${rounded(lagS)} s to brake, ${rounded(alongM)} m along and ${rounded(acrossM)} m across`;
   return (

@@ -100,8 +100,10 @@ export function scaledFigures<Figures extends Partial<BodyFigures>>(
   return scaled;
 }
 
-export function shrunkEnvelope({ lagS, alongM, acrossM }: Envelope, scale: number): Envelope {
-  return { lagS, alongM: alongM / scale, acrossM: acrossM / scale };
+export function shrunkEnvelope(envelope: Envelope, scale: number): Envelope {
+  const { lagS, ...lengths } = envelope;
+  const shrunk = Object.entries(lengths).map(([name, value]) => [name, value / scale]);
+  return { ...Object.fromEntries(shrunk), lagS };
 }
 
 /** An event in the model's own lengths. */

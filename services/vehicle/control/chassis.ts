@@ -10,17 +10,21 @@ import {
   brakeLagS,
   brakeLimitOf,
   envelopeOf,
+  EXACT,
   gradeOf,
   GRADES,
+  LOOSEST,
   stoppingSlackS,
   type Envelope,
 } from '../../../protocol/envelope.js';
 import type { Course } from '../../../protocol/geometry/course.js';
+import { stoppingM } from '../../../protocol/kernel/motion.js';
 import { GRAVITY_MPS2, TICK_S } from '../../../protocol/limits.js';
 import type { Trouble } from '../../../protocol/messages.js';
 import type { Body, BodyState, Controls } from '../body/body.js';
-import { FLAWLESS, isFlawed } from '../body/flaws.js';
+import { FLAWLESS, isFlawed, poseOffsetM } from '../body/flaws.js';
 import type { VehicleEvent } from '../events.js';
+import { refusalOf } from '../refusal.js';
 import { Calibration, CAUTIOUS } from './calibration.js';
 import { LAST_MPS2 } from './comfort.js';
 import { Command } from './command.js';
@@ -28,7 +32,9 @@ import { Learner } from './learning/learner.js';
 import { Linkage, NO_CORRECTIONS, Pulses } from './linkage.js';
 import { Locator } from './locator.js';
 import { Observer } from './observer.js';
+import { Starter } from './starter.js';
 import { curvatureFor, heldSafely } from './steering.js';
+import { Symptoms } from './symptoms.js';
 
 /** At rest, a body that may creep is held by this much braking. */
 const HOLD_MPS2 = 0.3;
@@ -40,6 +46,8 @@ const HARSH_LAGS = 1.5;
 /** How far a corner may be off its path: in a lane, as it sets out, and in the zone beyond its envelope. */
 const ASTRAY = { laneM: 0.75, startM: 1.5, zoneM: 0.25 };
 const START_M = 40;
+const LURCH_MPS = 0.5;
+const STANDING_MPS = 0.5;
 const SWING_S = 0.15;
 const LEAST_BRAKING_MPS2 = 0.2;
 const NEAR_ZONE_M = 10;
@@ -61,6 +69,8 @@ export class Chassis {
   envelope: Envelope | undefined;
   /** No grade covers it, so it must keep out of the zone. */
   unfit = false;
+  /** Why it cannot drive its course at all, and so must not enter the road. */
+  refusal: string | undefined;
   responseS = 0;
   /** How much later than that its brakes may take hold, and the same with its load counted as time too. */
   brakeLagS = 0;
@@ -83,6 +93,9 @@ export class Chassis {
   private figures: BodyFigures;
   private linkage: Linkage;
   private readonly pulses = new Pulses();
+  private readonly starter: Starter;
+  /** Only a body that may be flawed is examined. Any other has trouble only when something has gone wrong with it. */
+  private readonly symptoms: Symptoms | undefined;
   private toldLearnt = false;
   private calibration: Calibration | undefined;
   private brakeLimitMps2 = Infinity;
@@ -115,13 +128,17 @@ export class Chassis {
       learns ? new Learner(wheelbaseM, figures, unknown) : undefined,
     );
     if (unknown) this.calibration = new Calibration(options.figures);
-    this.declare(envelopeOf(this.figures));
+    this.starter = new Starter(figures.leastSpeedMps ?? 0);
+    if (learns) this.symptoms = new Symptoms(wheelbaseM, wheelbaseM / 2 + poseOffsetM(figures, wheelbaseM));
+    this.declare(envelopeOf(figures, this.course.bend));
+    this.refusal = refusalOf(this.course, figures, this.envelope ?? EXACT);
     if (this.learner) this.heed(this.learner, this.course.planned.first.speedMps);
   }
 
   /** What it is driven as, with the flaws that it has found. */
   get body(): BodyFigures {
-    return { ...this.figures, ...this.learner?.beliefs.found };
+    const { leastMps: leastSpeedMps } = this.starter;
+    return { ...this.figures, ...this.learner?.beliefs.found, ...(leastSpeedMps > 0 && { leastSpeedMps }) };
   }
 
   private get learner(): Learner | undefined {
@@ -145,9 +162,29 @@ export class Chassis {
     const { course, observer } = this;
     const { positionM } = observer;
     const inZone = positionM > 0 && positionM < course.clearM + NEAR_ZONE_M;
-    const laneM = positionM < this.setOutM + START_M || this.calibration ? ASTRAY.startM : ASTRAY.laneM;
-    const mostM = Math.max(inZone ? 0 : laneM, course.acrossM + ASTRAY.zoneM);
+    const laneM = this.settingOut || this.calibration ? ASTRAY.startM : ASTRAY.laneM;
+    // It cannot see its bias, which may have used up that much of its room already.
+    const mostM = Math.max(inZone ? 0 : laneM, course.acrossM + ASTRAY.zoneM) - course.grade.biasM;
     return this.acrossM > mostM ? 'astray' : observer.fault;
+  }
+
+  /** Whether it is so near where it was put down that it may not have found its lane yet. */
+  get settingOut(): boolean {
+    return this.observer.positionM < this.setOutM + START_M;
+  }
+
+  /** Its motor is catching or stalling, so for the moment it does not do as it is told. */
+  get lurching(): boolean {
+    return this.starter.lurching;
+  }
+
+  /** Takes note of a fault of its own, and returns the likely cause. */
+  examine(trouble: Trouble): string | undefined {
+    const { observer, symptoms } = this;
+    const standing = observer.speedMps < STANDING_MPS;
+    if (trouble === 'slow' || trouble === 'runaway') observer.unlearn();
+    if (symptoms && trouble === 'slow' && standing && observer.alive) this.starter.suspect();
+    return symptoms?.advice(trouble, standing, this.linkage.corrections.steeringTrimRad);
   }
 
   enter(start: BodyState): void {
@@ -167,19 +204,25 @@ export class Chassis {
     this.leadM = carried ? positionM : this.leadM + shiftM;
     this.course = course;
     this.observer.moveTo(course, positionM, carried);
-    this.declare(this.envelope ?? GRADES[0]);
+    // The new course may have other bends, and so other limits.
+    const { lagS, alongM, acrossM } = this.envelope ?? EXACT;
+    this.declare({ ...envelopeOf(this.figures, course.bend), lagS, alongM, acrossM });
+    this.refusal = refusalOf(this.course, this.figures, this.envelope ?? EXACT);
   }
 
   /** `troubled`: the body is known to be at fault, so nothing is learnt from it. */
   sense(troubled: boolean): void {
     const { observer, responseS: lagS } = this;
     this.troubled = troubled;
-    if (this.learner) this.learner.learns = !troubled;
-    observer.observe(this.options.body.read(), !troubled && !this.calibration && this.harshForS <= 0);
+    if (this.learner) this.learner.learns = !troubled && !this.lurching;
+    const reading = this.options.body.read();
+    this.symptoms?.hear(reading, observer);
+    observer.observe(reading, !troubled && !this.calibration && !this.lurching && this.harshForS <= 0);
     const { positionM, speedMps, pedal, biasMps2 } = observer;
     if (this.learner) this.heed(this.learner, speedMps);
     this.leadM = positionM;
     this.leadMps = speedMps;
+    if (this.starter.leastMps > 0) observer.lurchM = this.lurchM(speedMps);
     if (lagS === 0) return;
     const comingM =
       lagS * speedMps + observer.accelerationMps2 * pedal.deadTimeS * (lagS - pedal.deadTimeS / 2);
@@ -212,7 +255,7 @@ export class Chassis {
       accelerationMps2 <= 0 &&
       (this.envelope !== undefined || this.troubled || biasMps2 > 0.01);
     // A body at fault may not be standing when it seems to be, so it is held hard.
-    const holdMps2 = this.troubled ? course.limits.brakingMps2 : speedMps > 0 ? LAST_MPS2 : HOLD_MPS2;
+    const holdMps2 = this.troubled ? course.own.brakingMps2 : speedMps > 0 ? LAST_MPS2 : HOLD_MPS2;
     this.accelerationMps2 = holds ? Math.min(accelerationMps2, -holdMps2) : accelerationMps2;
     const resting = speedMps === 0 && accelerationMps2 === 0 && !holds;
     // Others count on it to brake no sooner than its envelope implies, even if its limit on jerk is only a guess.
@@ -230,7 +273,13 @@ export class Chassis {
     );
     const curvature = this.holdable(steered + (calibration?.swayAt(speedMps) ?? 0));
     const { linkage, watchdog } = this;
-    const pedalMps2 = linkage.pedalMps2(commandMps2);
+    const startingMps2 = this.starter.command(
+      commandMps2,
+      course.own.accelerationMps2,
+      speedMps,
+      this.responseS,
+    );
+    const pedalMps2 = linkage.pedalMps2(startingMps2);
     const controls = {
       accelerationMps2: resting ? 0 : this.pulses.through(linkage.corrections.deadBandMps2, pedalMps2, holds),
       steeringRad: linkage.steeringRad(curvature, speedMps),
@@ -249,7 +298,8 @@ export class Chassis {
     this.pending.controls = controls;
     this.harshForS =
       accelerationMps2 < -HARSH_MPS2 ? HARSH_LAGS * (this.responseS + this.slackS) : this.harshForS - TICK_S;
-    this.pending.commandMps2 = commandMps2;
+    this.pending.commandMps2 =
+      this.starter.stalled && speedMps < STANDING_MPS ? Math.min(0, commandMps2) : commandMps2;
     this.pending.curvature = curvature;
   }
 
@@ -269,26 +319,31 @@ export class Chassis {
   stopMeasuring(): void {
     this.calibration = undefined;
     if (this.options.figures) return;
-    this.declare(GRADES[GRADES.length - 1]);
+    this.declare(LOOSEST);
     this.announce();
   }
 
   /** For a body that has failed to keep its envelope. */
   widen(across = false): void {
-    const { lagS, alongM, acrossM } = this.course.grade;
+    const { alongM, acrossM, biasM } = this.course.grade;
+    const { envelope = EXACT } = this;
     // The least step past its grade, which is then rounded up to the next that covers it.
-    const wider = across
-      ? { lagS, alongM, acrossM: acrossM + 0.01 }
-      : { lagS, alongM: alongM + 0.01, acrossM };
-    const { alongM: nextAlongM, acrossM: nextAcrossM } = gradeOf(wider) ?? wider;
-    this.declare({ lagS: this.envelope?.lagS ?? 0, alongM: nextAlongM, acrossM: nextAcrossM });
+    const roundedM = biasM - (envelope.biasM ?? 0);
+    const wider = {
+      alongM: alongM - 2 * roundedM + (across ? 0 : 0.01),
+      acrossM: acrossM - roundedM + (across ? 0.01 : 0),
+    };
+    const next = gradeOf({ ...envelope, ...wider, lagS: this.course.grade.lagS });
+    const covered = next && { alongM: next.alongM - 2 * roundedM, acrossM: next.acrossM - roundedM };
+    this.declare({ ...envelope, ...(covered ?? wider) });
     this.announce();
   }
 
-  /** Says what envelope it now has. */
-  announce(): void {
-    const { body, envelope = GRADES[0] } = this;
-    this.options.report({ type: this.unfit ? 'keptOut' : 'widened', envelope, body });
+  /** Says what envelope it now has, or why it cannot go on. */
+  announce(reason = this.refusal): void {
+    const { body, envelope = EXACT } = this;
+    if (reason) this.options.report({ type: 'keptOut', envelope, body, reason });
+    else this.options.report({ type: this.unfit ? 'keptOut' : 'widened', envelope, body });
   }
 
   /** Acts on what has been learnt so far. Under `failSafe`, what may still be wrong widens its bounds too. */
@@ -305,18 +360,24 @@ export class Chassis {
     );
     const { unlearnt } = this.observer;
     const rollsS = this.responseS + this.brakeLagS + this.watchdog.afterS;
-    const stoppingM = (share: number, brakingMps2: number): number =>
-      share * speedMps * rollsS + (share * speedMps) ** 2 / (2 * brakingMps2);
+    const reachM = (share: number, brakingMps2: number): number =>
+      stoppingM(share * speedMps, brakingMps2, rollsS);
     const { sureBrakingMps2: sureMps2, hardestBrakingMps2: hardestMps2 } = this;
     const gentlestMps2 = this.watchdog.playsFallback
       ? sureMps2
       : Math.min(sureMps2, this.watchdog.brakingMps2);
     unlearnt.aheadM =
-      speedMps * beliefs.olderS +
-      stoppingM(1 + beliefs.fasterShare, gentlestMps2) -
-      stoppingM(1, gentlestMps2);
+      speedMps * beliefs.olderS + reachM(1 + beliefs.fasterShare, gentlestMps2) - reachM(1, gentlestMps2);
     unlearnt.behindM =
-      speedMps * beliefs.newerS + stoppingM(1, hardestMps2) - stoppingM(1 - beliefs.slowerShare, hardestMps2);
+      speedMps * beliefs.newerS + reachM(1, hardestMps2) - reachM(1 - beliefs.slowerShare, hardestMps2);
+  }
+
+  /** A body that is below its least speed may lurch to that speed and past it, so it keeps the room to stop from there. */
+  private lurchM(speedMps: number): number {
+    const { starter, sureBrakingMps2 } = this;
+    const reachM = (mps: number): number =>
+      stoppingM(mps, sureBrakingMps2, this.responseS + this.slackS + TICK_S);
+    return Math.max(0, reachM(starter.leastMps + LURCH_MPS) - reachM(speedMps));
   }
 
   /** `share`: the least that it gets of the braking that it asks for. */
@@ -339,9 +400,9 @@ export class Chassis {
 
   /** What a fallback must tell the body, which no feedback will correct. */
   private askingFor(sureMps2: number | undefined): number {
-    const { limits, rules, descentMps2 } = this.course;
+    const { own, rules, descentMps2 } = this.course;
     const mostMps2 = Math.min(rules.emergencyBrakingMps2, this.brakeLimitMps2);
-    if (sureMps2 === undefined) return Math.min(mostMps2, limits.brakingMps2 + this.observer.biasMps2);
+    if (sureMps2 === undefined) return Math.min(mostMps2, own.brakingMps2 + this.observer.biasMps2);
     return mostMps2 * Math.min(1, (sureMps2 + descentMps2) / (this.sureBrakingMps2 + descentMps2));
   }
 
@@ -382,7 +443,7 @@ export class Chassis {
       jerkLimitMps3: this.options.figures?.jerkLimitMps3,
     });
     this.observer.assume(found.figures, found.biasMps2);
-    this.declare(envelopeOf(found.figures));
+    this.declare(envelopeOf(found.figures, course.bend));
     this.options.report({ type: 'measured', lagS: found.lagS, body: this.body });
     if (this.unfit) this.announce();
   }
@@ -397,6 +458,7 @@ export class Chassis {
     this.slackS = stoppingSlackS(this.body);
     this.brakeLimitMps2 = brakeLimitOf(this.figures);
     this.boundBraking(1 / (1 + this.figures.massError));
-    if (this.learner) this.observer.swingS = SWING_S;
+    const swingS = this.course.bend.steeringRad / (this.figures.steeringRateRadPerS ?? Infinity);
+    this.observer.swingS = this.learner || swingS > 0 ? Math.max(SWING_S, swingS) : 0;
   }
 }

@@ -23,7 +23,7 @@ export function eased(course: Course, wantedMps2: number, lastMps2: number, spee
 }
 
 /** The most that a controller asks for while it corrects. */
-export function correctingLimits({ grade, limits, planLimits }: Course): {
+export function correctingLimits({ grade, own: limits, planLimits }: Course): {
   accelerationMps2: number;
   brakingMps2: number;
 } {

@@ -43,6 +43,8 @@ export class Observer extends Motion {
   private driftM = 0;
   /** How much further on it may come to rest than it reckons, and how much sooner, for flaws not yet learnt. */
   readonly unlearnt = { aheadM: 0, behindM: 0 };
+  /** How much further it may go because its motor cannot go slowly. */
+  lurchM = 0;
   /** What the last reading showed to be wrong. */
   fault: 'sensor' | 'slow' | 'runaway' | undefined;
   /** The last reading as the body gave it, if it was believed, and its speed, if at least that was. */
@@ -81,11 +83,16 @@ export class Observer extends Motion {
 
   /** How far ahead of its estimate it must be taken to be. */
   get doubtM(): number {
-    return this.driftM + this.unlearnt.aheadM;
+    return this.driftM + this.unlearnt.aheadM + this.lurchM;
   }
 
   get doubtBehindM(): number {
     return this.driftM + this.unlearnt.behindM;
+  }
+
+  /** Whether its position shows the noise of a sensor that is alive. */
+  get alive(): boolean {
+    return this.jitters >= JITTERS && !this.frozen && this.blindTicks <= this.mostBlindTicks;
   }
 
   private get mostBlindTicks(): number {

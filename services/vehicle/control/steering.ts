@@ -50,7 +50,8 @@ export function curvatureFor(course: Course, motion: Motion, accelerationMps2: n
       : Math.max(SETTLING_M, 3 * stepM + 1.5 * lagM);
   const curvature = ahead - (2 * skewRad) / settlingM - leftM / settlingM ** 2;
   if (Math.abs(curvature) < STRAIGHT_PER_M) return 0;
-  const most = (limits.lateralMps2 * (course.grade.index > 0 ? HOLDING_SHARE : 1)) / (stepM / TICK_S) ** 2;
+  const most =
+    (course.own.lateralMps2 * (course.grade.index > 0 ? HOLDING_SHARE : 1)) / (stepM / TICK_S) ** 2;
   return Math.max(-most, Math.min(most, curvature));
 }
 
