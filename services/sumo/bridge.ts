@@ -118,7 +118,7 @@ export class Bridge {
   }
 
   private postAt(managed: Managed): Post {
-    const { radio, sensor, seed, boot, features } = this.options;
+    const { traci, radio, sensor, seed, boot, features } = this.options;
     const { site, junction, topics } = managed;
     const roads = new Roads(this.survey, site, junction);
     const kerbside = new Kerbside(site, this.lights);
@@ -126,7 +126,7 @@ export class Bridge {
     const unit = new RoadsideUnit({ id: UNIT_ID, boot, topics, junction, port, hardware: kerbside });
     port.core = unit;
     unit.start();
-    const limits = new Limits(site, junction, this.traffic, this.speeds, features);
+    const limits = new Limits(traci, site, junction, this.traffic, this.speeds, features);
     return {
       handover: new Handover({
         ...this.options,

@@ -55,7 +55,10 @@ function kerbLane({ features }: Dice): number {
 function tripsOf(dice: Dice, arms: readonly Arm[], typeIds: readonly string[]): string[] {
   const trips: string[] = [];
   const gapS = dice.between(1.2, 4);
-  const entering = dice.has('from rest', 0.3) ? {} : { departLane: 'best', departSpeed: 'max' };
+  const entering = {
+    ...(!dice.has('from rest', 0.3) && { departLane: 'best', departSpeed: 'max' }),
+    ...(dice.has('set out anywhere', 0.1) && { departPos: 'random_free' }),
+  };
   for (let atS = 0; (atS += dice.between(0, 2 * gapS)) < DEMAND_S;) {
     const from = dice.pick(arms);
     const to = dice.pick(arms.filter(({ entry }) => entry !== from.entry));

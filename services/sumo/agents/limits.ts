@@ -4,8 +4,11 @@ import type { Junction } from '../../../protocol/geometry/junction.js';
 import { fromRest } from '../../../protocol/geometry/profiles.js';
 import type { NetLane } from '../../import/sumo/network.js';
 import type { Features } from '../features.js';
+import type { Chain } from '../road/chains.js';
 import { lanesOf, type Site, type Way } from '../road/site.js';
+import { bodyOf } from '../sensing/survey.js';
 import type { LaneSpeeds } from '../traci/lane-speeds.js';
+import { DOMAIN, VARIABLE, type Traci, type Value } from '../traci/traci.js';
 import type { Traffic, Vehicle } from '../traci/traffic.js';
 import type { Intention } from './intentions.js';
 
@@ -14,6 +17,8 @@ const SLOWEST_MPS = 2;
 const LONGEST_CROSSING_S = 12;
 /** Agents keep off a way from this long before it closes, so that the last of them is across by then. */
 const CLOSING_S = 20;
+/** How far a vehicle may go between clearing the junction and SUMO's braking. */
+const HANDING_BACK_M = 4;
 /** Plans leave 0.1 m at each side of a body. */
 const CENTRED_M = 0.1;
 /** A blue light this near may be at the junction before those who are too near to stop have crossed it. */
@@ -23,7 +28,11 @@ export class Limits {
   private readonly closures: Features['closures'];
   private readonly quickEnough = new Map<Course, boolean>();
 
+  /** SUMO's list of each vehicle's stops, where each lane is followed by the position on it. */
+  private readonly stops = new WeakMap<Vehicle, Value[] | undefined>();
+
   constructor(
+    private readonly traci: Traci,
     private readonly site: Site,
     private readonly junction: Junction,
     private readonly traffic: Traffic,
@@ -38,10 +47,16 @@ export class Limits {
   courseFor(vehicle: Vehicle, { way, course }: Intention): Course | string {
     const bar = this.barTo(vehicle, way);
     if (bar) return bar;
+    const stoppingMps = this.stoppingMps(vehicle, way);
+    if (stoppingMps === undefined) return 'its stops are not known';
     const ahead = this.approachAhead(vehicle, way);
     const leastMps = (lanes: readonly NetLane[]): number =>
       Math.min(...lanes.map((lane) => this.allowedMps(vehicle, lane)));
-    const top = { approachMps: leastMps(ahead), zoneMps: leastMps(way.inside), exitMps: leastMps([way.to]) };
+    const top = {
+      approachMps: leastMps(ahead),
+      zoneMps: leastMps(way.inside),
+      exitMps: Math.min(stoppingMps, leastMps([way.to])),
+    };
     // A course has one speed for its whole approach.
     if (top.approachMps < Math.min(leastMps(ahead.slice(0, 1)), course.uncapped.approachMps) * 0.9)
       return 'a lower speed limit lies ahead of it';
@@ -78,6 +93,25 @@ export class Limits {
         return 'its way is closed, or about to be';
     }
     return undefined;
+  }
+
+  /** The speed from which SUMO, once it has the vehicle back, can still make a stop just beyond the junction. */
+  private stoppingMps(vehicle: Vehicle, { movement }: Way): number | undefined {
+    if (!this.stops.has(vehicle)) {
+      this.stops.set(vehicle, undefined);
+      this.traci.get(DOMAIN.vehicle, VARIABLE.stops, vehicle.id, (values) => this.stops.set(vehicle, values));
+    }
+    const stops = this.stops.get(vehicle);
+    if (!stops) return undefined;
+    const { lanes, marks } = this.site.chains.get(movement.toLane) as Chain;
+    const { lengthM, brakingMps2 } = bodyOf(vehicle);
+    const stopsM = lanes.flatMap(({ edge }, i) =>
+      stops.flatMap((value, at) =>
+        edge.lanes.some(({ id }) => id === value) ? marks[i].offsetM + Number(stops[at + 1]) : [],
+      ),
+    );
+    const roomM = Math.min(...stopsM.filter(Number.isFinite)) - lengthM - HANDING_BACK_M;
+    return Math.sqrt(2 * brakingMps2 * Math.max(0, roomM));
   }
 
   private approachAhead({ laneId }: Vehicle, { movement, from }: Way): readonly NetLane[] {

@@ -12,6 +12,8 @@ export interface Census extends Features {
   readonly brakingMps2: number;
   /** The ids of the types in each distribution. */
   readonly distributions: ReadonlyMap<string, readonly string[]>;
+  /** The elements that have a WAUT switch a signal's program by the time of day. */
+  readonly wautJunctions: readonly Element[];
   /** Whether some vehicles may lack the device that writes their tripinfo. */
   readonly partialTripinfo: boolean;
 }
@@ -55,6 +57,7 @@ export async function takeCensus(
   const distributions = new Map<string, string[]>();
   const desiredSpeedsMps = new Map<string, number>();
   const closures: Closure[] = [];
+  const wautJunctions: Element[] = [];
   const names = new Set<string>();
   /** Options and parameters alike, such as `device.glosa.probability` and `has.glosa.device`. */
   const settings = new Set(options.keys());
@@ -65,6 +68,7 @@ export async function takeCensus(
     const { name } = element;
     names.add(name);
     if (name === 'param') settings.add(element.text('key') ?? '');
+    if (name === 'wautJunction') wautJunctions.push(element);
     if (name === 'interval') closures.push(...closuresOf(element));
     if (name === 'vTypeDistribution') {
       const members = element.all('vType').map((type) => type.required('id'));
@@ -104,6 +108,7 @@ export async function takeCensus(
     distributions,
     desiredSpeedsMps,
     closures,
+    wautJunctions,
     demandUntilS,
     devices: Object.keys(DRIVING_DEVICES).filter(fitted),
     partialTripinfo: fitted('tripinfo'),

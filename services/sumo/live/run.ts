@@ -49,7 +49,20 @@ export interface Outcome extends Figures {
   readonly cutShort?: Stall | 'stopped';
 }
 
+/** A WAUT would take a signal back from its manager in the middle of the run. */
+function refuseSwitching({ configuration, model }: RunOptions): void {
+  const signalIds = model.junctions.flatMap(({ site }) =>
+    site.ways.flatMap(({ head }) => head?.signalId ?? []),
+  );
+  configuration.census.wautJunctions
+    .find((element) => signalIds.includes(element.required('junctionID')))
+    ?.fail(
+      'would switch the program of a managed signal; remove it, or name other junctions with --junction',
+    );
+}
+
 export async function runSumo(options: RunOptions): Promise<Outcome> {
+  if (!options.ownSignals) refuseSwitching(options);
   const { configuration, model, managers, signal, gui } = options;
   const { tripinfoPath } = configuration;
   const traci = new Traci();
