@@ -81,7 +81,7 @@ export class Signals {
 
   /**
    * The greens that end although no driver waits for them to. One ends for a walk. They all end once no driver is left
-   * at any, but a free turn stays green until it is in an agent's way, since no driver gains by its red.
+   * at any, but a free turn stays green until it is empty and in an agent's way, since no driver gains by its red.
    */
   private spent(demands: ReadonlyMap<Group, Demand>, nowS: number): Group[] {
     const holders = [...this.turns.holders];
@@ -91,16 +91,18 @@ export class Signals {
     const rivals = [...demands].flatMap(([group, demand]) =>
       holders.includes(group) ? [] : { group, demand },
     );
-    const isIdle = (some: readonly Group[]): boolean =>
-      some.every(
+    const idle =
+      signalled.some(mayEnd) &&
+      signalled.every(
         (group) => mayEnd(group) || (group.stage.name !== 'green' && !demands.get(group)?.needsGreen),
-      ) && passingsS(some, holders, rivals, nowS).every((atS) => atS <= nowS);
-    const idle = signalled.some(mayEnd) && isIdle(signalled);
+      ) &&
+      passingsS(signalled, holders, rivals, nowS).every((atS) => atS <= nowS);
+    const isSpare = (group: Group): boolean =>
+      group.rivals.length > 0 ? idle : group.drivers.every(({ nose }) => nose) && this.crossesAnAgent(group);
     return holders.filter(
       (group) =>
         mayEnd(group) &&
-        (this.walksOver(group).some(({ fromS }) => fromS < nowS + group.changeS) ||
-          (group.rivals.length > 0 ? idle : this.crossesAnAgent(group) && isIdle([group]))),
+        (isSpare(group) || this.walksOver(group).some(({ fromS }) => fromS < nowS + group.changeS)),
     );
   }
 
