@@ -69,13 +69,12 @@ export class Intentions {
     const covers = (most: number, value: number): boolean => value <= most + 0.005;
     const [course] = junction.courses
       .filter(
-        ({ route, vehicleClass, planned }) =>
+        ({ route, vehicleClass }) =>
           route.movement.id === movement.id &&
           covers(vehicleClass.lengthM, type.lengthM) &&
           covers(vehicleClass.widthM, type.widthM) &&
           covers(type.accelerationMps2, vehicleClass.accelerationMps2) &&
           covers(type.brakingMps2, junction.rules.brakingMps2) &&
-          planned.knots.every(({ speedMps }) => covers(type.maxSpeedMps, speedMps)) &&
           (vehicleClass.priority !== 'emergency' || type.vClass === 'emergency'),
       )
       .sort(
