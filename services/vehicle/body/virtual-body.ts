@@ -82,6 +82,11 @@ export class VirtualBody implements Body {
     }
   }
 
+  /** Those that it truly has. */
+  get flaws(): Flaws {
+    return this.build.flaws;
+  }
+
   /** Whether its readings differ from the truth. */
   get noisy(): boolean {
     return this.sensors !== undefined;
