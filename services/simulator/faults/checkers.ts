@@ -6,6 +6,7 @@ import { Conduct } from '../judge/conduct.js';
 import { Failures } from '../judge/failures.js';
 import { History } from '../judge/history.js';
 import { Inquest, KNOCK_ON_S, type Verdict } from '../judge/inquest.js';
+import { Invariant } from '../judge/invariant.js';
 import { Plans } from '../judge/plans.js';
 import { Wire, type Dossier } from '../judge/wire.js';
 import type { VirtualVehicle } from '../virtual-vehicle.js';
@@ -18,6 +19,7 @@ export interface Violation {
     | 'ungranted entry'
     | 'conflicting reservations'
     | 'two managers'
+    | 'near miss'
     | 'authority'
     | 'limits'
     | 'wedged'
@@ -34,6 +36,7 @@ export class Checkers {
   readonly failures: Failures;
   private readonly inquest: Inquest;
   private readonly history: History;
+  private readonly invariant: Invariant | undefined;
   private readonly conducts = new Map<string, Conduct>();
 
   constructor(private readonly world: World) {
@@ -48,6 +51,7 @@ export class Checkers {
       },
       usurped: (by) => this.report('two managers', `${by} went on in office after another had begun`),
     });
+    this.invariant = junction.rules.failSafe ? new Invariant(world) : undefined;
     this.failures = new Failures(world);
     this.history = new History(world, this.wire);
     this.inquest = new Inquest(world, this.wire, this.history, this.failures);
@@ -93,6 +97,8 @@ export class Checkers {
     failures.step();
     this.history.step(failures.any);
     for (const verdict of this.inquest.step()) this.weigh(verdict);
+    const breach = this.invariant?.breach();
+    if (breach) this.report('near miss', breach);
     for (const state of world.frame) {
       const conduct = this.conductOf(state.sender);
       if (state.speedMps > 0) conduct.movedS = world.nowS;
