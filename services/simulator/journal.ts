@@ -88,6 +88,7 @@ export class Journal {
         `vehicles held back because the network's delay left their clocks uncertain by ${error}`,
       );
     }
+    if (event.type === 'diagnosis') this.notes.set('diagnosis', `vehicle ${id} stopped: ${event.advice}`);
     if (event.type === 'keptOut') this.notes.set('keptOut', `vehicle ${id} ${keptOutText(event)}`);
     if (event.type === 'rejected' && event.reason === 'envelope')
       this.notes.set('envelope', `vehicle ${id} is kept out of the zone: ${NO_ROOM_TEXT}`);

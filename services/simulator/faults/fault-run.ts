@@ -51,7 +51,7 @@ function drawScenario(
   const base = dice.pick(BODIES);
   const drawn = dice.pick(WATCHDOGS);
   // A worn body does not run straight with its wheel centred, so only a watchdog that steers can keep it in its lane.
-  const watchdog = `${base}` === 'worn' ? WATCHDOGS[2] : drawn;
+  const watchdog = base === 'worn' ? WATCHDOGS[2] : drawn;
   const body: BodyDeclaration | undefined = base && { base, ...watchdog };
   const failSafe = dice.chance(0.25) || always;
   const share = (CAPACITY[policy] ?? 1) * (CAPACITY[base ?? ''] ?? 1) * (failSafe ? CAPACITY.failSafe : 1);
@@ -97,7 +97,9 @@ function drawScene(draw: Draw): Scene {
   const vehicles = [...setup.arrivals()].map(
     ({ id, timeS, approach, turn, exit, vehicleClass }): SceneVehicle => {
       const trip = { id, timeS: Math.round(timeS * 100) / 100, approach, turn, exit, class: vehicleClass };
-      const wheel = dice.pick([0, 1, dice.between(0, 1)]);
+      const held = dice.pick([0, 1, dice.between(0, 1)]);
+      // The default rules assume that a body stops on its path. With no agent to steer, only a straight one allows that.
+      const wheel = scenario.rules?.failSafe ? held : turn === 'straight' ? 0 : undefined;
       return { ...trip, real: dice.chance(realShare), clock: clock(1e4), lags: [lag(), lag(), lag()], wheel };
     },
   );

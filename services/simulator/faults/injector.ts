@@ -238,7 +238,7 @@ export class Injector {
 
   private equip(
     { course, name }: Launch,
-    { real = false, lags = [1, 1, 1], wheel = 1 }: SceneVehicle,
+    { real = false, lags = [1, 1, 1], wheel }: SceneVehicle,
   ): Equipment {
     const declared = course.vehicleClass.body ?? BODIES.ideal;
     const { afterS, playsFallback } = watchdogOf(declared, real);
@@ -248,7 +248,7 @@ export class Injector {
       deadTimeS: declared.deadTimeS * lags[1],
       steeringLagS: declared.steeringLagS * lags[2],
       watchdogS: afterS,
-      watchdog: playsFallback ? ('fallback' as const) : ('brake' as const),
+      watchdog: playsFallback || wheel === undefined ? ('fallback' as const) : ('brake' as const),
     };
     return {
       body: bodyOn(course, figures, seededRandom(this.world.setup.seed, `body/${name}`), wheel),

@@ -32,7 +32,7 @@ const vehicleSchema = listedArrivalSchema.extend({
   clock: clock.optional(),
   /** Its true acceleration lag, dead time and steering lag, over those that it declares. */
   lags: z.tuple([factor, factor, factor]).optional(),
-  /** How much of the steering its watchdog holds, if that only brakes. All of it by default. */
+  /** How much of the steering its watchdog holds, if that only brakes. Without this it keeps to its path. */
   wheel: share.optional(),
 });
 
