@@ -145,6 +145,8 @@ export function lineChart(chart: Chart<number>, settingLabel: string): Markup {
       label: settingLabel,
       labelAnchor: 'center',
       labelArrow: 'none',
+      // From every setting, with a figure or without, so that each tick has its own place.
+      ...(ticks.length > 0 && { domain: [Math.min(...ticks), Math.max(...ticks)] }),
       ticks,
       tickFormat: String,
       inset: 28,

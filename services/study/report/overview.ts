@@ -48,7 +48,7 @@ export function isEmpty({ runs }: Results): boolean {
   return runs.every((run) => run.summary?.offered === 0 && !hasFailed(run));
 }
 
-export function verdict(results: Results): Content {
+export function failureNotice(results: Results): Content {
   if (isEmpty(results)) return false;
   const { runs } = results;
   const failed = runs.filter(hasFailed);

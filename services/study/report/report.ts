@@ -8,7 +8,7 @@ import { junctionDrawing } from './drawing.js';
 import { experimentSections } from './experiment.js';
 import { html, type Content } from './html.js';
 import { movementSection } from './movements.js';
-import { isEmpty, METHOD, overview, verdict } from './overview.js';
+import { isEmpty, METHOD, overview, failureNotice } from './overview.js';
 import { peopleTable } from './people.js';
 import { page } from './page.js';
 import { sweepSection } from './sweep.js';
@@ -30,7 +30,7 @@ export function reportHtml(results: Results): string {
   return page(
     title,
     html`<div class="opening">
-        <div>${verdict(results)} ${answer(results)}</div>
+        <div>${failureNotice(results)} ${answer(results)}</div>
         ${junctionDrawing(results)}
       </div>
       ${assumptions(results)} ${isEmpty(results) ? peopleTable(results) : findings()}`,

@@ -31,13 +31,13 @@ function bodyFacts({ vin, trip }: Vehicle, manager: ManagerView | undefined): st
   const facts = trouble ? [['Off plan', TROUBLE_TEXT[trouble]]] : [];
   if (!trip?.envelope) return facts;
   const { lagS, alongM, acrossM } = trip.envelope;
-  const verdict = manager?.keptOut.includes(vin)
+  const treatment = manager?.keptOut.includes(vin)
     ? 'kept out: '
     : manager?.widened.includes(vin)
       ? 'widened: '
       : '';
   const size = `${numberText(lagS, 1, 's')} lag, ${units.length(alongM)} along, ${units.length(acrossM)} across`;
-  return [...facts, ['Envelope', verdict + size]];
+  return [...facts, ['Envelope', treatment + size]];
 }
 
 /** How far it may go, and whom it has waited for. */
