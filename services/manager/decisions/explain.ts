@@ -4,7 +4,7 @@ import { lossText } from '../../../protocol/losses.js';
 import { TROUBLE_TEXT } from '../../../protocol/trouble.js';
 import { dropOldest } from '../../runtime/bounded.js';
 import { InputError } from '../../runtime/errors.js';
-import { listed, quoted } from '../../scenario/files/wording.js';
+import { excerpt, listed, quoted } from '../../scenario/files/wording.js';
 import { DECISIONS_VERSION } from './log.js';
 
 const GRANTS_KEPT = 50_000;
@@ -74,7 +74,9 @@ export class Explainer {
     const { type, version } = (parsed ?? {}) as { type?: unknown; version?: unknown };
     if (typeof type !== 'string') throw new InputError('has no "type", so this is no decisions file');
     if (type === 'header' && version !== DECISIONS_VERSION)
-      throw new InputError(`says version ${String(version)}, and this release reads ${DECISIONS_VERSION}`);
+      throw new InputError(
+        `says version ${excerpt(JSON.stringify(version ?? null), 20)}, and this release reads ${DECISIONS_VERSION}`,
+      );
     this.known ||= type === 'header' || type === 'grant';
     if (!TOLD.includes(type)) return;
     const { data: line, error } = lineSchema.safeParse(parsed);
