@@ -11,7 +11,7 @@ import {
   type SplitRow,
 } from '../shares.js';
 import { lineChart } from './charts.js';
-import { html, table, wideTable, type Markup } from './html.js';
+import { html, wideTable, type Markup } from './html.js';
 import { page } from './page.js';
 
 const CHARTS = [
@@ -44,7 +44,9 @@ function chartOf(
     unit: 's',
     policies: distinct(rows.map(controlName)),
     failed: rows.filter((row) => row.failed > 0).map(controlName),
-    points: rows.map((row) => ({ policy: controlName(row), at: row[along], estimate: row[key] })),
+    points: rows
+      .filter((row) => row[key])
+      .map((row) => ({ policy: controlName(row), at: row[along], estimate: row[key] })),
   };
   return lineChart(chart, along === 'percent' ? 'automated vehicles, %' : 'growth of demand');
 }
@@ -71,7 +73,7 @@ function chartsOf(rows: readonly ShareRow[]): Markup[] {
 
 function splitName({ junction, approach, turn, exit, vehicleClass }: Split): string {
   if (vehicleClass !== undefined) return `Class ${vehicleClass}`;
-  return approach === undefined ? `Junction ${junction}` : `${junction}: ${approach} to ${exit} (${turn})`;
+  return approach === undefined ? `Junction ${junction}` : `${approach} to ${exit} (${turn})`;
 }
 
 /** One table for each share and growth, with a column for each control. */
@@ -117,7 +119,7 @@ export function sharesReport({ subject, seeds, sumoArgs, runs, rows, splits }: S
         </ul>`
       }
       <div class="figures">${chartsOf(rows)}</div>
-      ${table('Delay and collisions', headings, lines)}
+      ${wideTable('Delay and collisions', headings, lines, headings.indexOf('Control') + 1)}
       <p>
         Delay is SUMO's timeLoss plus departDelay. ${SAVED_NOTE} By agents is the share of crossings that an
         agent drove; the rest obeyed signals. Collisions are pairs with an automated vehicle in them, at the
