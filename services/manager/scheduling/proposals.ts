@@ -2,7 +2,6 @@
 import type { Passages } from '../planning/passages.js';
 import type { Candidate, Policy, Proposal, Surroundings, Timetable, View } from '../policies/policy.js';
 import type { Entrant } from './pool.js';
-import type { Surveyor } from './surroundings.js';
 import { lagBetween, type Before, type SlotTable, type Slotted } from '../planning/timetable.js';
 
 /** Slots further ahead than this are not worked out. */
@@ -44,7 +43,7 @@ export function schedule(
   passages: Passages,
   fixed: SlotTable,
   nowS: number,
-  surveyor: Surveyor,
+  surveyor: { look(): Surroundings },
 ): Slot[] {
   const slots: Slot[] = [];
   const table = fixed.copy();
