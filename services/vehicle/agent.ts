@@ -230,6 +230,11 @@ export class VehicleAgent implements Core {
   }
 
   private enter(nowS: number): boolean {
+    if (this.chassis.refusal) {
+      this.chassis.announce();
+      this.leave(nowS);
+      return false;
+    }
     const start = this.presence.mayEnter(nowS) && this.startingState();
     if (!start) return false;
     this.chassis.enter(start);

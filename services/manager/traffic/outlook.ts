@@ -75,7 +75,7 @@ export function promiseOf(term: Term, { state, recall, course }: Track): number 
   if (state.stopByM !== undefined) return state.stopByM;
   if (state.committed) return undefined;
   // A vehicle that promises nothing brakes at no less than the planned rate.
-  const brakingMps2 = Math.max(course.limits.brakingMps2, -state.accelerationMps2);
+  const brakingMps2 = Math.max(course.own.brakingMps2, -state.accelerationMps2);
   const reachM = state.positionM + stoppingM(state.speedMps, brakingMps2);
   const past =
     (state.epoch === undefined ? reachM : state.positionM) > term.conflicts.waitLineM(course.route.from.id);
@@ -127,7 +127,7 @@ export function moverOf(term: Term, track: Track, nowS: number): Mover | undefin
     reachM: planId !== 0 ? Infinity : (promiseM ?? lineM),
     path: approaching ? undefined : pathOf(track),
     hardStopM: stopM(term.junction.rules.emergencyBrakingMps2),
-    gentleStopM: stopM(term.junction.rules.brakingMps2),
+    gentleStopM: stopM(course.own.brakingMps2),
   };
 }
 

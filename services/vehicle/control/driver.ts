@@ -60,7 +60,7 @@ export class Driver {
 
   /** The speed at which it can enter the road now, or undefined if it must wait. */
   entrySpeedMps(): number | undefined {
-    const { following, course, rules } = this;
+    const { following, course } = this;
     const { responseS, slackS } = this.chassis;
     const startM = course.route.startM + course.grade.alongM / 2 + this.chassis.observer.doubtM;
     const freeMps = course.planned.first.speedMps;
@@ -76,7 +76,7 @@ export class Driver {
         following.spacingErrorM(course.route.startM + responseS * matchedMps, matchedMps) /
           (following.headwayAt(matchedMps) + responseS),
       within(following.plannedLimitM(brakingMps2), brakingMps2, responseS + this.stepS),
-      within(following.safeLimitM(), rules.emergencyBrakingMps2, responseS + slackS + TICK_S),
+      within(following.safeLimitM(), course.own.emergencyBrakingMps2, responseS + slackS + TICK_S),
     );
     // Entering slower than the vehicle ahead would cost more than waiting for it to pull away.
     return speedMps >= Math.max(0, matchedMps - 0.02) ? speedMps : undefined;
@@ -84,7 +84,7 @@ export class Driver {
 
   /** Whether a vehicle that is already on the road can be driven from where it is. Past the line, only from rest. */
   canTakeOver(positionM: number, speedMps: number): boolean {
-    const stopM = positionM + stoppingM(speedMps, FIRM_SHARE * this.rules.emergencyBrakingMps2, TICK_S);
+    const stopM = positionM + stoppingM(speedMps, FIRM_SHARE * this.course.own.emergencyBrakingMps2, TICK_S);
     const lineM = Math.min(this.waitLineM, this.authority?.untilM ?? Infinity);
     const keepsOut = speedMps === 0 || stopM < lineM - SHORT_OF_LINE_M;
     return keepsOut && (!this.follows || stopM < this.following.safeLimitM());
@@ -98,7 +98,7 @@ export class Driver {
   /** Where it must stop by, once what it sees ahead leaves no room to carry on with a plan. */
   sightLimitM(): number | undefined {
     const { sightM } = this;
-    return sightM === Infinity || this.canStopBy(sightM, this.rules.emergencyBrakingMps2, 1.5 * TICK_S)
+    return sightM === Infinity || this.canStopBy(sightM, this.course.own.emergencyBrakingMps2, 1.5 * TICK_S)
       ? undefined
       : sightM;
   }
@@ -162,9 +162,14 @@ export class Driver {
 
   /** Limits any driving that is not yet committed. */
   guard(wantedMps2: number): number {
-    const { frontM, speedMps, rules } = this;
+    const { frontM, speedMps } = this;
     const lineM = this.waitLineM - SHORT_OF_LINE_M;
-    const lineMps2 = stoppingCap(lineM - frontM, speedMps, rules.brakingMps2, this.chassis.slackS / 2);
+    const lineMps2 = stoppingCap(
+      lineM - frontM,
+      speedMps,
+      this.course.own.brakingMps2,
+      this.chassis.slackS / 2,
+    );
     const obstacleM = Math.min(this.obstacleM, this.sightM);
     const obstacleMps2 = obstacleM < Infinity ? this.emergencyCap(obstacleM - SHORT_OF_LINE_M) : Infinity;
     return this.possible(Math.min(wantedMps2, lineMps2, obstacleMps2, this.predecessorCap()));
@@ -190,7 +195,7 @@ export class Driver {
   stopBy(limitM: number): number {
     const { speedMps } = this;
     const roomM = limitM - SHORT_OF_LINE_M - this.frontM - speedMps * this.chassis.slackS;
-    return this.possible(-Math.max(this.rules.brakingMps2, brakingToStopIn(roomM, speedMps)));
+    return this.possible(-Math.max(this.course.own.brakingMps2, brakingToStopIn(roomM, speedMps)));
   }
 
   /** A body that must be driven smoothly looks further ahead. */
@@ -202,7 +207,7 @@ export class Driver {
     return stoppingCap(
       limitM - this.frontM,
       this.speedMps,
-      this.rules.emergencyBrakingMps2,
+      this.course.own.emergencyBrakingMps2,
       this.chassis.slackS,
     );
   }
@@ -210,7 +215,7 @@ export class Driver {
   private possible(accelerationMps2: number): number {
     return this.speedMps === 0 && accelerationMps2 < 1e-3 && this.chassis.observer.speedMps === 0
       ? 0
-      : Math.max(-this.rules.emergencyBrakingMps2, accelerationMps2);
+      : Math.max(-this.course.own.emergencyBrakingMps2, accelerationMps2);
   }
 
   /** Eases toward the one cruising speed from which a last run-up reaches the line on time and at full speed. */

@@ -71,7 +71,7 @@ export class Permit {
   promiseM(afterS = 0): number | undefined {
     const { stage, driver } = this;
     if (stage.name !== 'stopping') return undefined;
-    const { brakingMps2, emergencyBrakingMps2 } = this.junction.rules;
+    const { brakingMps2, emergencyBrakingMps2 } = this.driver.course.own;
     const aimM = Math.min(stage.byM, driver.stopsAtM(brakingMps2, afterS));
     return Math.max(aimM, driver.stopsAtM(emergencyBrakingMps2, afterS));
   }
@@ -79,7 +79,7 @@ export class Permit {
   /** Gives up any plan and brakes to a halt: before the wait line if it can, and by a position if it can. */
   halt(trouble: Trouble, byM: number, afterS = 0): void {
     const { driver, stage } = this;
-    const early = driver.canStopBy(driver.waitLineM, this.junction.rules.emergencyBrakingMps2, afterS);
+    const early = driver.canStopBy(driver.waitLineM, this.driver.course.own.emergencyBrakingMps2, afterS);
     const promisedM = stage.name === 'stopping' ? stage.byM : Infinity;
     const forTraffic = trouble === 'hazard' || trouble === 'predecessor';
     this.decline(forTraffic ? trouble : 'own');
@@ -97,7 +97,7 @@ export class Permit {
     const { driver } = this;
     // On authority those behind can always stop, and a body at fault is trusted for no longer than it must be.
     if (driver.authority) return -Infinity;
-    const { emergencyBrakingMps2 } = this.junction.rules;
+    const { emergencyBrakingMps2 } = this.driver.course.own;
     const inZone =
       !driver.canStopBy(driver.waitLineM, emergencyBrakingMps2) &&
       driver.canStopBy(driver.course.clearM, emergencyBrakingMps2);
@@ -107,7 +107,7 @@ export class Permit {
   /** The manager takes a plan back, or warns of something in the way. */
   revoke({ reason, reservationId, obstacleM, latestStopM }: MessageOf<'reject'>, nowS: number): void {
     const { driver, stage } = this;
-    const { brakingMps2, emergencyBrakingMps2 } = this.junction.rules;
+    const { brakingMps2, emergencyBrakingMps2 } = this.driver.course.own;
     if (stage.name !== 'committed') {
       if (reservationId < Math.max(this.reservationId, this.inbox?.reservationId ?? 0)) return;
       this.decline(reason === 'hazard' ? 'hazard' : 'released');
