@@ -35,6 +35,9 @@ export const SHORT_OF_AUTHORITY_M = 0.1;
 /** Under `failSafe`, a plan that runs later than this is dropped. */
 export const LATEST_S = 1.5;
 
+/** The ticket of a vehicle that is on the road and has no place yet. */
+export const NO_TICKET = 1;
+
 export const MAX_OBSTACLES = 64;
 /** The smallest model is 1:100. */
 export const MAX_SCALE = 100;

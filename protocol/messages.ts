@@ -176,6 +176,7 @@ export const messageSchema = z.discriminatedUnion('type', [
     ticket: count.min(1),
     predecessorVin: idOrNone,
     waitLineM: position,
+    tripBoot: count.optional(),
     exitAheadVin: idOrNone.optional(),
   }),
   message('pong', { ...addressed, sentAtS: time }),

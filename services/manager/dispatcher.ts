@@ -7,6 +7,7 @@ import { Lanes } from './traffic/lanes.js';
 import { Negotiation } from './negotiation.js';
 import { People } from './people/people.js';
 import type { RunningPolicy } from './policies/running-policy.js';
+import { relayStop } from './traffic/obedience.js';
 import { Rosters } from './traffic/rosters.js';
 import { Scheduler } from './scheduling/scheduler.js';
 
@@ -83,6 +84,7 @@ export class Dispatcher {
       },
       nowS,
     );
+    if (this.term.orders.stopped) relayStop(this.term, nowS);
     this.lanes.correct(nowS);
     this.negotiation.unwind(nowS);
     if (nowS >= this.term.nextRoundS) this.scheduler.round(nowS);

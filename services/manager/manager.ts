@@ -14,6 +14,7 @@ import type { ManagerEvent } from './events.js';
 import { Separation } from './ledger/separation.js';
 import { Dispatcher } from './dispatcher.js';
 import { obey, statusOf, type Outcome } from './operator.js';
+import { OrderBook } from './state/order-book.js';
 import { Outbox } from './state/outbox.js';
 import { RunningPolicy, type PolicyOptions } from './policies/running-policy.js';
 import { Saver, type BackgroundStore } from './state/saver.js';
@@ -49,6 +50,7 @@ export class Manager implements Core {
   private readonly outbox: Outbox;
   private readonly saver: Saver;
   private readonly takeover: Takeover;
+  private readonly orders = new OrderBook();
   private readonly outcomes = new Map<string, Outcome>();
   private dispatcher: Dispatcher | undefined;
   private mapDue = false;
@@ -112,6 +114,8 @@ export class Manager implements Core {
       heartbeat,
       status,
       command,
+      topics.stop,
+      topics.orders,
       topics.up('+'),
       topics.state('+'),
       topics.roster('+'),
@@ -133,6 +137,9 @@ export class Manager implements Core {
       case 'status':
         if (message.sender !== this.options.id) this.takeover.hearRival(message);
         return;
+      case 'stop':
+      case 'orders':
+        return this.orders.hear(message, this.dispatcher !== undefined);
       case 'command':
         if (this.dispatcher && this.holdsLease(nowS)) this.command(message, this.dispatcher, nowS);
         break;
@@ -206,7 +213,7 @@ export class Manager implements Core {
   }
 
   private takeOffice(nowS: number): Dispatcher {
-    const term = new Term(this.separation, this.options.exclusive, this.outbox, this.report);
+    const term = new Term(this.separation, this.options.exclusive, this.outbox, this.report, this.orders);
     const dispatcher = new Dispatcher(term, this.policies);
     const roadKnown = this.takeover.begin(dispatcher, this.policies, this.election.rivalEpoch, nowS);
     if (!roadKnown) {
@@ -225,6 +232,9 @@ export class Manager implements Core {
     const { outbox, saver } = this;
     const { port } = this.options;
     const term = this.dispatcher?.term;
+    const due = term && this.holdsLease(nowS) && this.orders.due(outbox.epoch, nowS);
+    if (due) outbox.send(this.options.topics.orders, { type: 'orders', ...due.orders }, nowS);
+    if (due && due.changed) term.vehicles.changed = true;
     if (term?.vehicles.changed) {
       term.vehicles.changed = false;
       saver.noteChange();

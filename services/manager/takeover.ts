@@ -97,6 +97,7 @@ export class Takeover {
       policy,
       startedWithPolicy: this.options.policy,
       held: term.held,
+      orders: term.orders.record,
       unknownUntilS:
         savedAtS < unknownUntilS + lookahead.clearS + lookahead.exitS ? unknownUntilS : undefined,
       vehicles: storedVehicles(term),
@@ -119,6 +120,8 @@ export class Takeover {
     const overridden = settings === stored && stored?.startedWithPolicy !== this.options.policy;
     if (settings && !overridden && settings.policy !== policies.name) policies.set(settings.policy);
     term.held = settings?.held ?? false;
+    // What this process has heard since, or ordered itself, is no older than its own record.
+    if (stored?.orders) term.orders.take(stored.orders, stored.epoch - 0.5);
   }
 
   /**

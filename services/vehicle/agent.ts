@@ -3,7 +3,7 @@ import { BODIES, type BodyFigures } from '../../protocol/body.js';
 import type { Course } from '../../protocol/geometry/course.js';
 import type { Junction } from '../../protocol/geometry/junction.js';
 import { wrapAngle } from '../../protocol/geometry/path.js';
-import { TICK_S } from '../../protocol/limits.js';
+import { NO_TICKET, TICK_S } from '../../protocol/limits.js';
 import type { Message, MessageOf, Phase, Reason, State } from '../../protocol/messages.js';
 import type { Core, Port } from '../../protocol/port.js';
 import type { Topics } from '../../protocol/topics.js';
@@ -22,6 +22,7 @@ import { Platoon } from './negotiation/platoon.js';
 import { Presence } from './negotiation/presence.js';
 import { Uplink } from './negotiation/uplink.js';
 import { Supervisor } from './supervisor.js';
+import { UNBIDDEN, type Bidding, type Outset } from './tour/bidding.js';
 
 /** A body that has not been measured by this far from where it waits will not be. */
 const MEASURED_BY_M = 3;
@@ -50,6 +51,10 @@ export interface VehicleOptions {
   readonly measure?: boolean;
   /** For a vehicle that is on the road already, driven by another until the agent takes it over. */
   readonly underWay?: UnderWay;
+  /** For a trip that begins on the road, and the agent of the vehicle's last trip, whose body and clock it takes over. */
+  readonly outset?: Outset;
+  readonly before?: VehicleAgent;
+  readonly bidding?: Readonly<Bidding>;
   /** When it wants to enter the road, on its own clock. */
   readonly wantedAtS: number;
   /** The largest platoon that it will lead or join. */
@@ -73,20 +78,24 @@ export class VehicleAgent implements Core {
   private readonly platoon: Platoon;
   private readonly permit: Permit;
   private readonly negotiator: Negotiator;
+  private readonly bidding: Readonly<Bidding>;
   private readonly stateTopic: string;
   private pose: BodyState;
 
   constructor(private readonly options: VehicleOptions) {
-    const { vin, boot, topics, port, course, junction } = options;
+    const { vin, boot, topics, port, course, junction, outset, before } = options;
     const { name: vehicleClass, lengthM, widthM } = course.vehicleClass;
     const report = (this.report = (event) => options.onEvent?.(event));
     const figures =
       options.figures ?? (options.body ? undefined : (course.vehicleClass.body ?? BODIES.ideal));
     const body = options.body ?? bodyOn(course, figures, seededRandom(boot, vin));
     const measure = options.measure ?? options.body !== undefined;
-    const chassis = (this.chassis = new Chassis({ course, body, figures, measure, report }));
+    const chassis = (this.chassis =
+      before?.chassis ?? new Chassis({ course, body, figures, measure, report }));
+    const shiftM = (outset?.positionM ?? 0) - chassis.observer.positionM;
+    if (outset) chassis.moveTo(course, outset.positionM, outset.carried);
     const driver = (this.driver = new Driver(chassis, junction.rules));
-    const uplink = (this.uplink = new Uplink(vin, boot, topics, port));
+    const uplink = (this.uplink = new Uplink(vin, boot, topics, port, before?.uplink));
     this.lookout = new Lookout(driver, junction);
     const permit = (this.permit = new Permit(junction, driver, this.lookout, report));
     this.supervisor = new Supervisor(chassis, permit, report);
@@ -101,6 +110,10 @@ export class VehicleAgent implements Core {
     this.neighbours = new Neighbours(topics, port);
     this.stateTopic = topics.state(vin);
     this.pose = this.atEntry(0);
+    this.bidding = options.bidding ?? UNBIDDEN;
+    if (!outset) return;
+    this.presence.setOut(boot);
+    driver.authority?.setOut(outset.carried ? undefined : before?.driver.authority, shiftM);
   }
 
   /** How its body has done: the lag, if that was measured, and the worst errors while it drove a plan. */
@@ -111,6 +124,11 @@ export class VehicleAgent implements Core {
   /** It has nothing more to say, and may be disconnected. */
   get finished(): boolean {
     return this.presence.stage === 'finished';
+  }
+
+  /** It stands as near to something in its way as it will go. */
+  get isBlocked(): boolean {
+    return this.driver.isBlocked;
   }
 
   get phase(): Phase {
@@ -142,6 +160,10 @@ export class VehicleAgent implements Core {
     this.platoon.dissolve();
   }
 
+  repair(): void {
+    this.supervisor.repair();
+  }
+
   /** Takes the vehicle off the road wherever it is. Keep ticking until it has `finished`. */
   leave(nowS: number): void {
     if (!this.presence.leave(this.permit.reservationId, nowS)) return;
@@ -160,7 +182,8 @@ export class VehicleAgent implements Core {
       case 'follow':
         return this.platoon.asked(message);
       default:
-        if ('recipient' in message && this.uplink.believes(message, nowS)) this.hearMail(message, nowS);
+        if ('recipient' in message && this.uplink.believes(message, nowS) && this.presence.isNews(message))
+          this.hearMail(message, nowS);
     }
   }
 
@@ -176,19 +199,23 @@ export class VehicleAgent implements Core {
     uplink.tick(nowS, !this.permit.committed || uplink.clock.errorS(nowS) >= UNKNOWN_ERROR_S);
     if (presence.stage === 'joining') return presence.join(nowS);
     if (driver.follows) driver.following.estimate(nowS, nowS + uplink.clock.offsetS);
+    driver.sightM = this.bidding.sightM;
     if (presence.stage === 'outside' && !this.enter(nowS)) return this.broadcast(nowS);
 
     const { course } = chassis;
     chassis.sense(!supervisor.fit);
     this.pose = chassis.observer.pose();
-    if (chassis.observer.positionM >= course.route.endM) {
+    if (chassis.observer.positionM >= course.route.endM && !this.bidding.staysOn) {
       this.leave(nowS);
       return this.tick(nowS);
     }
     supervisor.inspect(nowS);
-    chassis.drive(driver.authorised(this.decide(nowS), nowS), driver.authority?.brakes.sureMps2);
+    chassis.drive(
+      driver.authorised(Math.min(this.obey(), this.decide(nowS)), nowS),
+      driver.authority?.brakes.sureMps2,
+    );
     this.broadcast(nowS);
-    if (!supervisor.broken) this.negotiator.tick(this.accelerationMps2, nowS);
+    if (!supervisor.broken && presence.ticket !== 0) this.negotiator.tick(this.accelerationMps2, nowS);
     chassis.advance();
     if (chassis.course !== course) this.permit.regradedAtS = nowS + TICK_S / 2;
   }
@@ -200,15 +227,34 @@ export class VehicleAgent implements Core {
     return observer.speedMps === 0 ? Math.max(0, accelerationMps2) : accelerationMps2;
   }
 
+  /** It may not move: by an operator's order, for having parked, or until it has a place where it was set down. */
+  private get held(): boolean {
+    return (
+      this.bidding.stopped ||
+      this.bidding.parked ||
+      (this.presence.ticket === 0 && !!this.options.outset?.carried)
+    );
+  }
+
+  /** The most that its bidding lets it accelerate. Without authority, a plan that is too far on to give up stands. */
+  private obey(): number {
+    const { driver, permit } = this;
+    if (this.bidding.sightM < Infinity) permit.giveWayTo(this.bidding.sightM);
+    if (!this.held) return Infinity;
+    permit.surrender();
+    return permit.committed ? Infinity : driver.stopBy(driver.authority ? -Infinity : Infinity);
+  }
+
   private decide(nowS: number): number {
     const { driver, permit, platoon, chassis } = this;
     const { clock } = this.uplink;
     const { following, positionM, speedMps, course } = driver;
-    driver.sightM = this.options.underWay?.sightM() ?? Infinity;
+    driver.sightM = Math.min(driver.sightM, this.options.underWay?.sightM() ?? Infinity);
     if (chassis.measuring && positionM > driver.waitLineM - course.runUpM - MEASURED_BY_M)
       chassis.stopMeasuring();
     // Past its wait line there is no keeping it out, and it must clear the zone as best it can.
-    const barred = driver.isBlocked || chassis.measuring || (chassis.unfit && positionM <= driver.waitLineM);
+    const barred =
+      this.held || driver.isBlocked || chassis.measuring || (chassis.unfit && positionM <= driver.waitLineM);
     if (barred) permit.decline('own');
     const { predecessorVin } = this.neighbours;
     const plannedMps2 = permit.drive(
@@ -235,7 +281,7 @@ export class VehicleAgent implements Core {
       this.leave(nowS);
       return false;
     }
-    const start = this.presence.mayEnter(nowS) && this.startingState();
+    const start = this.presence.mayEnter(nowS) && !this.held && this.startingState();
     if (!start) return false;
     this.chassis.enter(start);
     this.presence.enter();
@@ -292,9 +338,9 @@ export class VehicleAgent implements Core {
     if (reject.reason !== 'duplicateVin' && reject.reason !== 'invalid')
       return this.negotiator.reject(reject, nowS);
     // The rightful owner of a VIN hears this too.
-    if (this.presence.stage !== 'joining' || this.presence.ticket !== 0) return;
+    if (this.presence.ticket !== 0) return;
     this.refusal = reject.reason;
-    this.leave(nowS);
+    if (this.presence.stage === 'joining') this.leave(nowS);
   }
 
   private takePlace({ predecessorVin, waitLineM, exitAheadVin = '' }: MessageOf<'place'>): void {
@@ -340,7 +386,9 @@ export class VehicleAgent implements Core {
       lengthM: self.lengthM,
       widthM: self.widthM,
       wantedAtS: options.wantedAtS + offsetS,
-      ticket: this.presence.ticket,
+      ticket: this.presence.ticket || NO_TICKET,
+      sinceBoot: options.outset?.sinceBoot,
+      parked: this.bidding.parked || undefined,
       predecessorVin: this.neighbours.predecessorVin,
       leaderVin: platoon.leaderVin,
       followers: platoon.followerVins,

@@ -11,6 +11,7 @@ import type { Track } from '../state/vehicles.js';
 import type { Hazard } from '../traffic/outlook.js';
 import { furthestM, Holder } from './holder.js';
 import { Limits, type Limit } from './limits.js';
+import { Seams } from './seams.js';
 import { Turns } from './turns.js';
 
 /** An authority reaches as far as its vehicle needs to stop gently, after speeding up for a moment. */
@@ -30,11 +31,13 @@ export class Authorities {
   readonly turns: Turns;
   private readonly holders = new WeakMap<Track, Holder>();
   private readonly limits: Limits;
+  private readonly seams: Seams;
 
   constructor(private readonly term: Term) {
     this.turns = new Turns(term, (track) => this.of(track));
     term.ledger.usher = this.turns;
     this.limits = new Limits(term);
+    this.seams = new Seams(term, (track) => this.of(track));
   }
 
   of(track: Track): Holder {
@@ -53,7 +56,7 @@ export class Authorities {
       lane.forEach((holder, i) => {
         const { state } = holder.track;
         if (state?.authorityM === undefined || !state.brakes) return;
-        const limit = this.limits.of(holder, around, nowS);
+        const limit = this.seams.limit(holder, this.limits.of(holder, around, nowS), around.hazards);
         const wantedM = Math.min(limit.untilM, this.reachM(holder, state, state.brakes));
         // Far from the zone only its own lane matters, and those further ahead are beyond the nearest.
         const others = wantedM < -NEAR_M ? lane.slice(Math.max(0, i - 1), i) : all;

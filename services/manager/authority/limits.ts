@@ -38,6 +38,7 @@ export class Limits {
       if (stop) limit.stopM = Math.min(limit.stopM ?? Infinity, atM);
     };
     if (!roadKnown) hold(givenM, 'recovery');
+    if (this.term.orders.stopped) hold(Math.min(givenM, holder.seenM), 'stop', true);
     const committed = track.state?.committed && track.state.reservationId === ledger.get(track.vin)?.id;
     if (!ledger.order.before(track.vin) || !(committed || givenM > holder.lineM)) {
       const waitM = this.waitM(holder);

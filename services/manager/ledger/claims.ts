@@ -52,9 +52,9 @@ export class Area {
     const stretch = this.stretchOf(course);
     if (!stretch || trajectory.first.positionM > stretch.toM) return undefined;
     const spareS = this.marginS + padS;
-    const { failSafe, emergencyBrakingMps2 } = course.rules;
+    const { emergencyBrakingMps2 } = course.own;
     // Under `failSafe` a vehicle needs the area from when it can no longer stop short of it.
-    const fromS = failSafe
+    const fromS = course.rules.failSafe
       ? trajectory.pastStoppingS(stretch.fromM, emergencyBrakingMps2) - course.grade.lagS
       : trajectory.timeAt(stretch.fromM);
     return { fromS: fromS - spareS, untilS: trajectory.timeAt(stretch.toM) + lateS + spareS };

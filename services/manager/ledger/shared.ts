@@ -1,5 +1,6 @@
 /** Where one vehicle's ground meets another's, as the cells that the kernel goes by. */
 import type { Course } from '../../../protocol/geometry/course.js';
+import type { Route } from '../../../protocol/geometry/route.js';
 import { CELL_M, type Cell } from '../../../protocol/kernel/authority.js';
 import { dropOldest } from '../../runtime/bounded.js';
 import type { Patch } from './blind.js';
@@ -11,6 +12,8 @@ const BUMPERS_M = 0.6;
 const GATES_APART_M = 8;
 /** Patches are compared in bundles of this many, and most bundles are far apart. */
 const BUNDLE = 12;
+/** No seam is this near to the zone. */
+const SEAM_CLEAR_M = 12;
 const LANES_KEPT = 1024;
 
 export interface Shared {
@@ -46,6 +49,7 @@ export function sharedBy(own: Covering, other: Covering): Shared | undefined {
   const [lengthM, otherLengthM] = [vehicleClass.lengthM, other.course.vehicleClass.lengthM];
   const met = new Map<number, Cell>();
   for (const [a, b] of touching(own, other)) {
+    if (atSeam(route, a, its, b) || atSeam(its, b, route, a)) continue;
     for (let i = indexOf(a.fromM + 1e-6); i <= indexOf(a.toM - 1e-6); i++) {
       const cell = met.get(i);
       if (!cell || b.fromM < cell.fromM || b.toM > cell.toM) met.set(i, joined(cell, startOf(i), b));
@@ -70,6 +74,13 @@ export function sharedBy(own: Covering, other: Covering): Shared | undefined {
     toM: cells.reduce((most, { toM }) => Math.max(most, toM), -Infinity),
     gates: gatesOf(cells),
   };
+}
+
+/** Whether two patches meet only as a return road's first half meets its second. authority/seams.ts guards that. */
+function atSeam(out: Route, end: { fromM: number }, into: Route, start: { toM: number }): boolean {
+  return (
+    out.to.nextLane === into.from.id && end.fromM > out.zoneM + SEAM_CLEAR_M && start.toM < -SEAM_CLEAR_M
+  );
 }
 
 /** Cells are centred on whole multiples of their length, as the bodies of a sweep are. */

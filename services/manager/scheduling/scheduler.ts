@@ -184,7 +184,7 @@ export class Scheduler {
   private rescue(nowS: number): void {
     const { term } = this;
     const { passages } = this.policies;
-    if (this.hazards.stranded.length === 0) return;
+    if (this.hazards.stranded.length === 0 || term.orders.stopped) return;
     term.scheduleBy(nowS + 2 * TICK_S);
     if (this.rosters.missing().length > 0) return;
     for (const track of this.hazards.stranded) {

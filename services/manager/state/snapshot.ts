@@ -5,6 +5,7 @@ import { GRADES } from '../../../protocol/envelope.js';
 import type { Junction } from '../../../protocol/geometry/junction.js';
 import { Trajectory } from '../../../protocol/geometry/trajectory.js';
 import { MAX_KNOTS, MAX_VEHICLES } from '../../../protocol/limits.js';
+import { ordersSchema } from '../../../protocol/messages.js';
 import type { Term } from './term.js';
 
 export const SNAPSHOT_VERSION = 1;
@@ -46,6 +47,7 @@ export const snapshotSchema = z.object({
   policy: z.string(),
   startedWithPolicy: z.string(),
   held: z.boolean(),
+  orders: ordersSchema.optional(),
   /** Set while the manager was itself waiting out plans that it did not know. */
   unknownUntilS: z.number().optional(),
   vehicles: z.array(vehicle).max(MAX_VEHICLES + 1),

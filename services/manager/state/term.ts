@@ -6,6 +6,7 @@ import type { Conflicts } from '../ledger/conflicts.js';
 import type { Atlas } from '../ledger/ground.js';
 import { Ledger } from '../ledger/ledger.js';
 import type { Separation } from '../ledger/separation.js';
+import { OrderBook } from './order-book.js';
 import type { Outbox } from './outbox.js';
 import { settled } from './recall.js';
 import { VehicleTable, type Track } from './vehicles.js';
@@ -36,6 +37,7 @@ export class Term {
     exclusive: boolean,
     readonly outbox: Outbox,
     readonly report: (event: ManagerEvent) => void,
+    readonly orders = new OrderBook(),
   ) {
     this.conflicts = separation.conflicts;
     this.atlas = separation.atlas;
@@ -55,7 +57,7 @@ export class Term {
 
   /** Why nobody at all can be confirmed now. */
   closedFor(nowS: number): Reason | undefined {
-    if (this.held) return 'held';
+    if (this.held || this.orders.stopped) return 'held';
     return nowS < this.ledger.unknownUntilS ? 'recovering' : undefined;
   }
 

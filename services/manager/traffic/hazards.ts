@@ -15,6 +15,8 @@ import {
   strayOf,
   type Hazard,
 } from './outlook.js';
+import { obstacleHazards } from './obedience.js';
+import { setDownHazards } from './placing.js';
 import { Standoffs } from './standoff.js';
 
 /** What the roadside unit sees. Claims in the ledger already keep new plans off the ground of its `hazards`. */
@@ -73,6 +75,7 @@ export class Hazards {
         state?.trouble ?? (state?.phase === 'broken' ? 'broken' : stray ? 'astray' : deviation),
       );
     }
+    for (const hazard of [...obstacleHazards(term.orders), ...setDownHazards(term)]) this.add(hazard, hazard);
     const seen = this.onlooker?.survey(nowS);
     if (seen) this.hazards.push(...seen.hazards, ...seen.obstacles);
     if (seen) this.obstacles.push(...seen.obstacles);

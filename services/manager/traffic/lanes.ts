@@ -1,11 +1,12 @@
 /** Keeps the order of each lane: admits vehicles at the back, follows their States, and tells each its predecessor. */
 import { EXACT, gradeOf, GRADES } from '../../../protocol/envelope.js';
 import type { Course } from '../../../protocol/geometry/course.js';
-import { STALE_AFTER_S, UNHEARD_AFTER_S } from '../../../protocol/limits.js';
+import { NO_TICKET, STALE_AFTER_S, UNHEARD_AFTER_S } from '../../../protocol/limits.js';
 import type { MessageOf, Reason, State } from '../../../protocol/messages.js';
 import { isFaulty, UNDER_WAY_MPS } from '../../../protocol/stopping.js';
 import type { Term } from '../state/term.js';
 import { orderExits } from './exits.js';
+import { placeOnRoad, succeeds } from './placing.js';
 import type { Rosters } from './rosters.js';
 import type { Track } from '../state/vehicles.js';
 
@@ -86,14 +87,22 @@ export class Lanes {
   hear(state: State, nowS: number): Track | undefined {
     const { term } = this;
     let track = term.vehicles.get(state.sender);
-    if (!track?.placed) track = this.adopt(state, track, nowS);
+    const beganOnRoad = state.sinceBoot !== undefined && state.phase !== 'left';
+    const unplaced = beganOnRoad && state.ticket === NO_TICKET;
+    const anotherTrip = (track?.boot ?? state.boot) !== state.boot;
+    if ((unplaced && !track?.state) || (beganOnRoad && anotherTrip)) track = this.settle(state, track, nowS);
+    else if (!track?.placed) track = this.adopt(state, track, nowS);
     if (!track) return undefined;
     if (track.boot !== state.boot)
       return void term.refuse(track.vin, 'duplicateVin', 'another vehicle has this VIN');
     const last = track.state;
     if (last && state.seq <= last.seq) return undefined;
     if (state.phase === 'left') return void term.remove(track, 'left', nowS, true);
-    if (state.ticket !== track.ticket) return undefined;
+    if (state.ticket !== track.ticket) {
+      // It has yet to hear its place, or has been moved back in the order to make room for another.
+      if (beganOnRoad || state.ticket < track.ticket) this.place(track, nowS, beganOnRoad);
+      if (!beganOnRoad) return undefined;
+    }
     const fault = faultIn(state, track.course, !last || Math.abs(state.positionM - last.positionM) > JUMP_M);
     if (fault) return void term.refuse(track.vin, 'impossible', fault);
 
@@ -179,7 +188,7 @@ export class Lanes {
     }
   }
 
-  private place(track: Track, nowS: number): void {
+  private place(track: Track, nowS: number, beganOnRoad = false): void {
     const { conflicts, outbox, vehicles } = this.term;
     const predecessorVin = vehicles.predecessorOf(track)?.vin ?? '';
     const waitLineM = conflicts.waitLineM(track.course.route.from.id);
@@ -190,6 +199,7 @@ export class Lanes {
         ticket: track.ticket,
         predecessorVin,
         waitLineM,
+        tripBoot: beganOnRoad ? track.boot : undefined,
         exitAheadVin: track.exitAheadVin,
       },
       nowS,
@@ -201,6 +211,25 @@ export class Lanes {
       { type: 'reject', recipient: vin, reason, expectedEntryS: 0, reservationId: 0 },
       nowS,
     );
+  }
+
+  /** Takes in a vehicle that begins a trip on the road, in place of its last trip. */
+  private settle(state: State, known: Track | undefined, nowS: number): Track | undefined {
+    const { term } = this;
+    const { sender: vin, boot } = state;
+    if (term.vehicles.isEcho(vin, boot, state.seq) || (known?.boot ?? 0) > boot) return undefined;
+    if (nowS < (this.listensUntilS ?? -Infinity)) return undefined;
+    const course = term.junction.course(state.movementId, state.vehicleClass);
+    const fault = course ? faultIn(state, course, true) : `no movement "${state.movementId}" for its class`;
+    if (!course || fault) return void term.refuse(vin, 'impossible', fault ?? '');
+    if (known && known.boot !== boot && !succeeds(known, state, nowS)) {
+      term.refuse(vin, 'duplicateVin', 'another vehicle has this VIN');
+      return void this.turnAway(vin, 'duplicateVin', nowS);
+    }
+    if (known) term.remove(known, 'left', nowS);
+    if (term.vehicles.full)
+      return void term.refuse(vin, 'full', 'the junction has as many vehicles as it can track');
+    return placeOnRoad(term, course, state, nowS);
   }
 
   /** Takes in a vehicle that an earlier manager admitted, and stands in for its predecessor until that is heard. */

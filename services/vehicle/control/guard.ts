@@ -38,6 +38,19 @@ export class Guard {
     return this.last?.spareS ?? 0;
   }
 
+  /**
+   * For a trip that begins on the road. One that has driven there keeps the authority of its last trip, whose
+   * positions are `shiftM` behind this one's. One that was set down has only the ground that it stands on.
+   */
+  setOut(before: Guard | undefined, shiftM: number): void {
+    const { leadM, course } = this.chassis;
+    this.untilM = before ? before.untilM + shiftM : leadM + course.grade.alongM / 2;
+    if (!before?.last) return;
+    const { stopM } = before.last;
+    this.last = { ...before.last, droppedId: 0, stopM: stopM === undefined ? undefined : stopM + shiftM };
+    this.heardAtS = before.heardAtS;
+  }
+
   hear(authority: MessageOf<'authority'>, nowS: number): void {
     if (authority.stateSeq <= this.sinceSeq) return;
     this.untilM = Math.max(this.untilM, authority.untilM);

@@ -67,6 +67,28 @@ export class Permit {
     if (this.committed && this.driver.authority) this.giveUp(cause, { name: 'none' });
   }
 
+  /** Gives up its plan for an operator's stop. Without authority, only if planned braking keeps it out of the zone. */
+  surrender(): void {
+    this.drop('own');
+    this.release();
+  }
+
+  /** Gives up a plan that leads into something that stands, while it can still stop gently. */
+  giveWayTo(atM: number): void {
+    const { driver } = this;
+    const byM = atM - this.junction.rules.standstillGapM;
+    if (!this.committed || driver.canStopBy(byM, driver.course.planLimits.brakingMps2, 2 * NEXT_STEP_S))
+      return;
+    if (driver.authority) this.drop('own');
+    else this.halt('hazard', byM);
+  }
+
+  private release(): void {
+    const { driver } = this;
+    if (this.committed && driver.canStopBy(driver.waitLineM, driver.course.own.brakingMps2, NEXT_STEP_S))
+      this.giveUp('released', { name: 'stopping', byM: driver.waitLineM });
+  }
+
   /** While it is stopping, the furthest that it will go if it starts to brake `afterS` from its last step. */
   promiseM(afterS = 0): number | undefined {
     const { stage, driver } = this;
@@ -107,7 +129,7 @@ export class Permit {
   /** The manager takes a plan back, or warns of something in the way. */
   revoke({ reason, reservationId, obstacleM, latestStopM }: MessageOf<'reject'>, nowS: number): void {
     const { driver, stage } = this;
-    const { brakingMps2, emergencyBrakingMps2 } = this.driver.course.own;
+    const { emergencyBrakingMps2 } = this.driver.course.own;
     if (stage.name !== 'committed') {
       if (reservationId < Math.max(this.reservationId, this.inbox?.reservationId ?? 0)) return;
       this.decline(reason === 'hazard' ? 'hazard' : 'released');
@@ -119,8 +141,7 @@ export class Permit {
     } else if (reservationId !== this.reservationId) {
       return;
     } else if (reason === 'released') {
-      if (driver.canStopBy(driver.waitLineM, brakingMps2, NEXT_STEP_S))
-        this.giveUp('released', { name: 'stopping', byM: driver.waitLineM });
+      this.release();
     } else {
       // With no obstacle named, it is asked only to keep out of the zone.
       const latestM = latestStopM ?? (obstacleM === undefined ? driver.waitLineM : Infinity);

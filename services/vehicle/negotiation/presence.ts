@@ -1,7 +1,7 @@
 /** A vehicle's standing on the road: it asks for a place in its lane, enters, and in the end says farewell. */
 import { parseFleetVin } from '../../../protocol/fleet-vin.js';
 import { MAX_CLOCK_ERROR_S, TICK_S } from '../../../protocol/limits.js';
-import type { Member, MessageOf } from '../../../protocol/messages.js';
+import type { Member, Message, MessageOf } from '../../../protocol/messages.js';
 import type { Uplink } from './uplink.js';
 
 /** It asks for its place this long before it wants to enter, and earlier over a slow link. */
@@ -19,6 +19,10 @@ export class Presence {
   private askedAtS = -Infinity;
   private placeSeq = 0;
   private farewells = 0;
+  /** For a trip that began on the road: its boot, and the first message that the manager is known to have meant for it. */
+  private outset: { readonly boot: number; fromSeq: number } | undefined;
+  /** The manager may have heard of it. */
+  private known = false;
 
   constructor(
     private readonly self: Member,
@@ -43,12 +47,15 @@ export class Presence {
     if (seq <= this.placeSeq || (this.stage === 'joining' && this.askedAtS === -Infinity)) return false;
     this.placeSeq = seq;
     this.ticket = ticket;
+    this.known = true;
     if (this.stage === 'joining') this.stage = 'outside';
     return true;
   }
 
   newManager(): void {
     this.placeSeq = 0;
+    // A new manager writes only in answer to what it has heard, which is of this trip once that has a place.
+    if (this.outset) this.outset.fromSeq = this.ticket === 0 ? Infinity : 0;
     if (this.stage !== 'outside') return;
     this.stage = 'joining';
     this.askedAtS = -Infinity;
@@ -61,6 +68,23 @@ export class Presence {
 
   enter(): void {
     this.stage = 'driving';
+    this.known = true;
+  }
+
+  /** Begins the trip on the road, with no Join. */
+  setOut(boot: number): void {
+    this.outset = { boot, fromSeq: Infinity };
+    this.enter();
+  }
+
+  /** Mail for the vehicle's last trip may still be on its way, and its positions are those of another route. */
+  isNews(mail: Extract<Message, { recipient: string }>): boolean {
+    const { outset } = this;
+    if (!outset || mail.type === 'pong' || this.stage === 'left') return true;
+    if (mail.type === 'reject' && mail.reason === 'duplicateVin') return true;
+    if (mail.type === 'place' && mail.tripBoot === outset.boot)
+      outset.fromSeq = Math.min(outset.fromSeq, mail.seq);
+    return mail.seq >= outset.fromSeq;
   }
 
   /** Returns false if it has left already. */
@@ -69,7 +93,7 @@ export class Presence {
     this.stage = 'left';
     this.leftAtS = nowS;
     // A fleet speaks for its own. Any other vehicle is there until the manager has heard this.
-    if (this.ticket !== 0 && !parseFleetVin(this.self.vin))
+    if (this.known && !parseFleetVin(this.self.vin))
       this.uplink.sendReliably({ type: 'done', reservationId, left: true }, nowS);
     return true;
   }
@@ -77,7 +101,7 @@ export class Presence {
   /** Call at each step once it has left. Returns whether it owes a last State. */
   linger(nowS: number): boolean {
     const owesDone = this.uplink.owesDone && nowS - this.leftAtS < LINGER_S;
-    if (this.farewells++ < FAREWELLS || owesDone) return this.ticket !== 0;
+    if (this.farewells++ < FAREWELLS || owesDone) return this.known;
     this.stage = 'finished';
     return false;
   }

@@ -21,7 +21,7 @@ interface Unacknowledged {
 }
 
 export class Uplink {
-  readonly clock = new ClockSync();
+  readonly clock: ClockSync;
   /** 0 until a manager has been heard. */
   epoch = 0;
   seq = 0;
@@ -34,12 +34,16 @@ export class Uplink {
   private behind = false;
   private readonly upTopic: string;
 
+  /** `before` is that of the vehicle's last trip. */
   constructor(
     private readonly vin: string,
     private readonly boot: number,
     private readonly topics: Topics,
     private readonly port: Port,
+    before?: Uplink,
   ) {
+    this.clock = before?.clock ?? new ClockSync();
+    if (before) [this.epoch, this.heartbeatAtS] = [before.epoch, before.heartbeatAtS];
     this.upTopic = topics.up(vin);
   }
 
