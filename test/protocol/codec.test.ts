@@ -11,15 +11,22 @@ const topics = new Topics('main');
 function samples() {
   const road = new Road(convoy('a', 3, 'north', 'left', 2.05), { scenario: { pedestrians: { perHour: 0 } } });
   const found = new Map<string, [string, Message]>();
-  road.world.network.onPublish = (topic, message) => found.set(message.type, [topic, message]);
+  const guarded = new Road(convoy('b', 1, 'north'), { scenario: { rules: { failSafe: true } } });
+  for (const { world } of [road, guarded])
+    world.network.onPublish = (topic, message) => found.set(message.type, [topic, message]);
   road.until(() => road.state('a3')?.committed);
   road.world.command('status');
   road.car('a3').agent.withdraw(road.world.nowS);
   road.until(() => road.world.drained);
-  found.set('demand', [
-    topics.demand,
-    { type: 'demand', sender: 'operator', boot: 1, seq: 1, timeS: 0, scale: 2 },
+  guarded.until(() => guarded.state('b1')?.committed);
+  const header = { sender: 'operator', boot: 1, seq: 1, timeS: 0 };
+  const obstacle = { id: 'cone', xM: 1, yM: 2, headingRad: 0, lengthM: 1, widthM: 1 };
+  found.set('stop', [topics.stop, { type: 'stop', ...header, revision: 3 }]);
+  found.set('orders', [
+    topics.orders,
+    { type: 'orders', ...header, revision: 3, stopped: true, obstacles: [obstacle] },
   ]);
+  found.set('demand', [topics.demand, { type: 'demand', ...header, scale: 2 }]);
   return found;
 }
 

@@ -8,24 +8,13 @@ import type { Brakes, State } from '../../../protocol/messages.js';
 import { NEAR_M, type Ground } from '../ledger/ground.js';
 import type { Term } from '../state/term.js';
 import type { Track } from '../state/vehicles.js';
-import type { Hazard } from '../traffic/outlook.js';
 import { furthestM, Holder } from './holder.js';
-import { Limits, type Limit } from './limits.js';
+import { Limits, type Limit, type Surroundings } from './limits.js';
 import { Seams } from './seams.js';
 import { Turns } from './turns.js';
 
 /** An authority reaches as far as its vehicle needs to stop gently, after speeding up for a moment. */
 const REACH = { gainMps: 1.5, forS: 0.5, spareM: 3 };
-
-/** What the manager knows beyond its vehicles' States. */
-export interface Surroundings {
-  /** It knows of every vehicle on the road. */
-  readonly roadKnown: boolean;
-  /** It hears the roadside unit, if the junction has one. */
-  readonly watched: boolean;
-  /** What stands on the road and follows no course. */
-  readonly hazards: readonly Hazard[];
-}
 
 export class Authorities {
   readonly turns: Turns;

@@ -4,9 +4,18 @@ import { Area } from '../ledger/claims.js';
 import type { Ground } from '../ledger/ground.js';
 import type { Sweep } from '../ledger/sweep.js';
 import type { Term } from '../state/term.js';
-import { moverOf } from '../traffic/outlook.js';
-import type { Surroundings } from './authorities.js';
+import { moverOf, type Hazard } from '../traffic/outlook.js';
 import type { Holder } from './holder.js';
+
+/** What the manager knows beyond its vehicles' States. */
+export interface Surroundings {
+  /** It knows of every vehicle on the road. */
+  readonly roadKnown: boolean;
+  /** It hears the roadside unit, if the junction has one. */
+  readonly watched: boolean;
+  /** What stands on the road and follows no course. */
+  readonly hazards: readonly Hazard[];
+}
 
 export interface Limit {
   readonly untilM: number;

@@ -5,7 +5,7 @@ import type { Crossing } from '../../../protocol/geometry/crossing.js';
 import type { Junction } from '../../../protocol/geometry/junction.js';
 import type { Trajectory } from '../../../protocol/geometry/trajectory.js';
 import { InputError } from '../../runtime/errors.js';
-import { checkLanesApart } from './lanes-apart.js';
+import { biasHint, checkLanesApart } from './lanes-apart.js';
 import { contacts, groundOf, STEP_M, sweep, type Contact, type Sweep } from './sweep.js';
 
 /** How far before the stop line and past the zone a turning body can reach into another lane. */
@@ -115,7 +115,9 @@ export class Conflicts {
     }
     for (const lane of this.junction.inbound) {
       if (this.waitLineM(lane.id) < -REACH_M) {
-        throw new InputError(`lane "${lane.id}" is too close to another for the junction's vehicles to pass`);
+        throw new InputError(
+          `lane "${lane.id}" is too close to another for the junction's vehicles to pass${biasHint(junction)}`,
+        );
       }
     }
     if (!junction.routes[0].guided) checkLanesApart(this.junction, REACH_M);

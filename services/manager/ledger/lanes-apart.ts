@@ -11,6 +11,11 @@ function covers(a: Course, b: Course): boolean {
   return a.vehicleClass.widthM >= b.vehicleClass.widthM && a.vehicleClass.lengthM >= b.vehicleClass.lengthM;
 }
 
+/** The other remedy for lanes that are too close, where a body's declared error takes up their width. */
+export function biasHint({ courses }: Junction): string {
+  return courses.some(({ grade }) => grade.biasM) ? ', or declare a smaller positionBiasM' : '';
+}
+
 export function checkLanesApart(junction: Junction, reachM: number): void {
   const stretches: { lane: Lane; course: Course; swept: Sweep }[] = [];
   for (const lane of junction.spec.lanes) {
@@ -34,7 +39,7 @@ export function checkLanesApart(junction: Junction, reachM: number): void {
       const { x, y } = one.course.bodyAt(contact.atM);
       throw new InputError(
         `a ${one.course.vehicleClass.name} in lane "${one.lane.id}" would touch a ${other.course.vehicleClass.name} in lane ` +
-          `"${other.lane.id}" near (${x.toFixed(0)}, ${y.toFixed(0)}); move the lanes apart or ease the bend`,
+          `"${other.lane.id}" near (${x.toFixed(0)}, ${y.toFixed(0)}); move the lanes apart or ease the bend${biasHint(junction)}`,
       );
     }
   });

@@ -64,7 +64,7 @@ export class Driver {
     const { responseS, slackS } = this.chassis;
     const startM = course.route.startM + course.grade.alongM / 2 + this.chassis.observer.doubtM;
     const freeMps = course.planned.first.speedMps;
-    const roomM = this.sightM - rules.standstillGapM - startM;
+    const roomM = this.sightM - this.rules.standstillGapM - startM;
     if (roomM < 0) return undefined;
     const sightedMps = speedToStopIn(roomM, course.planLimits.brakingMps2, responseS + this.stepS);
     const allowedMps = Math.min(freeMps, sightedMps, this.authority?.entrySpeedMps(startM) ?? Infinity);
