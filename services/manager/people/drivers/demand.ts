@@ -27,6 +27,8 @@ export function demandOf(group: Group, isHeldUp: (agent: Driver) => boolean, now
       coming.findIndex((other) => other.lane === lane) === i,
   );
   if (group.drivers.some(({ nose, speedMps }) => nose && speedMps > STANDING_MPS)) group.movedAtS = nowS;
+  const blocked = group.lanes.some((lane) => group.isBlocked(lane, nowS));
+  group.blockedSinceS = blocked ? Math.min(group.blockedSinceS, nowS) : Infinity;
   group.stuckSinceS = stuck ? Math.min(group.stuckSinceS, nowS) : Infinity;
   // An agent hands its vehicle over to a green that it has been promised.
   const promised = group.stage.name === 'booked' || nowS - group.stuckSinceS > STUCK.afterS;

@@ -4,7 +4,11 @@ import type { Route } from '../../../../protocol/geometry/route.js';
 import type { DriversSpec, Lane } from '../../../../protocol/junction.js';
 import { allRedS, SIGNALS_LIFE_S, yellowS } from '../../../../protocol/signal-times.js';
 import type { RoadsideLink } from '../roadside-link.js';
-import type { Driver } from './driver.js';
+import { STANDING_MPS, type Driver } from './driver.js';
+
+/** A queue takes this long to move off, and a turn that gives way waits up to this far past the line. */
+const MOVING_OFF_S = 3;
+const WAITING_M = 10;
 
 export type Stage =
   | { readonly name: 'red' }
@@ -20,6 +24,8 @@ export class Group {
   waitingSinceS = Infinity;
   /** Since when an automated vehicle has stood at its line with no agent. */
   stuckSinceS = Infinity;
+  /** Since when a lane has stood at its green, as behind a turn that finds no gap. */
+  blockedSinceS = Infinity;
   /** When one of its drivers was last seen to move in the zone. */
   movedAtS = -Infinity;
   /** When its last yellow ended, or will have. */
@@ -54,6 +60,14 @@ export class Group {
 
   get givesWayTo(): Group[] {
     return [...new Set([...this.foes.values()].flat())].filter((foe) => foe !== this);
+  }
+
+  /** Whether, some way into a green, a lane's first vehicle stands. */
+  isBlocked(lane: Lane, nowS: number): boolean {
+    const { stage, drivers } = this;
+    if (stage.name !== 'green' || nowS - stage.fromS <= MOVING_OFF_S) return false;
+    const first = drivers.find((driver) => driver.lane === lane && driver.positionM <= WAITING_M);
+    return first !== undefined && first.speedMps < STANDING_MPS;
   }
 
   conflictsWith(other: Group): boolean {

@@ -18,6 +18,8 @@ function leastEndS({ stage }: Group, nowS: number): number {
 export class Turns {
   /** The groups that are green, or will be as soon as that is safe. No two of them conflict. */
   readonly holders = new Set<Group>();
+  /** The greens whose turning drivers have been given a break in the traffic, and since when. */
+  private readonly relievedAtS = new Map<Group, number>();
   private nextSinceS = new Map<Group, number>();
 
   /** Ends the greens that must make way. `demands` has the groups at which somebody waits or is coming. */
@@ -30,8 +32,10 @@ export class Turns {
       .filter(([group]) => !holders.has(group))
       .map(([group, demand]) => ({ group, demand, dueS: dueS(group, demand) }))
       .sort((a, b) => a.dueS - b.dueS);
+    for (const group of holders) this.relieve(group, demands.get(group), callers, nowS);
     const next = new Map<Group, number>();
     for (const { group, demand } of callers) {
+      if ([...this.relievedAtS.keys()].some(({ givesWayTo }) => givesWayTo.includes(group))) continue;
       const blockers = [...holders].filter((holder) => holder.conflictsWith(group));
       const ahead = [...next.keys()].filter((other) => other.conflictsWith(group));
       const overdue = [group, ...ahead].map(
@@ -54,7 +58,32 @@ export class Turns {
 
   end(group: Group, nowS: number): void {
     this.holders.delete(group);
+    this.relievedAtS.delete(group);
     if (group.stage.name === 'green') group.end(nowS);
+  }
+
+  /**
+   * A turn that gives way may find no gap. Once it has waited as long as a break in the oncoming traffic would take, it
+   * counts as a rival of that traffic. The break lasts while the turn's lanes are worth it.
+   */
+  private relieve(group: Group, demand: Demand | undefined, callers: readonly Rival[], nowS: number): void {
+    const { givesWayTo, blockedSinceS, changeS } = group;
+    const keeps = (greens: Group[], rivals: Rival[]): boolean =>
+      worthUntilS(greens, passingsS(greens, [...this.holders], rivals, nowS), rivals, nowS) > nowS;
+    const sinceS = this.relievedAtS.get(group);
+    if (sinceS !== undefined) {
+      const stopped = callers.filter((caller) => givesWayTo.includes(caller.group));
+      const over = nowS > sinceS + changeS && (nowS > sinceS + LONGEST_GREEN_S || !keeps([group], stopped));
+      if (over) this.relievedAtS.delete(group);
+      return;
+    }
+    if (nowS < blockedSinceS + 2 * changeS) return;
+    const foes = givesWayTo.filter((foe) => this.holders.has(foe));
+    if (!demand || foes.length === 0 || foes.some((foe) => leastEndS(foe, nowS) > nowS)) return;
+    const rivals = [{ group, demand }, ...this.rivalsOf(foes, callers)];
+    if (nowS < blockedSinceS + LONGEST_GREEN_S && keeps(foes, rivals)) return;
+    for (const foe of foes) this.end(foe, nowS);
+    this.relievedAtS.set(group, nowS);
   }
 
   /** Until when some holders are worth their turn. Those that give way are judged beside all that are green. */

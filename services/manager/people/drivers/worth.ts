@@ -1,7 +1,7 @@
 /** Whether a green is worth keeping: what those whom it lets through would gain, against what those who wait would lose. */
 import { SHORTEST_GREEN_S } from '../../../../protocol/signal-times.js';
 import type { Demand } from './demand.js';
-import { arrivalS, STANDING_MPS, type Driver } from './driver.js';
+import { arrivalS, type Driver } from './driver.js';
 import type { Group } from './group.js';
 
 /** Between the drivers of a queue that is moving off. */
@@ -16,9 +16,6 @@ const WEIGHT = 2;
 const STOP_LOSS_S = 3;
 /** With this many waiting elsewhere, an automated vehicle that loses its green will not get a plan soon either. */
 const LONG_QUEUE = 3;
-/** A lane is blocked if, after this much green, its first vehicle stands at the line or up to this far past it. */
-const MOVING_OFF_S = 3;
-const WAITING_M = 10;
 /** The gap that a driver takes to turn across traffic, and how long after it the lane moves again. */
 const TURNING_GAP_S = 4.5;
 const TURN_S = 6;
@@ -67,12 +64,8 @@ export function passingsS(
   const flowingS = new Map<Group, number[]>();
   const blocked: [Group, Driver[]][] = [];
   for (const group of greens) {
-    const { stage, lanes, drivers } = group;
     const timesS = comingOn(group).flatMap((coming, i) => {
-      const first = drivers.find((driver) => driver.lane === lanes[i] && driver.positionM <= WAITING_M);
-      const stands = first !== undefined && first.speedMps < STANDING_MPS;
-      if (!stands || stage.name !== 'green' || nowS - stage.fromS <= MOVING_OFF_S)
-        return lanePassingsS(coming, -Infinity, allCount);
+      if (!group.isBlocked(group.lanes[i], nowS)) return lanePassingsS(coming, -Infinity, allCount);
       if (groups.includes(group)) blocked.push([group, coming]);
       return [];
     });
