@@ -24,6 +24,8 @@ const LEAD_IN_TICKS = 20;
 const DIP_MPS2 = 2;
 /** A body that claims to be perfect is found out by less. Times are in ticks. */
 const BRIEF = { ticks: 12, dipTicks: 2, swayTicks: 8, swayMps2: 0.5 };
+/** A small dip can bear a declaration out, and costs a third as much time. It cannot replace one. */
+const CHECK = { ticks: 32, dipTicks: 4, swayTicks: 20, swayMps2: 1.5 };
 const FULL = { ticks: 42, dipTicks: 8, swayTicks: 20, swayMps2: 1.5 };
 /** A fit is believed if all that explain the readings about as well lie this close together. */
 const SURE_WITHIN_S = 0.3;
@@ -38,6 +40,8 @@ const BLUR_S2_PER_M = 1.5;
 const EXACT = { positionM: 0.012, speedMps: 0.004, gain: 0.03 };
 const NOISE_SHARE = 1.25;
 const MOST_MASS_ERROR = 0.5;
+const CHECK_BLUR = 0.3;
+const CHECK_ODDS = 30;
 
 export interface Measurement {
   readonly figures: BodyFigures;
@@ -71,9 +75,18 @@ export class Calibration {
   private depthMps2 = DIP_MPS2;
   private seemedOdd = false;
 
-  constructor(private readonly declared: BodyFigures | undefined) {
+  /** `thorough`: its flaws must be bounded closely, whatever it declares. */
+  constructor(
+    private readonly declared: BodyFigures | undefined,
+    thorough: boolean,
+  ) {
     const perfect = declared && responseS(declared) + declared.speedNoiseMps + declared.steeringLagS === 0;
-    this.probe = perfect ? BRIEF : FULL;
+    this.probe = perfect ? BRIEF : declared && !thorough ? CHECK : FULL;
+  }
+
+  /** How much more evidence a flaw needs, for being looked for with so small a probe. */
+  get odds(): number {
+    return this.probe === CHECK ? CHECK_ODDS : 1;
   }
 
   /** The most that it should accelerate now. */
@@ -146,6 +159,18 @@ export class Calibration {
     const found = this.figuresFrom(pedal, wheel, noiseM, known.poseAgeS);
     const perfect = Object.values(found).every((figure) => !figure);
     if (this.probe === BRIEF && !perfect) return void (this.probe = FULL);
+    const lagS = pedal.lagS + pedal.deadTimeS;
+    if (this.probe === CHECK && declared) {
+      // So small a dip shows only a load that is far out.
+      const massError = Math.max(0, found.massError - CHECK_BLUR);
+      const borneOut = Object.entries(checked(declared, { ...found, massError }, wheel.spreadS)).every(
+        ([name, value]) => declared[name as keyof BodyFigures] === value,
+      );
+      const asOld = Math.abs(known.poseAgeS - (declared.poseAgeS ?? 0)) < RESOLUTION_S / 2;
+      return borneOut && asOld
+        ? { figures: declared, lagS, biasMps2: pedal.drift }
+        : void (this.probe = FULL);
+    }
     if (pedal.spreadS > SURE_WITHIN_S || pedal.scatter > MISFIT.share * pedal.jitter + MISFIT.mps)
       return undefined;
     // Now and then noise passes for a quick body, or for a load beyond all bounds. Either must show twice.
@@ -155,7 +180,7 @@ export class Calibration {
     const figures = declared ? checked(declared, found, wheel.spreadS) : found;
     return {
       figures,
-      lagS: pedal.lagS + pedal.deadTimeS,
+      lagS,
       biasMps2: perfect ? 0 : pedal.drift,
     };
   }

@@ -127,7 +127,11 @@ export class Chassis {
       figures,
       learns ? new Learner(wheelbaseM, figures, unknown) : undefined,
     );
-    if (unknown) this.calibration = new Calibration(options.figures);
+    if (unknown)
+      this.calibration = new Calibration(
+        options.figures,
+        Boolean(options.course.rules.failSafe || figures.wear),
+      );
     this.starter = new Starter(figures.leastSpeedMps ?? 0);
     if (learns) this.symptoms = new Symptoms(wheelbaseM, wheelbaseM / 2 + poseOffsetM(figures, wheelbaseM));
     this.declare(envelopeOf(figures, this.course.bend));
@@ -348,6 +352,7 @@ export class Chassis {
 
   /** Acts on what has been learnt so far. Under `failSafe`, what may still be wrong widens its bounds too. */
   private heed({ beliefs }: Learner, speedMps: number): void {
+    beliefs.odds = this.calibration?.odds ?? beliefs.odds;
     const { corrections } = beliefs;
     // While its lags are only a guess, so are its gains.
     const guessed = this.figures === CAUTIOUS;

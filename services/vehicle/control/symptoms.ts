@@ -81,7 +81,10 @@ export class Symptoms {
     if (ofReadings) return ofReadings;
     switch (trouble) {
       case 'sensor':
-        return 'its position jumps, or is far from its lane. Check its placement and scale, or declare positionNoiseM';
+        return (
+          this.ofPose() ??
+          'its position jumps, or is far from its lane. Check its placement and scale, or declare positionNoiseM'
+        );
       case 'astray':
         return this.ofSteering(trimRad);
       case 'slow':
@@ -112,19 +115,26 @@ export class Symptoms {
   }
 
   private ofSteering(trimRad: number): string {
-    const { turnedRad, inwardM, toldRad } = this.bend;
-    const aheadM = inwardM / turnedRad - this.fixAheadM;
+    const { turnedRad, toldRad } = this.bend;
     if (toldRad > 0.25 && turnedRad < 0.7 * toldRad)
       return `it turns only ${percent(Math.max(0, turnedRad) / toldRad)} as far as it is told to, so its tyres slide or its steering is at its limit. Declare grip, steeringLockRad or steeringRateRadPerS`;
-    if (turnedRad > 0.15 && Math.abs(aheadM) > 0.3 * this.wheelbaseM)
-      return aheadM > 0
-        ? 'in a bend its pose moves like a point near the front axle. Declare poseAt: "frontAxle", or poseAheadM'
-        : 'in a bend its pose moves like a point near the rear axle. Declare poseAt: "rearAxle", or grip if its tail slides';
+    const ofPose = this.ofPose();
+    if (ofPose) return ofPose;
     if (Math.abs(trimRad) > 1.5 * DEGREE_RAD)
       return `its steering pulls at least ${(Math.abs(trimRad) / DEGREE_RAD).toFixed(1)}° to the ${trimRad > 0 ? 'left' : 'right'}. Centre it, or declare steeringTrimRad`;
     return toldRad > 0.1
       ? 'it does not hold the bend. Declare grip, steeringRateRadPerS or a longer steeringLagS'
       : 'it does not answer its steering. Check that a positive steeringRad turns it left, and that nothing pushed it';
+  }
+
+  /** In a bend, a point that is ahead of the rear axle moves inward of where the body faces. */
+  private ofPose(): string | undefined {
+    const { turnedRad, inwardM } = this.bend;
+    const aheadM = inwardM / turnedRad - this.fixAheadM;
+    if (turnedRad < 0.15 || Math.abs(aheadM) < 0.3 * this.wheelbaseM) return undefined;
+    return aheadM > 0
+      ? 'in a bend its pose moves like a point near the front axle. Declare poseAt: "frontAxle", or poseAheadM'
+      : 'in a bend its pose moves like a point near the rear axle. Declare poseAt: "rearAxle", or grip if its tail slides';
   }
 
   private ofBrakes(): string {

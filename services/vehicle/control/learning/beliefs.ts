@@ -26,6 +26,8 @@ const NOTABLE: Flaws = {
   deadBandMps2: 0.05,
   brakeGain: 0.05,
 };
+const SLEW_MPS = 0.3;
+const SPLIT_SIGMA = 0.03;
 /** The period of fixes is the mean of the last so many, leaving out gaps that are longer than any period. */
 const FIXES = { kept: 20, longestS: 0.55 };
 
@@ -42,6 +44,10 @@ export interface Corrections {
 export class Beliefs {
   speedScale: number;
   poseAgeS: number;
+  /** The odds against a flaw before any evidence. They are long after a probe that was too small to bound one. */
+  odds = 1;
+  /** The age that it acts on moves the body along its plan, so once it may hold one that changes only slowly. */
+  settled = false;
   private fixPeriodS: number;
   private sinceFixS = 0;
 
@@ -113,8 +119,14 @@ export class Beliefs {
       headingNoiseRad: Math.min(0.1, Math.sqrt(this.headingNoise.variance)),
       fixPeriodS: Math.min(0.5, this.fixPeriodS),
     };
+    // Until it has taken a bend, it knows only the product of its steering's gain and its understeer.
+    const split = this.filter.sigma(is.STEERING_GAIN) < SPLIT_SIGMA;
+    const sure = (name: keyof Flaws): boolean =>
+      split || (name !== 'steeringGain' && name !== 'understeerRadPerMps2');
     const notable = FLAW_NAMES.filter(
-      (name) => this.declared[name] !== undefined || Math.abs(all[name] - FLAWLESS[name]) > NOTABLE[name],
+      (name) =>
+        this.declared[name] !== undefined ||
+        (sure(name) && Math.abs(all[name] - FLAWLESS[name]) > NOTABLE[name]),
     );
     return Object.fromEntries(notable.map((name) => [name, all[name]]));
   }
@@ -125,7 +137,9 @@ export class Beliefs {
     for (let state = is.MOVING; state < is.UNKNOWNS; state++)
       mean[state] = Math.max(this.priors[state].least, Math.min(this.priors[state].most, mean[state]));
     this.speedScale = this.believed(is.SCALE);
-    this.poseAgeS = Math.max(0, Math.min(0.5, this.believed(is.AGE)));
+    const changeS = Math.max(0, Math.min(0.5, this.believed(is.AGE))) - this.poseAgeS;
+    const mostS = this.settled ? (SLEW_MPS * TICK_S) / Math.max(1, mean[is.SPEED]) : Infinity;
+    this.poseAgeS += Math.max(-mostS, Math.min(mostS, changeS));
     this.sinceFixS += TICK_S;
     if (!fixed) return;
     if (this.sinceFixS < FIXES.longestS) this.fixPeriodS += (this.sinceFixS - this.fixPeriodS) / FIXES.kept;
@@ -140,12 +154,12 @@ export class Beliefs {
     );
   }
 
-  /** The mean of the estimate and of what was first assumed, weighted by their odds, which are even to begin with. */
+  /** The mean of the estimate and of what was first assumed, weighted by their odds. */
   private believed(state: number): number {
     const prior = this.priors[state];
     const sigma = Math.max(1e-9, this.filter.sigma(state));
     const off = this.filter.mean[state] - prior.mean;
-    const against = (prior.sigma / sigma) * Math.exp(-((off / sigma) ** 2) / 2);
+    const against = this.odds * (prior.sigma / sigma) * Math.exp(-((off / sigma) ** 2) / 2);
     return prior.mean + off / (1 + against);
   }
 }

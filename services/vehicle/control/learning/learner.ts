@@ -120,10 +120,12 @@ export class Learner {
       'positionNoiseM',
       'speedNoiseMps',
     ] as const;
+    this.beliefs.settled = true;
     if (assumed !== CAUTIOUS && lags.every((name) => figures[name] === assumed[name])) return this;
     const learner = new Learner(this.wheelbaseM, figures, true);
     learner.lessons = undefined;
     for (const lesson of lessons) lesson(learner);
+    learner.beliefs.settled = true;
     return learner;
   }
 

@@ -27,7 +27,7 @@ export interface Prior {
 }
 
 /** A figure that is declared, or that a built-in body is known not to have, is doubted only this much. */
-const DECLARED_SHARE = 0.1;
+const DECLARED_SHARE = 0.2;
 
 /** `unknown`: the body may have flaws that its figures do not give. `guessed`: even its lags are a guess. */
 export function priorsOf(figures: BodyFigures, unknown: boolean, guessed: boolean): Prior[] {
