@@ -7,6 +7,7 @@ import { seededRandom } from '../runtime/random.js';
 import { Detectors, type Sensor } from './roadside/detectors.js';
 import { Handover, type HandoverOptions } from './agents/handover.js';
 import { Limits } from './agents/limits.js';
+import { MakingWay } from './agents/making-way.js';
 import { Kerbside } from './roadside/kerbside.js';
 import { Lights } from './roadside/lights.js';
 import { Opening } from './roadside/opening.js';
@@ -54,6 +55,7 @@ export class Bridge {
   private readonly survey: Survey;
   private readonly speeds: LaneSpeeds;
   private readonly opening: Opening;
+  private readonly makingWay: MakingWay;
   private open = false;
   private readonly lights: Lights;
   private readonly posts: Post[];
@@ -63,11 +65,15 @@ export class Bridge {
     const { traci, network, ownSignals, features } = options;
     const managed = ownSignals ? [] : options.managed;
     const sites = options.managed.map(({ site }) => site);
-    this.traffic = new Traffic(traci, options);
+    const stopLinesM = new Map(
+      managed.flatMap(({ site }) => site.ways.map(({ from }) => [from.id, from.lengthM])),
+    );
+    this.traffic = new Traffic(traci, { ...options, stopLinesM });
     const laneIds = new Set(sites.flatMap(lanesOf).map(({ id }) => id));
     this.incidents = new Incidents(traci, this.traffic, laneIds);
     this.speeds = new LaneSpeeds(traci, features.limitsChange && !ownSignals ? laneIds : []);
     this.survey = new Survey(network);
+    this.makingWay = new MakingWay(traci, this.traffic, network);
     this.opening = new Opening(traci, this.traffic, ownSignals ? [] : sites);
     this.walkers = new Walkers(
       traci,
@@ -93,6 +99,7 @@ export class Bridge {
   /** Queues all that SUMO must know for its next step. */
   tick(nowS: number): void {
     this.incidents.ask();
+    this.makingWay.tick();
     this.open = this.opening.tick();
     if (!this.open) return this.traffic.tick();
     this.survey.update(this.traffic.vehicles.values());

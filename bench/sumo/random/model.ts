@@ -68,22 +68,20 @@ function tripsOf(dice: Dice, arms: readonly Arm[], typeIds: readonly string[]): 
       trips.push(tag('person', { id: `p${id}`, depart, departPos: -8 }, walk));
     }
     const type = dice.pick([...typeIds, 'car', 'car']);
-    const stops =
-      dice.has('stops', dice.features.includes('closed lane') ? 0 : 0.15) &&
-      type === 'car' &&
-      dice.pick([true, false, false, false]);
+    const stops = dice.has('stops', 0.15) && type === 'car' && dice.pick([true, false, false, false]);
     const stop = {
       lane: `${dice.pick([from.entry, to.exit])}_${kerbLane(dice)}`,
       endPos: from.first === from.entry ? -8 : undefined,
       duration: 6,
       parking: dice.pick(['true', 'false']),
     };
+    const own = { id, type, depart, ...(stops ? { departLane: 'best' } : entering) };
+    // SUMO's router finds no way over a lane that is closed just then, but a vehicle with a route waits for it.
+    const route = tag('route', { edges: [...new Set([from.first, from.entry, to.exit, to.last])].join(' ') });
     trips.push(
-      tag(
-        'trip',
-        { id, type, depart, from: from.first, to: to.last, ...(stops ? { departLane: 'best' } : entering) },
-        stops ? tag('stop', stop) : '',
-      ),
+      dice.features.includes('closed lane')
+        ? tag('vehicle', own, route)
+        : tag('trip', { ...own, from: from.first, to: to.last }, stops ? tag('stop', stop) : ''),
     );
   }
   return trips;
@@ -148,6 +146,7 @@ function optionsOf(dice: Dice): Attributes {
     ],
     ['some tripinfo', 0.1, { 'device.tripinfo.probability': 0.5, 'tripinfo-output': 'trips.xml' }],
     ['output prefix', 0.1, { 'output-prefix': dice.pick(['TIME.', 'run-']) }],
+    ['closed lane', dice.features.includes('closed lane') ? 1 : 0, { 'ignore-route-errors': 'true' }],
     ['end', 0.2, { end: DEMAND_S - 5 }],
   ];
   const drawn: Attributes = {};

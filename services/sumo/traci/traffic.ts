@@ -10,7 +10,7 @@ import { Types, type VehicleType } from './types.js';
 export type { VehicleType };
 
 const VAPORISED = 3;
-const LANE_CHANGE_MODE = { none: 0, usual: 1621 };
+const LANE_CHANGE_MODE = { none: 0, forRoute: 513, usual: 1621 };
 const STANDING_MPS = 0.1;
 
 export interface Vehicle {
@@ -37,7 +37,7 @@ export interface Vehicle {
    * lane, and whether it has changed lanes since, which leaves the tail where it was.
    */
   tail: { readonly laneId: string; readonly offsetM: number; stranded: boolean } | undefined;
-  keepsLane: boolean;
+  laneChangeMode: number;
   /** The junction whose agent has it or is about to, and whether that agent drives it yet. */
   heldBy: object | undefined;
   driven: boolean;
@@ -51,6 +51,8 @@ export interface TrafficOptions {
   readonly automated: number;
   readonly seed: number;
   readonly features: Features;
+  /** The lengths of the lanes that end at a managed signal. */
+  readonly stopLinesM?: ReadonlyMap<string, number>;
   /** Whether to time the trips, where SUMO's tripinfo will not give them all. */
   readonly timed?: boolean;
 }
@@ -151,17 +153,22 @@ export class Traffic {
 
   /**
    * An automated vehicle keeps its lane under an agent, and also inside any junction, where SUMO would change lanes
-   * without looking at the other paths. One that stands just beyond may have no other place to change.
+   * without looking at the other paths. One that stands just beyond may have no other place to change, and one that
+   * stands off the middle of its lane may have to move over before it can go on.
    */
   private keepLane(vehicle: Vehicle): void {
-    const { id, automated, driven, laneId, tail, speedMps } = vehicle;
+    const { id, automated, driven, laneId, tail, speedMps, asideM } = vehicle;
+    const inside = isInternal(laneId);
     const keeps =
-      automated && (driven || isInternal(laneId) || (tail !== undefined && speedMps > STANDING_MPS));
-    if (keeps === vehicle.keepsLane) return;
-    vehicle.keepsLane = keeps;
-    this.traci.set(DOMAIN.vehicle, VARIABLE.laneChangeMode, id, {
-      int: LANE_CHANGE_MODE[keeps ? 'none' : 'usual'],
-    });
+      automated &&
+      (driven || (speedMps > STANDING_MPS ? inside || tail !== undefined : inside && asideM === 0));
+    // Too near to stop, it must not choose a lane whose light may be red.
+    const toLineM = (this.options.stopLinesM?.get(laneId) ?? Infinity) - vehicle.lanePositionM;
+    const late = automated && toLineM < speedMps ** 2 / (2 * (vehicle.type?.brakingMps2 ?? Infinity));
+    const mode = LANE_CHANGE_MODE[keeps ? 'none' : late ? 'forRoute' : 'usual'];
+    if (mode === vehicle.laneChangeMode) return;
+    vehicle.laneChangeMode = mode;
+    this.traci.set(DOMAIN.vehicle, VARIABLE.laneChangeMode, id, { int: mode });
   }
 
   private hearStep([timeS, expected, loaded, departed, arrived, pending = []]: Value[]): void {
@@ -269,7 +276,7 @@ export class Traffic {
       speedMps: 0,
       accelerationMps2: 0,
       tail: undefined,
-      keepsLane: false,
+      laneChangeMode: LANE_CHANGE_MODE.usual,
       heldBy: undefined,
       driven: false,
       timeLossS: 0,
