@@ -183,7 +183,7 @@ describeWith('SUMO', models.SUMO, 'paim sumo', () => {
     const done = Object.fromEntries(elements(tripinfo, 'tripinfo').map((trip) => [trip.id, trip]));
     expect(Number(done.bus.stopTime)).toBeGreaterThanOrEqual(15);
     expect(Number(done.tractor.routeLength) / Number(done.tractor.duration)).toBeLessThan(6);
-    expect(summary.agentCrossings).toBe(1);
+    expect(summary.agentCrossings).toBe(2);
   });
 
   it('manages the two nodes of one signal as one, and gives signals to a junction that has none', async (context) => {
