@@ -12,8 +12,9 @@ function samples() {
   const road = new Road(convoy('a', 3, 'north', 'left', 2.05), { scenario: { pedestrians: { perHour: 0 } } });
   const found = new Map<string, [string, Message]>();
   const guarded = new Road(convoy('b', 1, 'north'), { scenario: { rules: { failSafe: true } } });
-  for (const { world } of [road, guarded])
-    world.network.onPublish = (topic, message) => found.set(message.type, [topic, message]);
+  road.world.network.onPublish = (topic, message) => found.set(message.type, [topic, message]);
+  guarded.world.network.onPublish = (topic, message) =>
+    message.type === 'authority' && found.set(message.type, [topic, message]);
   road.until(() => road.state('a3')?.committed);
   road.world.command('status');
   road.car('a3').agent.withdraw(road.world.nowS);
