@@ -126,7 +126,8 @@ export class Measures {
   observe(timeS: number, states: readonly State[], people: readonly Detection[] = []): void {
     for (const state of states) this.advance(timeS, state);
     findOverlaps(states, (a, b) => {
-      if (!this.isLongGone(a) && !this.isLongGone(b)) this.collide(timeS, a, b.sender, b);
+      if (a.sender !== b.sender && !this.isLongGone(a) && !this.isLongGone(b))
+        this.collide(timeS, a, b.sender, b);
     });
     if (people.length === 0) return;
     this.waits.observe(timeS, people);

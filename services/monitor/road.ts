@@ -81,8 +81,8 @@ export class Road {
 
   /** Whether a vehicle that has been heard since `sinceS` has yet to report on `timeS`. */
   awaits(timeS: number, sinceS: number): boolean {
-    for (const { latest } of this.tracks.values()) {
-      if (latest.phase !== 'left' && latest.timeS < timeS && latest.timeS > sinceS) return true;
+    for (const { latest, gone } of this.tracks.values()) {
+      if (!gone && latest.phase !== 'left' && latest.timeS < timeS && latest.timeS > sinceS) return true;
     }
     return false;
   }
@@ -117,7 +117,9 @@ export class Road {
         if (finished) snapshot.placed.push(coasted(state, timeS));
         return Infinity;
       case 'silent':
-        if (track.gone && state === track.latest) return state.timeS;
+        // A vehicle that goes round again says no farewell.
+        if (finished && track.gone) snapshot.placed.push(coasted(state, timeS));
+        if (track.gone && state === track.latest) return finished ? Infinity : state.timeS;
         if (state.phase === 'outside') return undefined;
         snapshot.unheard.push(state);
         if (track.parked) snapshot.placed.push({ ...state, timeS });

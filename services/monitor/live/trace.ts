@@ -1,6 +1,8 @@
 /** The trace file: one row for each vehicle and person on the road, every 0.1 s. */
+import { MAX_VEHICLES } from '../../../protocol/limits.js';
 import type { Detection, State } from '../../../protocol/messages.js';
 import type { Rectangle } from '../collisions.js';
+import { dropOldest } from '../../runtime/bounded.js';
 import { csvCell } from '../../runtime/csv.js';
 import { InputError } from '../../runtime/errors.js';
 import { FileWriter } from '../../runtime/file-writer.js';
@@ -14,6 +16,8 @@ export function traceScale({ scale }: { scale?: number }, labUnits = false): num
 
 export class TraceWriter {
   private readonly file: FileWriter;
+  /** The VINs of vehicles that have met another body of their name, as those of two fleets do. */
+  private readonly namesakes = new Set<string>();
 
   /** Lengths and speeds are divided by `scale`. */
   constructor(
@@ -26,7 +30,15 @@ export class TraceWriter {
 
   write(timeS: number, states: readonly State[], people: readonly Detection[] = []): void {
     const time = timeS.toFixed(3);
-    for (const state of states) this.row(time, state.name || state.sender, state);
+    const taken = new Set(people.map(({ id }) => id));
+    for (const state of states) {
+      const name = state.name || state.sender;
+      if (taken.has(name)) this.namesakes.add(state.sender);
+      const id = this.namesakes.has(state.sender) ? `${name} (${state.sender})` : name;
+      taken.add(id);
+      this.row(time, id, state);
+    }
+    dropOldest(this.namesakes, MAX_VEHICLES);
     for (const person of people) this.row(time, person.id, person);
   }
 
