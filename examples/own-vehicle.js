@@ -8,8 +8,9 @@ const WHEELBASE_M = 2.7;
 /** @type {import('paim').BodyState} */
 let state;
 
-/** @type {import('paim').Body} */
+/** @type {import('paim').Body & { isStandIn?: boolean }} */
 const body = {
+  isStandIn: true,
   enter: (start) => (state = start),
   read: () => state,
   drive({ accelerationMps2, steeringRad }, forS) {
@@ -33,12 +34,18 @@ const vehicle = new VehicleClient({
   approach: 'north',
   turn: 'left',
   body,
+  park: true,
   onEvent: (event) => console.error(event),
 });
-process.once('SIGINT', () => vehicle.leave());
+// Whatever ends the program, the car stops and others keep clear of it.
+for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => vehicle.stop());
 
 try {
-  console.log(vehicle.vin, await vehicle.drive());
+  const trip = await vehicle.drive();
+  console.log(vehicle.vin, trip);
+  // It has parked. A real car is still there, and stays an obstacle until `paim clear`.
+  if (trip.completed && body.isStandIn) vehicle.leave();
+  else await vehicle.stop();
 } catch (error) {
   console.error(error.message);
   process.exitCode = 1;

@@ -16,6 +16,7 @@ const noise = () => (2 * Math.random() - 1) * Math.sqrt(3) * NOISE;
 
 /** @implements {import('paim').Body} */
 class ModelCar {
+  isStandIn = true;
   accelerationMps2 = 0;
   steeringRad = 0;
 
@@ -50,12 +51,14 @@ class ModelCar {
   }
 }
 
+const body = new ModelCar();
 const vehicle = new VehicleClient({
   broker: process.argv[2] ?? 'mqtt://127.0.0.1:1883',
   approach: 'south',
   turn: 'left',
-  body: new ModelCar(),
+  body,
   scale: SCALE,
+  park: true,
   // The junction's centre is 4.2 m and 4.5 m from the lab's origin, and its east points along the lab's y axis.
   placement: { xM: 4.2, yM: 4.5, rotationRad: Math.PI / 2 },
   declared: {
@@ -67,10 +70,15 @@ const vehicle = new VehicleClient({
   },
   onEvent: (event) => console.error(JSON.stringify(event)),
 });
-process.once('SIGINT', () => vehicle.leave());
+// Whatever ends the program, the car stops and others keep clear of it.
+for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => vehicle.stop());
 
 try {
-  console.log(JSON.stringify(await vehicle.drive()));
+  const trip = await vehicle.drive();
+  console.log(JSON.stringify(trip));
+  // It has parked. A real car is still there, and stays an obstacle until `paim clear`.
+  if (trip.completed && body.isStandIn) vehicle.leave();
+  else await vehicle.stop();
 } catch (error) {
   console.error(error.message);
   process.exitCode = 1;

@@ -1,7 +1,15 @@
 /** What a run needs, once a scenario and the command line have been worked out. */
 import type { JunctionSpec, Turn } from '../../protocol/junction.js';
-import type { Laps } from '../vehicle/tour/itinerary.js';
 import type { GivenPlan } from './signal-plan.js';
+
+/** The laps of a fleet's car. */
+export interface Laps {
+  /** Shares by turn, in any unit. */
+  readonly turns: Partial<Record<Turn, number>>;
+  readonly seed: number;
+  /** It begins no lap later than this after its first. Left out for no end. */
+  readonly forS?: number;
+}
 
 export interface Arrival {
   /** Names the vehicle in traces. */

@@ -4,8 +4,9 @@ import type { Message } from '../../../protocol/messages.js';
 import { nowS, Ticker } from '../../runtime/clock.js';
 import { Link, type LinkOptions } from '../../runtime/link.js';
 import type { Run } from '../../runtime/run.js';
-import { VehicleAgent } from '../../vehicle/agent.js';
 import { keptOutBy } from '../../vehicle/kept-out.js';
+import { randomLaps } from '../../vehicle/tour/itinerary.js';
+import { Tour } from '../../vehicle/tour/tour.js';
 import type { Launch } from '../fleet.js';
 import type { Host, HostContext } from './host.js';
 
@@ -21,7 +22,7 @@ function nextPhaseS(): number {
 }
 
 interface Hosted {
-  readonly agent: VehicleAgent;
+  readonly tour: Tour;
   readonly link: Link;
   readonly ticker: Ticker;
 }
@@ -43,10 +44,10 @@ export class LiveAgents implements Host {
     const { broker, topics, junction, platoonSize, bodies } = this.context;
     const { run, onRefusal } = this.owner;
     const { vin } = order;
-    const onMessage = run.guard((message: Message) => agent.receive(message, ticker.catchUp()));
+    const onMessage = run.guard((message: Message) => tour.receive(message, ticker.catchUp()));
     const onBeat = run.guard((beatS: number) => {
-      agent.tick(beatS);
-      if (agent.finished) void this.retire(vin);
+      tour.tick(beatS);
+      if (tour.agent.finished) void this.retire(vin);
     });
     const ticker: Ticker = new Ticker(onBeat, this.phaseOf(order.course.route.from.id));
     const onTrouble = (trouble?: string): void => this.context.onTrouble(vin, trouble);
@@ -58,7 +59,7 @@ export class LiveAgents implements Host {
       onConnect: onTrouble,
       onDisconnect: onTrouble,
     });
-    const agent: VehicleAgent = new VehicleAgent({
+    const tour: Tour = new Tour({
       ...order,
       // A fleet never uses a VIN twice.
       boot: 1,
@@ -66,21 +67,22 @@ export class LiveAgents implements Host {
       junction,
       platoonSize,
       figures: bodies.get(order.course.vehicleClass.name),
+      itinerary: order.laps && randomLaps(order.laps, order.name),
       port: link,
       onEvent: (event) => {
         // It would block its lane for ever. The agent is in the middle of a step.
-        if (keptOutBy(event)) queueMicrotask(() => agent.leave(nowS()));
+        if (keptOutBy(event)) queueMicrotask(() => tour.agent.leave(nowS()));
         this.context.onEvent(vin, event);
       },
     });
-    this.vehicles.set(vin, { agent, link, ticker });
-    agent.start();
+    this.vehicles.set(vin, { tour, link, ticker });
+    tour.start();
     link.start();
     ticker.start();
   }
 
   recall(): void {
-    for (const { agent } of this.vehicles.values()) agent.leave(nowS());
+    for (const { tour } of this.vehicles.values()) tour.agent.leave(nowS());
   }
 
   async close(): Promise<void> {
@@ -95,7 +97,8 @@ export class LiveAgents implements Host {
   }
 
   private retire(vin: string): Promise<void> {
-    const { agent, link, ticker } = this.vehicles.get(vin) as Hosted;
+    const { tour, link, ticker } = this.vehicles.get(vin) as Hosted;
+    const { agent } = tour;
     this.vehicles.delete(vin);
     ticker.stop();
     this.context.onGone(vin, agent.refusal && `the manager turned it away (${agent.refusal})`);

@@ -2,6 +2,7 @@
 import type { BodyFigures } from '../../../protocol/body.js';
 import type { Junction } from '../../../protocol/geometry/junction.js';
 import { InputError } from '../../runtime/errors.js';
+import { atFullSize } from '../../scenario/lab-units.js';
 import { classesOf, resolveSetup, type Overrides } from '../../scenario/resolve.js';
 import type { Scenario } from '../../scenario/schema.js';
 import type { Arrival } from '../../scenario/setup.js';
@@ -24,8 +25,9 @@ export function demandOn(
   const { lanes, movements, leftHandTraffic, rules } = junction.spec;
   const setup = resolveSetup(
     {
-      ...scenario,
+      ...atFullSize(scenario),
       junction: { lanes, movements, leftHandTraffic },
+      returnRoads: undefined,
       rules,
       pedestrians: undefined,
       signalPlan: undefined,
@@ -40,13 +42,14 @@ export function demandOn(
     );
   }
   const { durationS, platoonSize } = setup;
-  const classes = classesOf({ ...scenario, body: overrides.body ?? scenario.body });
+  const classes = classesOf({ ...atFullSize(scenario), ...(overrides.body && { body: overrides.body }) });
   const bodies = new Map(classes.map(({ name, body }) => [name, body]));
   if (approach === undefined) return { arrivals: setup.arrivals(), durationS, platoonSize, bodies };
 
   checkApproach(junction, approach);
   // An endless demand with nothing on this arm would be searched for ever.
-  const hasDemand = setup.flows.some((flow) => flow.approach === approach && flow.vehPerH > 0);
+  const hasDemand =
+    setup.flows.length === 0 || setup.flows.some((flow) => flow.approach === approach && flow.vehPerH > 0);
   return { arrivals: hasDemand ? from(approach, setup.arrivals()) : [], durationS, platoonSize, bodies };
 }
 

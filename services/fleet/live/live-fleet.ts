@@ -249,7 +249,7 @@ export class LiveFleet implements JunctionService<Tally> {
       );
     const keptOut = keptOutBy(event);
     if (keptOut) this.keptOut.set(vin, `it ${keptOut}`);
-    if (event.type === 'left' && event.completed) {
+    if (event.type === 'lap' || (event.type === 'left' && event.completed)) {
       this.tally.completed++;
       this.trips.inc();
       this.movedAtS = nowS();

@@ -20,6 +20,7 @@ export interface Job {
   readonly vehicleClass: string;
   readonly platoonSize: number;
   readonly figures: BodyFigures | undefined;
+  readonly laps: Launch['laps'];
   /** From when the job was sent: steady clocks differ between processes. */
   readonly wantedInS: number;
 }
@@ -65,7 +66,7 @@ export class LiveProcesses implements Host {
     await Promise.all([...this.children].map(({ exited }) => exited));
   }
 
-  private jobOf({ vin, name, course, wantedAtS }: Launch): Job {
+  private jobOf({ vin, name, course, wantedAtS, laps }: Launch): Job {
     const { broker, topics, platoonSize, bodies } = this.context;
     return {
       broker,
@@ -76,6 +77,7 @@ export class LiveProcesses implements Host {
       vehicleClass: course.vehicleClass.name,
       platoonSize,
       figures: bodies.get(course.vehicleClass.name),
+      laps,
       wantedInS: wantedAtS - nowS(),
     };
   }

@@ -4,6 +4,7 @@ import { nowS } from '../../runtime/clock.js';
 import { messageOf, RunError } from '../../runtime/errors.js';
 import { aborted, shutdownSignal } from '../../runtime/shutdown.js';
 import { LiveVehicle } from '../../vehicle/live/live-vehicle.js';
+import { randomLaps } from '../../vehicle/tour/itinerary.js';
 import type { Job, WorkerNews } from './processes.js';
 
 function tell(news: WorkerNews): void {
@@ -18,10 +19,11 @@ async function work(job: Job): Promise<void> {
     waitS: Infinity,
     onEvent: tell,
     onTrouble: (trouble) => tell({ type: 'link', trouble }),
-    chooseCourse(junction) {
+    bodyOn: () => ({ figures: job.figures }),
+    errandOn(junction) {
       const course = junction.course(job.movementId, job.vehicleClass);
       if (!course) throw new RunError('the map has changed');
-      return course;
+      return { course, itinerary: job.laps && randomLaps(job.laps, job.name) };
     },
   });
   void aborted(shutdownSignal()).then(() => vehicle.leave());

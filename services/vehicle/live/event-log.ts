@@ -7,9 +7,9 @@ import { keptOutText, NO_ROOM_TEXT, roundedFigures } from '../kept-out.js';
 
 const WAITING_BECAUSE: Partial<Record<Reason, string>> = {
   wait: 'its turn has not come',
-  held: 'an operator holds the junction',
+  held: 'an operator holds or has stopped the junction',
   recovering: 'the manager is waiting out reservations that it does not know',
-  blocked: 'a silent or stranded vehicle is in the way',
+  blocked: 'an obstacle, or a silent or stranded vehicle, is in the way',
   clock: "its estimate of the manager's clock is too uncertain",
 };
 
@@ -41,6 +41,11 @@ export function eventLogger(log: Logger): (event: VehicleEvent) => void {
           { body: roundedFigures(event.body) },
           `measured its body: a lag of ${event.lagS.toFixed(2)} s`,
         );
+      case 'learnt':
+        return log.info({ body: roundedFigures(event.body) }, 'learnt its flaws; declare them next time');
+      case 'diagnosis':
+        // The client gives this as advice.
+        return;
       case 'widened':
         return log.warn({ envelope: event.envelope }, 'did not keep its envelope, and asks for a wider one');
       case 'keptOut':
@@ -50,6 +55,16 @@ export function eventLogger(log: Logger): (event: VehicleEvent) => void {
           `will not enter the zone: its clock may be ${event.errorS.toFixed(2)} s off the manager's, and the ` +
             `limit is ${event.limitS} s; the link to the manager is too slow or the clock is unsteady`,
         );
+      case 'stopped':
+        return log.warn('is stopped by an operator');
+      case 'resumed':
+        return log.info('may go on');
+      case 'placed':
+        return log.info({ lane: event.laneId }, 'begins a trip from where it stands');
+      case 'lap':
+        return log.info('ended its trip, and goes round again');
+      case 'parked':
+        return log.info('ended its trip, and has parked');
       case 'left':
         return log.info(event.completed ? 'ended its trip' : 'left the road before the end of its trip');
     }

@@ -6,6 +6,7 @@ import {
   type BodyDeclaration,
   type BodyFigures,
 } from '../../../protocol/body.js';
+import { MAX_SCALE } from '../../../protocol/limits.js';
 import { InputError } from '../../runtime/errors.js';
 import { inPlace, validate } from '../../scenario/validate.js';
 import type { Body } from '../body/body.js';
@@ -19,7 +20,10 @@ export interface OwnBodyOptions {
    * way, and without this is driven cautiously until then. A simulated one behaves as this says.
    */
   readonly declared?: BodyDeclaration;
-  /** 18 for a 1:18 model. The body, declared figures, events and the trip's result are then in the lab's metres. */
+  /**
+   * 18 for a 1:18 model. The body, declared figures, events and the trip's result are then in the lab's metres. By
+   * default a body of your own has the scale of the manager's scenario.
+   */
   readonly scale?: number;
   /** Where the junction is in the body's frame. At its origin, with east along x, by default. */
   readonly placement?: Placement;
@@ -32,7 +36,6 @@ export interface OwnBody {
   readonly scale: number;
 }
 
-const MAX_SCALE = 100;
 const SCALE_TEXT = `must be from 1 to ${MAX_SCALE}, such as 18 for a 1:18 model`;
 const TURN_TEXT = 'must be in radians, within one turn either way';
 
@@ -51,18 +54,29 @@ const frameSchema = z.object({
     .optional(),
 });
 
-/** Throws an InputError that names the option. */
-export function ownBodyOf({ body, declared, ...frame }: OwnBodyOptions): OwnBody {
-  const { scale = 1, placement } = validate(frameSchema, frame);
-  if (!body && (scale !== 1 || placement))
+/**
+ * Checks what can be checked before the map has come, and gives a function for the rest. Both throw an InputError
+ * that names the option. `watched` may put something between the body and the agent.
+ */
+export function ownBodyOf(
+  { body, declared, ...frame }: OwnBodyOptions,
+  watched: (body: Body) => Body,
+): (mapScale?: number) => OwnBody {
+  const { scale: given, placement } = validate(frameSchema, frame);
+  if (!body && ((given ?? 1) !== 1 || placement))
     throw new InputError('scale and placement need a body of your own');
   const lacks =
     body && (['enter', 'read', 'drive'] as const).find((name) => typeof body[name] !== 'function');
   if (lacks) throw new InputError(`body has no ${lacks}(); a name or figures go in "declared"`);
-  return {
-    body: body && new ScaledBody(body, scale, placement),
-    figures: declaredAt(declared, scale),
-    scale,
+  // A model's figures may be out of range until they are scaled.
+  if (given !== undefined || !body || typeof declared !== 'object') declaredAt(declared, given ?? 1);
+  return (mapScale = 1) => {
+    const scale = given ?? (body ? mapScale : 1);
+    return {
+      body: body && new ScaledBody(watched(body), scale, placement),
+      figures: declaredAt(declared, scale),
+      scale,
+    };
   };
 }
 

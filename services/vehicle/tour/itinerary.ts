@@ -1,7 +1,9 @@
 /** Which way a vehicle goes on each of its trips, and when it has made enough of them. */
 import type { Route } from '../../../protocol/geometry/route.js';
 import type { Turn } from '../../../protocol/junction.js';
+import { drawnByShare } from '../../runtime/drawn.js';
 import { seededRandom, type Random } from '../../runtime/random.js';
+import type { Laps } from '../../scenario/setup.js';
 
 export interface Itinerary {
   /** Picks the route of a trip that has been preceded by `made` others. There is at least one to pick from. */
@@ -10,28 +12,7 @@ export interface Itinerary {
   goesOn(made: number, sinceS: number): boolean;
 }
 
-/** The laps of a fleet's car. */
-export interface Laps {
-  /** Shares by turn, in any unit. */
-  readonly turns: Partial<Record<Turn, number>>;
-  readonly seed: number;
-  /** It begins no lap later than this after its first. Left out for no end. */
-  readonly forS?: number;
-}
-
 export const ONE_TRIP: Itinerary = { choose: ([first]) => first, goesOn: () => false };
-
-/** If no item has a share, all have the same. */
-export function drawnByShare<Item>(
-  items: readonly Item[],
-  shareOf: (item: Item) => number,
-  random: Random,
-): Item {
-  const given = items.map(shareOf);
-  const shares = given.some((share) => share > 0) ? given : given.map(() => 1);
-  let left = random() * shares.reduce((sum, share) => sum + share);
-  return items.find((_, i) => (left -= shares[i]) < 0) ?? items[0];
-}
 
 export function randomLaps({ turns, seed, forS = Infinity }: Laps, name: string): Itinerary {
   const random = seededRandom(seed, `laps/${name}`);
