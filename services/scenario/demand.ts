@@ -1,4 +1,4 @@
-/** Turns each of the three forms of demand into arrivals and mean flows. */
+/** Turns uniform, interval and listed demand into arrivals and mean flows. */
 import type { Turn } from '../../protocol/junction.js';
 import { InputError } from '../runtime/errors.js';
 import { hint, quoted } from './files/wording.js';
@@ -11,8 +11,8 @@ import type { Trip, Trips } from './trips.js';
 import { inPlace, placed } from './validate.js';
 
 const DEFAULT_FLOW_VEH_PER_H = 600;
-const DEFAULT_DURATION_S = 3600;
-const DEFAULT_TURNS: Partial<Record<Turn, number>> = { straight: 70, right: 20, left: 10 };
+export const DEFAULT_DURATION_S = 3600;
+export const DEFAULT_TURNS: Partial<Record<Turn, number>> = { straight: 70, right: 20, left: 10 };
 const CARS: ClassMix = { car: 1 };
 
 export interface DemandContext {

@@ -7,7 +7,10 @@ import { ALWAYS_ADMITTED, DEFAULT_CLASSES, DEFAULT_RULES } from './defaults.js';
 import { intervalDemand, listedDemand, uniformDemand, type Demand, type DemandContext } from './demand.js';
 import { hint, quoted } from './files/wording.js';
 import { inCaseOf } from './letter-case.js';
+import { atFullSize, inLabUnits, scaleOf } from './lab-units.js';
+import { lapDemand } from './laps.js';
 import { buildLayout } from './layout/layout.js';
+import { withReturnRoads } from './layout/return-roads.js';
 import type { ListedArrival, Scenario } from './schema.js';
 import type { Setup } from './setup.js';
 import { resolvePlan } from './signal-plan.js';
@@ -35,7 +38,8 @@ export interface Overrides {
 }
 
 /** Every class that the scenario's demand may name. */
-export function classesOf({ classes = {}, body: common }: Scenario): VehicleClass[] {
+export function classesOf(scenario: Scenario): VehicleClass[] {
+  const { classes = {}, body: common } = atFullSize(scenario);
   const bodyOf = (body?: BodyDeclaration): Pick<VehicleClass, 'body'> =>
     body ? { body: figuresOf(body) } : {};
   const builtIn = new Map(DEFAULT_CLASSES.map((each) => [each.name, { ...each, ...bodyOf(common) }]));
@@ -61,7 +65,7 @@ function roadsOf({ junction }: Scenario): Pick<JunctionSpec, 'lanes' | 'movement
 
 /** For a scenario that has loaded. */
 export function tripsOf(scenario: Scenario): Trips {
-  return new Trips(roadsOf(scenario));
+  return new Trips(roadsOf(atFullSize(scenario)));
 }
 
 function junctionOf(
@@ -69,9 +73,12 @@ function junctionOf(
   roads: ReturnType<typeof roadsOf>,
   classes: VehicleClass[],
 ): JunctionSpec {
-  const { lanes, movements, leftHandTraffic } = roads;
+  const { movements, leftHandTraffic } = roads;
   const name = scenario.name ?? (scenario.junction ? 'Junction' : 'Reference junction');
   const rules = { ...DEFAULT_RULES, ...scenario.rules };
+  const lanes = withReturnRoads(roads.lanes, scenario.returnRoads ?? [], { rules, classes });
+  if (lanes.some(({ nextLane }) => nextLane !== undefined) && !(rules.failSafe ??= true))
+    throw new InputError('rules.failSafe cannot be false with return roads, where any car may have to stop');
   return validate(junctionSchema, { name, leftHandTraffic, lanes, movements, classes, rules }, (path) => {
     const [field, index, ...rest] = path;
     if (field === 'classes' && typeof index === 'number') return [field, classes[index].name, ...rest];
@@ -94,14 +101,26 @@ function withRoadside(scenario: Scenario, roads: JunctionSpec): JunctionSpec {
   return validate(junctionSchema, { ...roads, roadside }, ([, ...path]) => ['junction', ...path]);
 }
 
-function demandOf({ demand = {} }: Scenario, { arrivals }: Overrides, context: DemandContext): Demand {
+function demandOf(
+  { demand = {} }: Scenario,
+  { arrivals }: Overrides,
+  context: DemandContext,
+  roads: JunctionSpec,
+): Demand {
   if (arrivals) return listedDemand({ arrivals }, context);
   if ('arrivals' in demand) return listedDemand(demand, context);
+  if ('cars' in demand) return lapDemand(demand, roads, context);
   return 'intervals' in demand ? intervalDemand(demand, context) : uniformDemand(demand, context);
 }
 
 /** `written` must fit `scenarioSchema`. Throws an InputError where its parts do not fit each other. */
 export function resolveSetup(written: Scenario, overrides: Overrides = {}): Setup {
+  const scale = scaleOf(written);
+  const setup = inLabUnits(scale, () => resolveFullSize(atFullSize(written), overrides));
+  return scale === 1 ? setup : { ...setup, junction: { ...setup.junction, scale } };
+}
+
+function resolveFullSize(written: Scenario, overrides: Overrides): Setup {
   const { body = written.body, failSafe, pedestrians: perHour } = overrides;
   // To send nobody, a junction needs no crossings that it did not have.
   const repeopled = perHour !== undefined && (perHour > 0 || written.pedestrians !== undefined);
@@ -123,10 +142,11 @@ export function resolveSetup(written: Scenario, overrides: Overrides = {}): Setu
       known.filter(({ name }) => asked.has(name) || used.has(name)),
     );
   // A faulty junction is reported before the demand that it cannot carry.
-  const trips = new Trips(admit(new Set()));
+  const bare = admit(new Set());
+  const trips = new Trips(bare);
   const seed = overrides.seed ?? scenario.seed ?? 1;
   const context = { ...overrides, trips, seed, classNames };
-  const { classesUsed, ...demand } = demandOf(scenario, overrides, context);
+  const { classesUsed, ...demand } = demandOf(scenario, overrides, context, bare);
   const junction = withRoadside(scenario, admit(classesUsed));
   const volumes = pedestriansPerH(scenario, junction.roadside?.crossings ?? []);
   return {

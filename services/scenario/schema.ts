@@ -12,8 +12,15 @@ import {
   TURNS,
   vehicleClassSchema,
 } from '../../protocol/junction.js';
-import { MAX_CROSSINGS, MAX_LANES, MAX_MOVEMENTS, MAX_PLATOON_SIZE } from '../../protocol/limits.js';
+import {
+  MAX_CROSSINGS,
+  MAX_LANES,
+  MAX_MOVEMENTS,
+  MAX_PLATOON_SIZE,
+  MAX_SCALE,
+} from '../../protocol/limits.js';
 import { layoutSchema } from './layout/layout.js';
+import { returnRoadSchema } from './layout/return-roads.js';
 import {
   MAX_ARRIVALS,
   MAX_DURATION_S,
@@ -85,6 +92,12 @@ const listedDemandSchema = z.strictObject({
   durationS: duration.optional().describe('How long demand lasts. Until the last arrival by default.'),
 });
 
+const lapDemandSchema = z.strictObject({
+  cars: z.int().min(1).max(200).describe('How many go round and round by the return roads.'),
+  class: label.optional().describe('car by default.'),
+  ...uniformDemandSchema.pick({ turns: true, durationS: true }).shape,
+});
+
 const explicitJunctionSchema = z.strictObject({
   drivers: driversSchema.optional(),
   leftHandTraffic: z.boolean().optional(),
@@ -135,10 +148,21 @@ export const scenarioSchema = z.strictObject({
     .max(200)
     .optional()
     .describe('What an import guessed or left out, in plain sentences, the gravest first. For reports.'),
+  scale: z
+    .number()
+    .min(1)
+    .max(MAX_SCALE)
+    .optional()
+    .describe("10 for a 1:10 model. The file's lengths, speeds and accelerations are then the model's."),
   junction: z
     .union([form(layoutSchema), form(explicitJunctionSchema)])
     .optional()
     .describe('A brief layout, or every lane and movement. The reference junction by default.'),
+  returnRoads: z
+    .array(returnRoadSchema)
+    .max(MAX_LANES / 2)
+    .optional()
+    .describe('Roads that lead from exits back to entries. They imply rules.failSafe.'),
   rules: rulesSchema.partial().optional(),
   body: bodyDeclarationSchema
     .optional()
@@ -161,7 +185,12 @@ export const scenarioSchema = z.strictObject({
   platoonSize: z.int().min(1).max(MAX_PLATOON_SIZE).optional(),
   seed: z.int().min(0).max(MAX_SEED).optional(),
   demand: z
-    .union([form(uniformDemandSchema), form(intervalDemandSchema), form(listedDemandSchema)])
+    .union([
+      form(uniformDemandSchema),
+      form(intervalDemandSchema),
+      form(listedDemandSchema),
+      form(lapDemandSchema),
+    ])
     .optional(),
 });
 
@@ -171,4 +200,5 @@ export type UniformDemand = z.infer<typeof uniformDemandSchema>;
 export type DemandInterval = z.infer<typeof intervalSchema>;
 export type IntervalDemand = z.infer<typeof intervalDemandSchema>;
 export type ListedArrival = z.infer<typeof listedArrivalSchema>;
+export type LapDemand = z.infer<typeof lapDemandSchema>;
 export type ListedDemand = z.infer<typeof listedDemandSchema>;

@@ -108,7 +108,8 @@ describe('the shipped files', () => {
     'examples/%s has traffic',
     (name) => {
       const setup = resolveSetup(loadScenario(join('examples', name)), { durationS: 120 });
-      expect([...setup.arrivals()].length).toBeGreaterThan(20);
+      const arrivals = [...setup.arrivals()];
+      expect(arrivals.length).toBeGreaterThan(arrivals[0].laps ? 5 : 20);
     },
   );
 

@@ -8,7 +8,8 @@ export const MAX_ARM_LANES = 8;
 const armName = z.string().min(1).max(60);
 const turn = z.enum(TURNS);
 const speedLimit = z.number().min(1).max(45);
-const length = z.number().min(30).max(2000);
+/** What a lane needs depends on the rules and the classes, and is checked with them. */
+const length = z.number().min(1).max(2000);
 const stopLine = z.number().min(3).max(90);
 
 const arrow = z.union([turn, z.strictObject({ turn, exit: armName })], {
