@@ -8,6 +8,6 @@ export function registerHold(program: Command): void {
     .description('grant no more crossings; vehicles that hold one still cross')
     .action((options: BrokerOptions) => operate(options, 'hold'));
   addBrokerOptions(program.command('resume'))
-    .description('grant crossings again after a hold')
+    .description('let traffic go on after a hold or a stop')
     .action((options: BrokerOptions) => operate(options, 'resume'));
 }

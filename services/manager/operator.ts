@@ -1,9 +1,11 @@
 /** Operators' commands, and the status that they and viewers see. */
-import { MAX_VEHICLES } from '../../protocol/limits.js';
+import { MAX_OBSTACLES, MAX_VEHICLES } from '../../protocol/limits.js';
 import type { MessageOf, Status } from '../../protocol/messages.js';
 import type { Dispatcher } from './dispatcher.js';
 import { headsOf } from './policies/greens.js';
 import type { RunningPolicy } from './policies/running-policy.js';
+import { barrierOn } from './state/order-book.js';
+import type { Term } from './state/term.js';
 import { isHeard, type Track } from './state/vehicles.js';
 import { isKeptOut, isWidened } from './traffic/envelopes.js';
 
@@ -54,6 +56,9 @@ export function statusOf(
     offPlan: [...vehicles.all()].flatMap(({ vin, offPlan: cause }) => (cause ? { vin, cause } : [])),
     widened: vinsOf((track) => isWidened(track, term.junction) && !isKeptOut(track)),
     keptOut: vinsOf(isKeptOut),
+    stopped: term.orders.stopped,
+    obstacles: [...term.orders.obstacles],
+    parked: vinsOf(({ state }) => state?.parked === true),
     roadsideSilent: people?.roadsideSilent || undefined,
     unprotected: term.junction.rules.failSafe ? undefined : vinsOf(({ fleetId }) => !fleetId),
     waits: scheduler.losses.shown(),
@@ -61,14 +66,31 @@ export function statusOf(
 }
 
 function clear({ term, rosters }: Dispatcher, vin: string, nowS: number): Outcome {
+  if (term.orders.clear(vin)) return { ok: true, detail: `${vin} is cleared` };
   const track = term.vehicles.get(vin);
   if (track && isHeard(track, nowS)) {
     return { ok: false, detail: `${vin} is still broadcasting, so it is still there; stop it first` };
   }
   if (track) term.remove(track, 'cleared', nowS);
   else if (rosters.missing().includes(vin)) term.vehicles.noteDeparture(vin, undefined, -1, nowS);
-  else return { ok: false, detail: `no vehicle ${vin} is known` };
+  else return { ok: false, detail: `no vehicle ${vin} is known, and no such obstacle` };
   return { ok: true, detail: `${vin} is cleared` };
+}
+
+function block({ junction, orders, vehicles }: Term, command: MessageOf<'command'>): Outcome {
+  const obstacle = command.obstacle ?? barrierOn(junction, command.argument);
+  if (!obstacle) {
+    const lanes = junction.spec.lanes.map(({ id }) => id).join(', ');
+    return {
+      ok: false,
+      detail: `there is no lane "${command.argument}"; the lanes are ${lanes}`.slice(0, 2000),
+    };
+  }
+  const { id, laneId } = obstacle;
+  if (vehicles.get(id)) return { ok: false, detail: `${id} is a vehicle; give the obstacle another name` };
+  if (!orders.block(obstacle))
+    return { ok: false, detail: `a junction holds at most ${MAX_OBSTACLES} obstacles` };
+  return { ok: true, detail: `${id} is ${laneId ? 'closed' : 'marked'} until \`paim clear ${id}\`` };
 }
 
 export function obey(
@@ -105,10 +127,11 @@ export function obey(
       return { ok: true, detail: 'the junction is held; confirmed vehicles finish their crossing' };
     case 'resume':
       term.held = false;
+      term.orders.resume(nowS);
       return { ok: true, detail: 'the junction is open' };
     case 'clear':
       return clear(dispatcher, argument, nowS);
-    default:
-      return { ok: false, detail: 'this manager does not know that command' };
+    case 'block':
+      return block(term, command);
   }
 }
