@@ -3,5 +3,19 @@
 from .episodes import Result, simulate
 from .policy import Candidate, View, serve
 from .process import InputError, PaimError
+from .vehicle import Body, Command, Reading, Trip, Vehicle
 
-__all__ = ["Candidate", "InputError", "PaimError", "Result", "View", "serve", "simulate"]
+__all__ = [
+    "Body",
+    "Candidate",
+    "Command",
+    "InputError",
+    "PaimError",
+    "Reading",
+    "Result",
+    "Trip",
+    "Vehicle",
+    "View",
+    "serve",
+    "simulate",
+]
