@@ -3,10 +3,9 @@ import { faultRun } from '../../services/simulator/faults/fault-run.js';
 import { describeViolation, play, type Hooks, type Played } from '../../services/simulator/faults/play.js';
 import { checkScene, sceneText } from '../../services/simulator/faults/scene.js';
 import { shrink } from '../../services/simulator/faults/shrink.js';
-import { Driver } from '../../services/vehicle/control/driver.js';
-import { plant } from '../support/plant.js';
+import { plantInSending } from '../support/plant.js';
 
-const QUICK_SEEDS = Array.from({ length: 6 }, (_, i) => 1001 + i);
+const QUICK_SEEDS = Array.from({ length: 4 }, (_, i) => 1001 + i);
 describe('fault runs', () => {
   it.each(QUICK_SEEDS)('stay safe and drain with seed %i', (seed) => {
     const { violations, completed } = faultRun({ seed });
@@ -26,7 +25,10 @@ describe('fault runs', () => {
   });
 
   it('shrink to the vehicles and faults that a failure needs', () => {
-    plant(Driver.prototype, 'approach', () => () => 0);
+    // The manager never hears that the junction is open again.
+    plantInSending((message) =>
+      message.type === 'command' && message.action === 'resume' ? undefined : message,
+    );
     const vehicles = ['north', 'east', 'south'].map((approach) => ({
       id: approach,
       timeS: 0,

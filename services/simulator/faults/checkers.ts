@@ -2,6 +2,7 @@
  * Watches a world from outside. It goes by true positions, by the wire and by the faults that were injected, and never
  * asks a manager or an agent anything, so that a bug there cannot hide itself. The parts are in ../judge/.
  */
+import type { State } from '../../../protocol/messages.js';
 import { Conduct } from '../judge/conduct.js';
 import { Failures } from '../judge/failures.js';
 import { History } from '../judge/history.js';
@@ -81,7 +82,7 @@ export class Checkers {
 
   /** Whether it last came to rest soon after somebody failed. */
   wasForcedToStop(vin: string): boolean {
-    const { movedS } = this.conductOf(vin);
+    const { movedS } = this.conducts.get(vin) as Conduct;
     return this.failures.all.some(({ onsetS }) => onsetS <= movedS && movedS - onsetS < KNOCK_ON_S);
   }
 
@@ -100,7 +101,9 @@ export class Checkers {
     const breach = this.invariant?.breach();
     if (breach) this.report('near miss', breach);
     for (const state of world.frame) {
-      const conduct = this.conductOf(state.sender);
+      // A new boot is a new trip, whose positions start again.
+      if (this.conducts.get(state.sender)?.boot !== state.boot) this.begin(state);
+      const conduct = this.conducts.get(state.sender) as Conduct;
       if (state.speedMps > 0) conduct.movedS = world.nowS;
       const limit = conduct.brokenLimit(state);
       if (limit) this.report('limits', `${state.name} is ${limit}`);
@@ -112,14 +115,8 @@ export class Checkers {
     }
   }
 
-  private conductOf(vin: string): Conduct {
-    let conduct = this.conducts.get(vin);
-    if (!conduct)
-      this.conducts.set(
-        vin,
-        (conduct = new Conduct(this.wire.of(vin) as Dossier, this.world.junction.rules)),
-      );
-    return conduct;
+  private begin({ sender, boot }: State): void {
+    this.conducts.set(sender, new Conduct(this.wire.of(sender) as Dossier, this.world.junction.rules, boot));
   }
 
   private weigh(verdict: Verdict): void {

@@ -10,8 +10,6 @@ import type { VirtualVehicle } from '../virtual-vehicle.js';
 
 /** For rounding, and for the drag that a load changes. */
 const SPARE = { lengthM: 0.05, accelerationMps2: 0.05 };
-/** The most that full wear changes: the share of braking, the share of steering, and where the wheels point. */
-const WEAR = { braking: 0.08, steering: 0.1, trimRad: 0.027 };
 /** Commands are remembered for longer than any dead time in which they may still wait. */
 const REMEMBERED_TICKS = 4;
 /** Stands for a body that may never stop. */
@@ -100,13 +98,13 @@ export class VehicleBound extends Bound {
   /** The body has been driven through the coming step already, so its future begins a tick after `seen`. */
   update(seen: State): void {
     const { vehicle, body, commandsMps2, steeringsRad } = this;
-    const { figures } = body;
+    const { figures, flaws } = body;
     const { vehicleClass, route, rules } = vehicle.course;
     const { xM, yM, headingRad, speedMps } = body.truth();
     const goneM = Math.sqrt((xM - seen.xM) ** 2 + (yM - seen.yM) ** 2);
     const command = vehicle.body.command ?? { accelerationMps2: 0, steeringRad: 0 };
     commandsMps2[this.ticks % REMEMBERED_TICKS] = command.accelerationMps2;
-    steeringsRad[this.ticks++ % REMEMBERED_TICKS] = Math.abs(command.steeringRad);
+    steeringsRad[this.ticks++ % REMEMBERED_TICKS] = this.wheelRad(command.steeringRad);
     this.xM = xM;
     this.yM = yM;
     this.cos = Math.cos(headingRad);
@@ -116,7 +114,7 @@ export class VehicleBound extends Bound {
     this.speedMps = speedMps;
     this.positionM = seen.positionM + goneM;
 
-    const { massError, accelerationLagS, deadTimeS, jerkLimitMps3 = Infinity, wear = 0 } = figures;
+    const { massError, accelerationLagS, deadTimeS, jerkLimitMps3 = Infinity } = figures;
     const slopePercent = Math.max(
       Math.abs(route.from.slopePercent ?? 0),
       Math.abs(route.to.slopePercent ?? 0),
@@ -131,21 +129,20 @@ export class VehicleBound extends Bound {
       brakingMps2 = Infinity;
       for (const entry of fallback) {
         brakingMps2 = Math.min(brakingMps2, -entry.accelerationMps2);
-        steeringRad = Math.max(steeringRad, Math.abs(entry.steeringRad));
+        steeringRad = Math.max(steeringRad, this.wheelRad(entry.steeringRad));
       }
       askedMps2 = Math.max(askedMps2, -brakingMps2);
-    }
+    } else steeringRad = Math.max(steeringRad, this.wheelRad(0));
     const limitMps2 = Math.min(figures.brakeLimitMps2 ?? Infinity, (figures.grip ?? Infinity) * GRAVITY_MPS2);
-    const sureMps2 = Math.min(limitMps2, brakingMps2 * (figures.brakeGain ?? 1) * (1 - WEAR.braking * wear));
+    const sureMps2 = Math.min(limitMps2, brakingMps2 * (fallback ? flaws.brakeGain : 1));
     const trueMps2 = (speedMps - seen.speedMps) / TICK_S;
     const held = speedMps === 0 && askedMps2 < -spareMps2;
     this.gainMps2 = held ? 0 : Math.max(0, trueMps2, askedMps2 / (1 - massError) + spareMps2);
     this.leastMps2 = Math.max(WEAKEST_MPS2, sureMps2 / (1 + massError) - spareMps2);
-    const brakeGain = (figures.brakeGain ?? 1) * (1 + WEAR.braking * wear);
     this.mostMps2 =
       Math.max(
         -trueMps2,
-        (Math.max(rules.emergencyBrakingMps2, watchdogMps2) * brakeGain) / (1 - massError),
+        Math.max(rules.emergencyBrakingMps2 * flaws.brakeGain, watchdogMps2) / (1 - massError),
       ) + spareMps2;
     // A limit on jerk holds back this much braking beyond what the lag does.
     const stepMps2 = this.gainMps2 + brakingMps2;
@@ -154,14 +151,18 @@ export class VehicleBound extends Bound {
     this.lagS = afterS - TICK_S + deadTimeS + accelerationLagS + rampS;
     this.close();
 
-    const trimRad = Math.abs(figures.steeringTrimRad ?? 0) + WEAR.trimRad * wear;
-    const wheelRad = steeringRad * (figures.steeringGain ?? 1) * (1 + WEAR.steering * wear) + trimRad;
     const turnRad = Math.abs(Math.sin(headingRad - seen.headingRad));
     this.curvature = Math.max(
-      Math.tan(Math.min(1.5, wheelRad)) / vehicleClass.wheelbaseM,
+      Math.tan(Math.min(1.5, steeringRad)) / vehicleClass.wheelbaseM,
       goneM > 0 ? turnRad / goneM : 0,
     );
     if (!fallback) this.curvature = Math.max(this.curvature, this.bend());
+  }
+
+  /** How far from straight its wheels truly turn for a command. */
+  private wheelRad(steeringRad: number): number {
+    const { steeringGain, steeringTrimRad } = this.body.flaws;
+    return Math.abs(steeringRad * steeringGain + steeringTrimRad);
   }
 
   /** The sharpest bend of its path within its reach. A fallback's steering shows that by itself. */

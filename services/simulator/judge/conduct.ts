@@ -36,6 +36,7 @@ export class Conduct {
   constructor(
     private readonly dossier: Dossier,
     private readonly rules: Rules,
+    readonly boot: number,
   ) {}
 
   /** The limit that it broke in this step, if any. No mishap excuses that. */

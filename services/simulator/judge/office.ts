@@ -109,11 +109,10 @@ export class Office {
     const known = this.seats.get(client);
     const host = known ? undefined : this.world.managers.find((each) => each.client === client);
     if (!host) return known;
-    const { nowS } = this.world;
     const seat = {
       host,
       active: false,
-      beatS: nowS,
+      beatS: -Infinity,
       echoedS: -Infinity,
       ableSinceS: Infinity,
       mapEpoch: undefined,
