@@ -33,8 +33,8 @@ interface Outcome {
   readonly delayS: number;
   readonly collisions: number;
   readonly agentShare: number;
-  /** By movement, as "FROM TO": the longest delay of a trip that took it. */
-  readonly longestS: Record<string, number>;
+  /** By movement, as "FROM TO": the delay of each trip that took it. */
+  readonly byMovementS: Record<string, number[]>;
 }
 
 /** Those that a light controls, from one edge to the next. */
@@ -65,17 +65,17 @@ async function measure(args: readonly string[], movements: Set<string>, folder: 
         sum(['timeLoss', 'departDelay'].map((key) => Number(trip.required(key)))),
       );
   });
-  const longestS: Outcome['longestS'] = {};
+  const byMovementS: Outcome['byMovementS'] = {};
   await readXml(routes, (vehicle) => {
     const edges = vehicle.all('route').flatMap((route) => route.list('edges'));
     for (const id of edges.map((edge, i) => `${edge} ${edges[i + 1]}`).filter((pair) => movements.has(pair)))
-      longestS[id] = Math.max(longestS[id] ?? 0, delaysS.get(vehicle.required('id')) ?? 0);
+      (byMovementS[id] ??= []).push(delaysS.get(vehicle.required('id')) ?? Infinity);
   });
   return {
     delayS: summary.completed === summary.offered ? summary.delayMeanS : Infinity,
     collisions: summary.collisions + summary.otherCollisions,
     agentShare: summary.agentCrossings / summary.offered,
-    longestS,
+    byMovementS,
   };
 }
 
@@ -87,14 +87,17 @@ async function kept(name: string, work: () => Promise<Outcome>): Promise<Outcome
   return JSON.parse(readFileSync(path, 'utf8')) as Outcome;
 }
 
-/** The movement whose longest delay has grown by the largest factor. */
+/** The movement whose longest delay has grown by the largest factor, and how many have more than doubled theirs. */
 function worstMovement(ours: readonly Outcome[], theirs: readonly Outcome[]): string {
-  const longestS = (runs: readonly Outcome[], id: string): number =>
-    Math.max(...runs.map((one) => one.longestS[id] ?? 0));
-  const [oursS, theirsS] = [...new Set(theirs.flatMap((one) => Object.keys(one.longestS)))]
-    .map((id) => [longestS(ours, id), longestS(theirs, id)])
-    .reduce((a, b) => (b[0] * a[1] > a[0] * b[1] ? b : a));
-  return `${(oursS / theirsS).toFixed(2)} (${oursS.toFixed(0)} s against ${theirsS.toFixed(0)})`;
+  const movements = [...new Set(theirs.flatMap((one) => Object.keys(one.byMovementS)))].map((id) => {
+    const [oursS, theirsS] = [ours, theirs].map((runs) => runs.flatMap((one) => one.byMovementS[id] ?? []));
+    return { trips: theirsS.length, oursS: Math.max(...oursS), theirsS: Math.max(...theirsS) };
+  });
+  const { trips, oursS, theirsS } = movements.reduce((a, b) =>
+    b.oursS / b.theirsS > a.oursS / a.theirsS ? b : a,
+  );
+  const doubled = movements.filter((one) => one.oursS > 2 * one.theirsS).length;
+  return `${oursS.toFixed(0)} s against ${theirsS.toFixed(0)}, of ${trips} trips; ${doubled} of ${movements.length} doubled`;
 }
 
 await benchmark(async (folder) => {

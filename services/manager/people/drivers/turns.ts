@@ -5,6 +5,7 @@
  */
 import { SHORTEST_GREEN_S } from '../../../../protocol/signal-times.js';
 import { SOON_S, type Demand } from './demand.js';
+import { STANDING_MPS } from './driver.js';
 import type { Group } from './group.js';
 import { joiningS, passingsS, worthUntilS, type Rival } from './worth.js';
 
@@ -32,6 +33,7 @@ export class Turns {
       .filter(([group]) => !holders.has(group))
       .map(([group, demand]) => ({ group, demand, dueS: dueS(group, demand) }))
       .sort((a, b) => a.dueS - b.dueS);
+    for (const group of holders) if (group.stage.name !== 'green') this.letOut(group.rivals, nowS);
     for (const group of holders) this.relieve(group, demands.get(group), callers, nowS);
     const next = new Map<Group, number>();
     for (const { group, demand } of callers) {
@@ -60,6 +62,16 @@ export class Turns {
     this.holders.delete(group);
     this.relievedAtS.delete(group);
     if (group.stage.name === 'green') group.end(nowS);
+  }
+
+  /** A driver who waits inside the junction after their green holds the next one up, so the traffic that they wait for stops. */
+  private letOut(groups: readonly Group[], nowS: number): void {
+    for (const group of groups)
+      if (
+        nowS > group.redFromS &&
+        group.drivers.some(({ nose, speedMps }) => nose && speedMps < STANDING_MPS)
+      )
+        for (const foe of group.givesWayTo) if (leastEndS(foe, nowS) <= nowS) this.end(foe, nowS);
   }
 
   /**
