@@ -1,14 +1,10 @@
 /** One vehicle as a state machine: it joins a lane, drives it, negotiates its crossing, and leaves. */
-import { BODIES, type BodyFigures } from '../../protocol/body.js';
-import type { Course } from '../../protocol/geometry/course.js';
-import type { Junction } from '../../protocol/geometry/junction.js';
-import { wrapAngle } from '../../protocol/geometry/path.js';
-import { NO_TICKET, TICK_S } from '../../protocol/limits.js';
+import { BODIES } from '../../protocol/body.js';
+import { TICK_S } from '../../protocol/limits.js';
 import type { Message, MessageOf, Phase, Reason, State } from '../../protocol/messages.js';
-import type { Core, Port } from '../../protocol/port.js';
-import type { Topics } from '../../protocol/topics.js';
+import type { Core } from '../../protocol/port.js';
 import { seededRandom } from '../runtime/random.js';
-import type { Body, BodyState } from './body/body.js';
+import type { BodyState } from './body/body.js';
 import { bodyOn } from './body/virtual-body.js';
 import { Chassis } from './control/chassis.js';
 import { Driver } from './control/driver.js';
@@ -21,45 +17,19 @@ import { Permit } from './negotiation/permit.js';
 import { Platoon } from './negotiation/platoon.js';
 import { Presence } from './negotiation/presence.js';
 import { Uplink } from './negotiation/uplink.js';
+import type { TripOptions } from './options.js';
+import { stateOf } from './state.js';
 import { Supervisor } from './supervisor.js';
-import { UNBIDDEN, type Bidding, type Outset } from './tour/bidding.js';
+import { UNBIDDEN, type Bidding } from './tour/bidding.js';
 
 /** A body that has not been measured by this far from where it waits will not be. */
 const MEASURED_BY_M = 3;
 
-export interface UnderWay {
-  /** Where the vehicle is now, or undefined while it may not be taken over. */
-  offered(): Required<BodyState> | undefined;
-  /** The nearest that anything ahead which does not speak the protocol could come to rest, as a position. */
-  sightM(): number;
-}
+export type { UnderWay } from './options.js';
 
-export interface VehicleOptions {
-  readonly vin: string;
-  /** What traces call it. */
-  readonly name?: string;
-  readonly boot: number;
-  readonly topics: Topics;
-  readonly junction: Junction;
-  readonly course: Course;
-  readonly port: Port;
-  /** A simulated one by default. */
-  readonly body?: Body;
-  /** What the body declares. A simulated one is like its class by default; another has then declared nothing. */
-  readonly figures?: BodyFigures;
-  /** Whether the body is measured on its approach. By default, any but the simulated one is. */
-  readonly measure?: boolean;
-  /** For a vehicle that is on the road already, driven by another until the agent takes it over. */
-  readonly underWay?: UnderWay;
-  /** For a trip that begins on the road, and the agent of the vehicle's last trip, whose body and clock it takes over. */
-  readonly outset?: Outset;
+export interface VehicleOptions extends TripOptions {
+  /** The agent of the vehicle's last trip, whose body and clock this one takes over. */
   readonly before?: VehicleAgent;
-  readonly bidding?: Readonly<Bidding>;
-  /** When it wants to enter the road, on its own clock. */
-  readonly wantedAtS: number;
-  /** The largest platoon that it will lead or join. */
-  readonly platoonSize: number;
-  onEvent?(event: VehicleEvent): void;
 }
 
 export class VehicleAgent implements Core {
@@ -363,56 +333,16 @@ export class VehicleAgent implements Core {
   }
 
   private broadcast(nowS: number): void {
-    const { options, pose, permit, platoon, uplink, chassis } = this;
-    const { self } = platoon;
-    const { authority } = this.driver;
-    const offsetS = 'offsetS' in permit.stage ? permit.stage.offsetS : uplink.clock.offsetS;
-    this.state = {
-      type: 'state',
-      sender: options.vin,
-      boot: options.boot,
-      seq: ++uplink.seq,
-      timeS: nowS + offsetS,
-      name: options.name ?? '',
-      movementId: self.movementId,
-      vehicleClass: self.vehicleClass,
-      phase: this.phase,
-      xM: pose.xM,
-      yM: pose.yM,
-      headingRad: wrapAngle(pose.headingRad),
-      speedMps: chassis.observer.speedMps,
-      accelerationMps2: this.accelerationMps2,
-      positionM: chassis.observer.positionM,
-      lengthM: self.lengthM,
-      widthM: self.widthM,
-      wantedAtS: options.wantedAtS + offsetS,
-      ticket: this.presence.ticket || NO_TICKET,
-      sinceBoot: options.outset?.sinceBoot,
-      parked: this.bidding.parked || undefined,
-      predecessorVin: this.neighbours.predecessorVin,
-      leaderVin: platoon.leaderVin,
-      followers: platoon.followerVins,
-      reservationId: permit.reservationId,
-      committed: permit.committed,
-      declinedId: permit.declinedId,
-      clockErrorS: uplink.clock.errorS(nowS) + Math.abs(offsetS - uplink.clock.offsetS),
-      epoch: uplink.epoch,
-      envelope: chassis.envelope,
-      topSpeeds: options.course.cap?.top,
-      trouble: permit.trouble,
-      stopByM: permit.promiseM(),
-      doubtM:
-        chassis.observer.fault === 'sensor' || chassis.observer.unlearnt.behindM > 0
-          ? Math.min(100, chassis.observer.doubtBehindM)
-          : undefined,
-      exitAheadVin: this.neighbours.exitAheadVin,
-      authorityM: authority?.untilM,
-      brakes: authority?.brakes,
-      doubtAheadM: authority && Math.min(100, chassis.observer.doubtM),
-      lateS: authority && 'tracking' in permit.stage ? permit.stage.tracking.expectedLateS : undefined,
-      reckoned:
-        authority && this.presence.stage === 'driving' && !chassis.observer.reading ? true : undefined,
-    };
+    const { options, driver, permit, platoon, uplink, presence, neighbours, pose, phase, accelerationMps2 } =
+      this;
+    const parts = { driver, permit, platoon, uplink, presence, neighbours };
+    this.state = stateOf(options, parts, {
+      nowS,
+      pose,
+      phase,
+      accelerationMps2,
+      parked: this.bidding.parked,
+    });
     options.port.publish(this.stateTopic, this.state);
   }
 }

@@ -27,7 +27,7 @@ export class Holder implements Occupant {
   /** The newest State that rests on a reading. */
   evidence: State | undefined;
   /** By that State, its nose had got at least this far. */
-  seenM = -Infinity;
+  seenM: number;
   /** Its authority. For a vehicle that takes none from this manager, the furthest that it may go all the same. */
   untilM = Infinity;
   /** It moves on this manager's authority alone: it has echoed its own in this epoch, and so takes no earlier one. */
@@ -51,6 +51,7 @@ export class Holder implements Occupant {
     readonly track: Track,
   ) {
     this.course = track.course;
+    this.seenM = track.course.route.startM;
     this.grounds = term.atlas.groundsOf(track.course, undefined);
     this.held = this.grounds.narrow;
   }
@@ -102,8 +103,7 @@ export class Holder implements Occupant {
 
   /** Call at each tick, before any authority is moved. */
   update(nowS: number): void {
-    const { track, evidence, grounds, ages } = this;
-    if (!evidence) this.seenM = track.cleared ? track.course.clearM : track.course.route.startM;
+    const { evidence, grounds, ages } = this;
     if (!this.governed) this.untilM = this.ungovernedM();
     this.held = this.untilM <= grounds.narrow.limitM(this.seenM) ? grounds.narrow : grounds.wide;
     const ageS = nowS - (evidence?.timeS ?? -Infinity);

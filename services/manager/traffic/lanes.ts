@@ -40,13 +40,13 @@ export class Lanes {
   }
 
   /**
-   * Whether no vehicle can be on the road whose route the manager does not know. With no list to go by, it must wait
-   * for as long as any vehicle could still be driving.
+   * Whether the manager has heard every vehicle that is on the road. One that it knows only from a record may stand
+   * anywhere, off its path too. With no list to go by, it also waits for as long as any vehicle could still be driving.
    */
   isComplete(nowS: number): boolean {
     const { vehicles, ledger } = this.term;
     if (!this.isKnown(undefined, nowS) || (!this.listed && nowS < ledger.unknownUntilS)) return false;
-    for (const { boot } of vehicles.all()) if (boot === undefined) return false;
+    for (const { placed } of vehicles.all()) if (!placed) return false;
     return true;
   }
 
