@@ -51,6 +51,14 @@ describe('a grant', () => {
     expect(storyOf(road, 'n3')).toMatch(/front of its queue, n1 lost 3\d\.\d s .* operator held/);
   });
 
+  it('charges a halt to the policy, even behind a vehicle that went long before', () => {
+    const grants = grantsOf(new Road(convoy('n', 2, 'north', 'straight', 8), { policy: 'stop' }).drain());
+    expect(grants.map(({ waitedFor, losses }) => [waitedFor, losses[0].cause].join())).toEqual([
+      'policy,policy',
+      'policy,policy',
+    ]);
+  });
+
   it.each([
     { policy: 'horizon', flow: 900, seed: 11 },
     { policy: 'signal', flow: 400, pedestrians: 60, seed: 12 },

@@ -133,7 +133,9 @@ export class Losses {
     this.blame(track, setter);
     const earliestS = track.state.wantedAtS + track.course.fastest.timeAt(0);
     const restS = Math.max(0, slotS - earliestS - account.chargedS);
-    const losses = longestOf(plus(account.losses, account.blame ?? this.unhindered(track), restS));
+    const haltS = Math.min(restS, this.haltS(track));
+    const halted = plus(account.losses, because('policy'), haltS);
+    const losses = longestOf(plus(halted, account.blame ?? this.unhindered(track), restS - haltS));
     account.granted = losses;
     // With nothing in its way now, its slot was set by whatever had cost it the most.
     const main = losses.length > 0 ? (setter ?? losses[0]) : undefined;
@@ -173,6 +175,12 @@ export class Losses {
   private blame(track: Track, blame: Blame | undefined): void {
     const account = this.accounts.get(track);
     if (account && blame) account.blame = blame;
+  }
+
+  /** What a policy that halts every vehicle costs even on an empty road. */
+  private haltS({ course }: Track): number {
+    const { policy, passages } = this.policies;
+    return policy.halts ? passages.of(course).profile.last.timeS - course.planned.last.timeS : 0;
   }
 
   /** What slows a vehicle that the manager has never held back. */
