@@ -1,5 +1,5 @@
 /** The machine that a simulation's manager runs on: its disk, its clock, and an operator at its console. */
-import type { MessageOf } from '../../protocol/messages.js';
+import type { Blockage, MessageOf } from '../../protocol/messages.js';
 import { memoryStore } from './memory-store.js';
 import { TRUE_CLOCK } from './network.js';
 import type { RestartOptions } from './options.js';
@@ -11,7 +11,7 @@ export class ManagerHost {
   /** The last one to have started, whether or not it still runs. */
   latest: VirtualManager;
   private startsAtS = Infinity;
-  private commands: { action: Action; argument: string; fromS: number }[] = [];
+  private commands: { action: Action; argument: string; fromS: number; obstacle?: Blockage }[] = [];
 
   constructor(
     private readonly world: World,
@@ -32,9 +32,13 @@ export class ManagerHost {
   }
 
   /** The console is not on the radio, so the command is never lost. It waits for a manager to be in office. */
-  command(action: Action, argument: string, afterS = 0): void {
-    this.commands.push({ action, argument, fromS: this.world.nowS + afterS });
+  command(action: Action, argument: string, afterS = 0, obstacle?: Blockage): void {
+    this.commands.push({ action, argument, obstacle, fromS: this.world.nowS + afterS });
     this.tick();
+  }
+
+  cancel(action: Action): void {
+    this.commands = this.commands.filter((command) => command.action !== action);
   }
 
   tick(): void {
@@ -47,6 +51,7 @@ export class ManagerHost {
     if (!active) return;
     const due = this.commands.filter(({ fromS }) => fromS <= world.nowS);
     this.commands = this.commands.filter((command) => !due.includes(command));
-    for (const { action, argument } of due) active.client.deliver(world.commandOf(action, argument));
+    for (const { action, argument, obstacle } of due)
+      active.client.deliver({ ...world.commandOf(action, argument), obstacle });
   }
 }

@@ -13,6 +13,7 @@ import { resolveSetup, type Overrides } from '../scenario/resolve.js';
 import type { Scenario } from '../scenario/schema.js';
 import { inPlace, validate } from '../scenario/validate.js';
 import type { Walker } from '../scenario/walkers.js';
+import { Console, type SimulatedObstacle } from './console.js';
 import { Journal } from './journal.js';
 import { ManagerHost } from './manager-host.js';
 import { memoryStore } from './memory-store.js';
@@ -70,6 +71,7 @@ export class Simulation {
   /** @internal */
   readonly journal: Journal;
   private readonly host: ManagerHost | undefined;
+  private readonly console: Console;
   private readonly policyNames: readonly string[];
   private readonly taps: Taps;
   private messages = 0;
@@ -136,6 +138,7 @@ export class Simulation {
       this.host = new ManagerHost(world, { policies, store, publishesStatus: taps.onMessage !== undefined });
       world.startFleet();
     }
+    this.console = new Console(world, this.host);
   }
 
   /** On the arrivals' clock. */
@@ -183,8 +186,8 @@ export class Simulation {
     const { world, messages } = this;
     const { setup } = world;
     const due = (timeS: number): boolean => this.done || timeS <= world.nowS;
-    let offered = 0;
-    if (world.drained) offered = world.fleets.reduce((sum, { fleet }) => sum + fleet.offered, 0);
+    let offered = world.laps;
+    if (world.drained) offered += world.fleets.reduce((sum, { fleet }) => sum + fleet.offered, 0);
     else {
       for (const { timeS } of setup.arrivals()) {
         if (!due(timeS)) break;
@@ -206,6 +209,26 @@ export class Simulation {
     this.onRoad(id).breakDown();
   }
 
+  /** Puts a vehicle that has broken down back in service. */
+  repair(id: string): void {
+    this.onRoad(id).repair();
+  }
+
+  /** The emergency stop. It holds until `resume`, and needs no manager. */
+  stopAll(): void {
+    this.console.stop();
+  }
+
+  resume(): void {
+    this.console.resume();
+    this.journal.progressAtS = this.world.nowS;
+  }
+
+  /** Marks a rectangle that no vehicle may touch, until `clear`. It waits for a manager to be in office. */
+  block(obstacle: SimulatedObstacle): void {
+    this.console.block(obstacle);
+  }
+
   /** The vehicle's agent dies without a word. A built-in body brakes to a halt; yours gets no more commands. */
   killAgent(id: string): void {
     this.onRoad(id).killAgent();
@@ -219,8 +242,9 @@ export class Simulation {
     if (forS > 0) client.cutUntilS = Math.max(client.cutUntilS, this.world.nowS + forS + 1e-6);
   }
 
-  /** Tows a vehicle away. If its agent is dead, an operator also tells the manager that it has gone. */
+  /** Removes an obstacle, or tows a vehicle away. If its agent is dead, an operator also tells the manager that it has gone. */
   clear(id: string): void {
+    if (this.console.clear(id)) return void (this.journal.progressAtS = this.world.nowS);
     const vehicle = this.world.vehicle(id) ?? this.journal.unmourned.get(id) ?? this.onRoad(id);
     this.world.tow(vehicle);
     this.journal.progressAtS = this.world.nowS;

@@ -16,6 +16,7 @@ import { walkersOf, type Walker } from '../scenario/walkers.js';
 import type { Body } from '../vehicle/body/body.js';
 import { bodyOn } from '../vehicle/body/virtual-body.js';
 import type { VehicleEvent } from '../vehicle/events.js';
+import { randomLaps } from '../vehicle/tour/itinerary.js';
 import { Client, Network, PERFECT_NETWORK, TRUE_CLOCK, type Clock, type NetworkFaults } from './network.js';
 import { VirtualRoadside } from './virtual-roadside.js';
 import { VirtualVehicle } from './virtual-vehicle.js';
@@ -78,6 +79,8 @@ export class World {
   vehicles: VirtualVehicle[] = [];
   /** The vehicles on the road after the last step, as they truly are. */
   frame: State[] = [];
+  /** Trips that have begun at the seam of a return road. */
+  laps = 0;
   newVehicleClock: (order: Launch) => Clock = () => TRUE_CLOCK;
   equip: ((order: Launch) => Equipment | undefined) | undefined;
   onManagerEvent: ((event: ManagerEvent, from: VirtualManager) => void) | undefined;
@@ -246,10 +249,12 @@ export class World {
       real,
       figures: real ? declared : (declared ?? BODIES.ideal),
       measure: real,
+      itinerary: order.laps && randomLaps(order.laps, name),
       platoonSize: this.setup.platoonSize,
       onEvent: (event) => {
         if (event.type === 'entered') fleet.entered(vin);
         if (event.type === 'left') fleet.left(vin);
+        if (event.type === 'lap') this.laps++;
         this.onVehicleEvent?.(event, vehicle);
       },
     });
