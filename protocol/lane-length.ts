@@ -1,4 +1,5 @@
 /** How long a lane must be, and why. */
+import { stoppingM } from './kernel/motion.js';
 
 /** Beside a turning vehicle's sweep, a vehicle needs this much in which to settle, be measured and set off. */
 const SETTLING_M = 25;
@@ -24,12 +25,12 @@ export function longestClass({ classes }: Pick<Traffic, 'classes'>): Traffic['cl
 }
 
 export function laneNeed({ inbound, speedLimitMps }: Road, traffic: Traffic): Need {
-  const stoppingM = inbound ? speedLimitMps ** 2 / (2 * traffic.rules.brakingMps2) : 0;
+  const stopM = inbound ? stoppingM(speedLimitMps, traffic.rules.brakingMps2) : 0;
   const { name, lengthM } = longestClass(traffic);
-  const stopping = inbound ? `${stoppingM.toFixed(1)} m to stop from ${speedLimitMps} m/s, ` : '';
+  const stopping = inbound ? `${stopM.toFixed(1)} m to stop from ${speedLimitMps} m/s, ` : '';
   const settling = inbound ? 'in which to settle and set off' : 'in which to straighten after a turn';
   return {
-    lengthM: Math.ceil(stoppingM + lengthM + SETTLING_M),
+    lengthM: Math.ceil(stopM + lengthM + SETTLING_M),
     why: `${stopping}${lengthM} m for the longest class (${name}), and ${SETTLING_M} m ${settling}`,
   };
 }
