@@ -4,6 +4,9 @@ import { DEFAULT_RULES } from '../../scenario/defaults.js';
 import { AUTOMATED_PREFIX, automatedTypeId, type Features } from '../features.js';
 import { DOMAIN, VARIABLE, type Setting, type Traci } from './traci.js';
 
+/** SUMO ends the run when it reroutes a vehicle that brakes exactly for a stop, since it takes the stop for missed. */
+const LEAST_IMPERFECTION = 0.1;
+
 export interface VehicleType {
   readonly lengthM: number;
   readonly widthM: number;
@@ -67,7 +70,7 @@ export class Types {
       this.traci.set(DOMAIN.type, VARIABLE.copy, typeId, id);
       set(VARIABLE.tau, DEFAULT_RULES.headwayS);
       set(VARIABLE.minGap, Math.min(gapM, DEFAULT_RULES.standstillGapM));
-      set(VARIABLE.imperfection, 0);
+      set(VARIABLE.imperfection, this.features.routesChange ? LEAST_IMPERFECTION : 0);
     }
     // An agent sets the speed at every step, and is planned for in the middle of its lane.
     set(VARIABLE.actionStep, TICK_S);
