@@ -1,4 +1,5 @@
 /** Lays out a counted junction's arms, with the angles, speeds and lengths that its file gives, if any. */
+import { stoppingM } from '../../../protocol/kernel/motion.js';
 import { DEFAULT_CLASSES, DEFAULT_RULES } from '../../scenario/defaults.js';
 import { layoutSchema, type Layout } from '../../scenario/layout/layout.js';
 import type { Arrow } from '../../scenario/layout/schema.js';
@@ -36,7 +37,7 @@ function measuresOf(name: string, { speedMps, lengthM }: Partial<SurveyedArm>, n
   if (speedMps && speedMps > MAX_SPEED_MPS) notes.push(`The ${name} arm's speed was cut to 120 km/h.`);
   if (!lengthM) return { speedLimitMps };
   const longestM = Math.max(...DEFAULT_CLASSES.map((vehicleClass) => vehicleClass.lengthM));
-  const brakingM = (speedLimitMps ?? DEFAULT_SPEED_MPS) ** 2 / (2 * DEFAULT_RULES.brakingMps2);
+  const brakingM = stoppingM(speedLimitMps ?? DEFAULT_SPEED_MPS, DEFAULT_RULES.brakingMps2);
   const linkM = Math.round(lengthM);
   const approachM = Math.min(MAX_APPROACH_M, Math.max(linkM, Math.ceil(brakingM + longestM + SPARE_M)));
   if (approachM !== linkM) {

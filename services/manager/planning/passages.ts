@@ -5,6 +5,7 @@ import type { Area, Times } from '../ledger/claims.js';
 import type { Separation } from '../ledger/separation.js';
 import type { Junction } from '../../../protocol/geometry/junction.js';
 import { fromRest, HALT_BEFORE_LINE_M, haltingProfile } from '../../../protocol/geometry/profiles.js';
+import { stoppingM } from '../../../protocol/kernel/motion.js';
 import { slotOf, SLOT_TOLERANCE_S } from './planner.js';
 
 /** A Confirm is sent this long before the vehicle would have to brake without one. */
@@ -102,7 +103,7 @@ export class Passages {
     const rejoinM = waitLineM - (this.halts ? HALT_BEFORE_LINE_M : 0);
     const profile = this.halts ? haltingProfile(course, waitLineM) : course.planned;
     const holdM = waitLineM - course.runUpM;
-    const brakeM = holdM - course.approachMps ** 2 / (2 * planLimits.brakingMps2);
+    const brakeM = holdM - stoppingM(course.approachMps, planLimits.brakingMps2);
     const noticeS = profile.timeAt(0) - profile.timeAt(brakeM) + CONFIRM_EARLY_S;
     const atRestS = slotOf(fromRest(course, holdM, profile), profile) + 1;
     const zoneS = profile.timeAt(course.clearM) - profile.timeAt(0);

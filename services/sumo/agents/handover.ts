@@ -9,6 +9,7 @@
 import { BODIES } from '../../../protocol/body.js';
 import { fleetVin } from '../../../protocol/fleet-vin.js';
 import type { Junction } from '../../../protocol/geometry/junction.js';
+import { stoppingM } from '../../../protocol/kernel/motion.js';
 import { TICK_S } from '../../../protocol/limits.js';
 import type { Topics } from '../../../protocol/topics.js';
 import { VehicleAgent } from '../../vehicle/agent.js';
@@ -206,8 +207,8 @@ export class Handover {
   }
 
   private canHandBack({ body, vehicle }: Trip): boolean {
-    const stoppingM = vehicle.speedMps * TICK_S + vehicle.speedMps ** 2 / (2 * bodyOf(vehicle).brakingMps2);
-    return !body.driven || vehicle.speedMps === 0 || body.positionM + stoppingM < -STOP_LINE_GAP_M;
+    const restM = body.positionM + stoppingM(vehicle.speedMps, bodyOf(vehicle).brakingMps2, TICK_S);
+    return !body.driven || vehicle.speedMps === 0 || restM < -STOP_LINE_GAP_M;
   }
 
   /** Gives a vehicle an agent, or says why not. */

@@ -2,6 +2,7 @@
 import type { Course } from '../../../protocol/geometry/course.js';
 import type { Junction } from '../../../protocol/geometry/junction.js';
 import { fromRest } from '../../../protocol/geometry/profiles.js';
+import { speedToStopIn } from '../../../protocol/kernel/motion.js';
 import type { NetLane } from '../../import/sumo/network.js';
 import type { Features } from '../features.js';
 import type { Chain } from '../road/chains.js';
@@ -111,7 +112,7 @@ export class Limits {
       ),
     );
     const roomM = Math.min(...stopsM.filter(Number.isFinite)) - lengthM - HANDING_BACK_M;
-    return Math.sqrt(2 * brakingMps2 * Math.max(0, roomM));
+    return speedToStopIn(Math.max(0, roomM), brakingMps2);
   }
 
   private approachAhead({ laneId }: Vehicle, { movement, from }: Way): readonly NetLane[] {

@@ -2,6 +2,7 @@
  * SUMO lets a blue light pass a queue in any lane, and then puts it on the way that it needs without a look. An
  * automated vehicle at the head of that queue therefore stops, if it can, until the blue light has gone by.
  */
+import { stoppingM } from '../../../protocol/kernel/motion.js';
 import type { Network } from '../../import/sumo/network.js';
 import { bodyOf } from '../sensing/survey.js';
 import { DOMAIN, VARIABLE, type Traci } from '../traci/traci.js';
@@ -29,7 +30,7 @@ export class MakingWay {
       for (const vehicle of vehicles.values()) {
         const beside =
           vehicle.laneId !== laneId && this.network.lanes.get(vehicle.laneId)?.edge === lane.edge;
-        const restM = vehicle.lanePositionM + vehicle.speedMps ** 2 / (2 * bodyOf(vehicle).brakingMps2);
+        const restM = vehicle.lanePositionM + stoppingM(vehicle.speedMps, bodyOf(vehicle).brakingMps2);
         const stops = restM > lane.lengthM - NEAR_M && restM < lane.lengthM;
         if (beside && vehicle.automated && !vehicle.heldBy && stops) held.add(vehicle);
       }

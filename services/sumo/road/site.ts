@@ -1,5 +1,6 @@
 /** One junction of a SUMO network as its manager's map, drawn from the network's own shapes and lengths. */
 import { bearing, distance, withoutRepeats, wrapAngle } from '../../../protocol/geometry/path.js';
+import { speedToStopIn } from '../../../protocol/kernel/motion.js';
 import type { Lane, Movement, Point, Turn } from '../../../protocol/junction.js';
 import { MAX_LANES, MAX_MOVEMENTS } from '../../../protocol/limits.js';
 import { findArms, fromCentre, pointAlong } from '../../import/sumo/arms.js';
@@ -210,6 +211,6 @@ function approachOf(network: Network, lane: NetLane, taken: Set<NetLane>): Drawn
 function exitOf(network: Network, lane: NetLane): Drawn {
   const chain = downstream(network, lane, 2 * EXIT_M);
   const freeM = chain.signalled ? Math.max(0, lengthOf(chain.lanes) - HANDED_BACK_M) : Infinity;
-  const speedMps = Math.min(lane.speedMps, Math.sqrt(2 * DEFAULT_RULES.brakingMps2 * freeM));
+  const speedMps = Math.min(lane.speedMps, speedToStopIn(freeM, DEFAULT_RULES.brakingMps2));
   return { chain, points: cut(shapeOf(chain.lanes), EXIT_M, true), speedMps };
 }

@@ -1,5 +1,6 @@
 /** What is on the roads of one managed junction, and what an agent's own sensors would show it of that. */
 import type { Junction } from '../../../protocol/geometry/junction.js';
+import { stoppingM } from '../../../protocol/kernel/motion.js';
 import { marksOf } from '../road/chains.js';
 import type { Site, Way } from '../road/site.js';
 import { bodyOf, type Sighting, type Stretch, type Survey } from './survey.js';
@@ -87,5 +88,5 @@ function tailM({ vehicle, positionM }: Sighting): number {
 }
 
 function restM(sighting: Sighting): number {
-  return tailM(sighting) + sighting.vehicle.speedMps ** 2 / (2 * HARDEST_BRAKING_MPS2);
+  return tailM(sighting) + stoppingM(sighting.vehicle.speedMps, HARDEST_BRAKING_MPS2);
 }

@@ -1,4 +1,5 @@
 /** Sorts SUMO's vehicles, at each step, onto the stretches of road that the managed junctions look at. */
+import { stoppingM } from '../../../protocol/kernel/motion.js';
 import type { Network } from '../../import/sumo/network.js';
 import type { CrossMark, Mark } from '../road/chains.js';
 import type { Vehicle } from '../traci/traffic.js';
@@ -79,7 +80,7 @@ export class Survey {
       for (const { seen, mark } of watch.along)
         if (noseM - lengthM < mark.untilM) insert(seen, { vehicle, positionM: mark.offsetM + noseM });
       for (const { across, mark } of watch.across) {
-        const waits = noseM + speedMps ** 2 / (2 * FIRMLY * brakingMps2) <= mark.waitM;
+        const waits = noseM + stoppingM(speedMps, FIRMLY * brakingMps2) <= mark.waitM;
         if (waits || noseM - lengthM > mark.toM) continue;
         const reachedMps = Math.sqrt(speedMps ** 2 + 2 * BOLD_MPS2 * Math.max(0, mark.fromM - noseM));
         across.push({ positionM: mark.atM, inS: (reachedMps - speedMps) / BOLD_MPS2 });

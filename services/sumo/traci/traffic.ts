@@ -1,4 +1,5 @@
 /** SUMO's vehicles as of its last step, and which of them are automated. */
+import { stoppingM } from '../../../protocol/kernel/motion.js';
 import type { Point } from '../../../protocol/junction.js';
 import { TICK_S } from '../../../protocol/limits.js';
 import { MOTOR_CLASSES } from '../../import/sumo/vehicle-types.js';
@@ -164,7 +165,7 @@ export class Traffic {
       (driven || (speedMps > STANDING_MPS ? inside || tail !== undefined : inside && asideM === 0));
     // Too near to stop, it must not choose a lane whose light may be red.
     const toLineM = (this.options.stopLinesM?.get(laneId) ?? Infinity) - vehicle.lanePositionM;
-    const late = automated && toLineM < speedMps ** 2 / (2 * (vehicle.type?.brakingMps2 ?? Infinity));
+    const late = automated && toLineM < stoppingM(speedMps, vehicle.type?.brakingMps2 ?? Infinity);
     const mode = LANE_CHANGE_MODE[keeps ? 'none' : late ? 'forRoute' : 'usual'];
     if (mode === vehicle.laneChangeMode) return;
     vehicle.laneChangeMode = mode;
