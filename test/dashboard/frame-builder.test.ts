@@ -128,6 +128,20 @@ describe('the builder', () => {
     expect(frames.at(-1)!.vehicles).toMatchObject([{ vin: 'a', look: 'unheard' }]);
   });
 
+  it("shows a parked car, and an operator's stop and obstacles", () => {
+    const obstacles = [{ id: 'box', xM: 0, yM: 20, headingRad: 0, lengthM: 2, widthM: 2 }];
+    const header = { sender: 'manager', boot: 1, seq: 1, timeS: EPOCH_S + 3 };
+    const { frames, history, boardAt } = builder(
+      manager(6),
+      stand('a', 'north-1-left', -5, 6, { parked: true }),
+      [onTime({ type: 'orders', ...header, revision: 1, stopped: true, obstacles })],
+    );
+    expect(frames.at(-1)!.vehicles).toMatchObject([{ vin: 'a', look: 'parked' }]);
+    expect(boardAt(2)).toMatchObject({ stopped: false, obstacles: [] });
+    expect(boardAt(5)).toMatchObject({ stopped: true, obstacles });
+    expect([history.marks.at(-1)!.label, history.samples.at(-1)!.queue]).toEqual(['stopped', 0]);
+  });
+
   it('keeps a bounded history', () => {
     expect(builder(manager(700)).history.samples).toHaveLength(LIVE_HISTORY.samples);
   });

@@ -44,7 +44,6 @@ const player = replay && new Player(replay);
 const controls = new Controls();
 
 for (const part of [map, approaches, timeline, inspector, player, units]) part?.start();
-byId('help-button').addEventListener('click', () => byId<HTMLDialogElement>('help').showModal());
 byId('lanes').hidden = !hasStates;
 if (source instanceof LiveSource) source.start();
 if (session.mode === 'live') controls.start(session.needsSignIn);

@@ -24,6 +24,7 @@ export function nameOf(vin: string, vehicles: readonly Vehicle[]): string {
 
 const LIMITS = new Map([
   ['line', 'its wait line'],
+  ['stop', 'the emergency stop'],
   ['people', 'people on foot'],
   ['obstacle', 'an obstacle'],
   ['roadside', 'a silent roadside unit'],

@@ -1,10 +1,10 @@
 /** What is written over the map, in screen pixels. */
 import type { Junction } from '../../../../protocol/geometry/junction.js';
-import type { Pose } from '../../../../protocol/geometry/path.js';
 import type { Point } from '../../../../protocol/junction.js';
+import type { Blockage } from '../../../../protocol/messages.js';
 import type { Crash, Vehicle } from '../../view.js';
 import { routeOf } from '../relations.js';
-import { ALARM_COLOUR, font, type Palette } from '../theme.js';
+import { ALARM_COLOUR, font, OBSTACLE_COLOUR, type Palette } from '../theme.js';
 import { units } from '../units.js';
 import type { Camera } from './camera.js';
 import { beside, type Shapes } from './shapes.js';
@@ -105,21 +105,19 @@ export function drawVehicleName(
   drawTag(pen, camera, shorten(vehicle.name), at, palette.ink, palette.card);
 }
 
-/** Words to the right of something that reaches `halfM` to each side of `pose`, if that is in view. */
-export function drawNote(
+/** To one side of the line from the junction's centre, so that it is off the road where an arm is straight. */
+export function drawObstacleName(
   pen: CanvasRenderingContext2D,
   camera: Camera,
-  words: string,
-  pose: Pose,
-  halfM: number,
-  palette: Palette,
+  { id, laneId, xM, yM, lengthM, widthM }: Blockage,
 ): void {
+  const pose = { x: xM, y: yM, heading: Math.atan2(yM, xM) };
   if (!inView(camera, pose)) return;
-  const text = shorten(words);
+  const text = laneId === undefined ? shorten(id) : 'closed';
   pen.font = font(12, 600);
-  const clearPx = 14 + (pen.measureText(text).width / 2) * Math.abs(Math.sin(pose.heading));
-  const at = camera.toScreen(beside(pose, -(halfM + clearPx / camera.pxPerM)));
-  drawTag(pen, camera, text, at, palette.card, palette.ink);
+  const clearPx = 16 + (pen.measureText(text).width / 2) * Math.abs(Math.sin(pose.heading));
+  const at = beside(pose, -(Math.max(lengthM, widthM) / 2 + clearPx / camera.pxPerM));
+  drawTag(pen, camera, text, camera.toScreen(at), OBSTACLE_COLOUR, '#10161f');
 }
 
 /** At the foot of the map, where it hides nothing that happens in the junction. */

@@ -1,4 +1,5 @@
 /** What keeps vehicles from going on, in metres: obstacles, and the end of a picked vehicle's authority. */
+import type { Junction } from '../../../../protocol/geometry/junction.js';
 import type { Path } from '../../../../protocol/geometry/path.js';
 import type { Point } from '../../../../protocol/junction.js';
 import type { Blockage } from '../../../../protocol/messages.js';
@@ -8,6 +9,14 @@ import { beside, line, posesAlong } from './shapes.js';
 const STRIPE_PX = 5;
 const LEAST_PX = 5;
 const BAR_HALF_M = 1.7;
+
+/** The barrier that closes a lane is only a post to the manager, but is drawn from kerb to kerb. */
+export function acrossLane(obstacle: Blockage, { spec }: Junction): Blockage {
+  return {
+    ...obstacle,
+    widthM: spec.lanes.find(({ id }) => id === obstacle.laneId)?.widthM ?? obstacle.widthM,
+  };
+}
 
 export function drawObstacles(
   pen: CanvasRenderingContext2D,

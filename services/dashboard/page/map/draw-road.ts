@@ -74,6 +74,13 @@ function pave(
     pen.lineWidth = widthM + 2 * extraM;
     pen.stroke(line(poses));
   }
+  // A disc closes the hairline where two lanes of a return road meet.
+  for (const { lane, poses } of shapes.lanes.filter(({ joined }) => joined)) {
+    const { x, y } = poses[poses.length - 1];
+    pen.beginPath();
+    pen.arc(x, y, lane.widthM / 2 + extraM, 0, 2 * Math.PI);
+    pen.fill();
+  }
   pen.lineWidth = 2 * extraM;
   pen.stroke(shapes.zone);
   pen.fill(shapes.zone);

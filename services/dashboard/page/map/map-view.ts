@@ -10,8 +10,15 @@ import type { Moment } from '../sources/source.js';
 import type { Palette } from '../theme.js';
 import { holderOf } from '../words.js';
 import { Camera } from './camera.js';
-import { drawArmNames, drawCaption, drawCrash, drawNote, drawScale, drawVehicleName } from './draw-labels.js';
-import { drawAuthority, drawObstacles } from './draw-limits.js';
+import {
+  drawArmNames,
+  drawCaption,
+  drawCrash,
+  drawObstacleName,
+  drawScale,
+  drawVehicleName,
+} from './draw-labels.js';
+import { acrossLane, drawAuthority, drawObstacles } from './draw-limits.js';
 import { drawRoad } from './draw-road.js';
 import { drawLights, drawPeople, drawZebra } from './draw-signals.js';
 import { drawPlatoons, drawReservations } from './draw-traffic.js';
@@ -85,7 +92,7 @@ export class MapView {
     const { camera, canvas } = this;
     const { shapes } = this.map;
     const { vehicles } = moment;
-    const obstacles = moment.board?.obstacles ?? [];
+    const obstacles = (moment.board?.obstacles ?? []).map((obstacle) => acrossLane(obstacle, junction));
     const selected = vehicles.find(({ vin }) => vin === this.selection.vin);
     this.vehicles = vehicles;
     this.aim(shapes, selected);
@@ -100,6 +107,7 @@ export class MapView {
       drawPlatoons(pen, junction, moment, camera.pxPerM);
       drawObstacles(pen, obstacles, camera.pxPerM);
     });
+    for (const obstacle of obstacles) drawObstacleName(pen, camera, obstacle);
     if (selected) this.showAuthority(pen, junction, selected, palette);
     for (const vehicle of vehicles) {
       const route = routeOf(junction, vehicle);
@@ -110,8 +118,6 @@ export class MapView {
     pen.globalAlpha = 1;
     camera.onGround(pen, () => drawPeople(pen, moment.people ?? [], camera.pxPerM));
     drawArmNames(pen, camera, junction, shapes, vehicles, palette);
-    for (const { id, xM, yM, headingRad, widthM } of obstacles)
-      drawNote(pen, camera, id, { x: xM, y: yM, heading: headingRad }, widthM / 2, palette);
     for (const crash of crashes) drawCrash(pen, camera, crash);
     if (hovered) drawVehicleName(pen, camera, hovered, palette);
     drawScale(pen, camera, palette);
