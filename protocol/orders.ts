@@ -4,6 +4,9 @@
  */
 import type { Blockage, MessageOf, Orders } from './messages.js';
 
+/** As an Authority's `heldBy`: a vehicle has been set down on ground that the authority covers. */
+export const SET_DOWN = 'setDown';
+
 export class StandingOrders implements Orders {
   revision = 0;
   stopped = false;

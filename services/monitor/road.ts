@@ -44,9 +44,16 @@ export class Road {
     if (!course || state.timeS <= (departedS ?? -Infinity)) return;
     if (departedS === undefined && state.phase === 'left') return this.remember(key, Infinity);
     if (this.tracks.size >= MAX_VEHICLES) return this.giveUpOnOldest();
+    // A vehicle that is carried elsewhere goes on with the same trip.
+    const goesOn =
+      state.sinceBoot !== undefined &&
+      [...this.tracks.values()].some(
+        ({ latest, course: { tripEndM } }) =>
+          latest.sender === state.sender && latest.positionM < tripEndM && !latest.parked,
+      );
     this.clear(state.sender);
     this.tracks.set(key, new Track(state, course));
-    if (departedS === undefined) this.seen++;
+    if (departedS === undefined && !goesOn) this.seen++;
   }
 
   /** Takes a vehicle off the road, unless it goes on broadcasting. */

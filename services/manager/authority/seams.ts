@@ -38,6 +38,17 @@ export class Seams {
     return { ...(own.untilM < limit.untilM ? own : limit), stopM };
   }
 
+  /** Where a vehicle would touch something that stands beyond its seam, as a position of its present trip. */
+  pastSeamM({ track }: Holder, hazard: Hazard): number | undefined {
+    const { junction, conflicts } = this.term;
+    const { route, vehicleClass } = track.course;
+    const onward = junction.routes.find(({ from }) => from.id === route.to.nextLane);
+    if (!onward || !hazard.ground || hazard.vin === track.vin) return undefined;
+    const course = junction.course(onward.movement.id, vehicleClass.name) as Course;
+    const atM = conflicts.blockedAtM(course, onward.startM, hazard);
+    return atM === undefined ? undefined : route.endM - onward.startM + atM;
+  }
+
   private hasNone({ track, untilM }: Holder): boolean {
     return track.state?.phase === 'outside' && untilM < track.course.route.startM - NONE_M;
   }
@@ -73,14 +84,9 @@ export class Seams {
       if (other !== holder && !this.hasNone(other) && untilM < limit.untilM)
         limit = { untilM, heldBy: track.vin };
     }
-    const course = junction.course(onward.movement.id, vehicleClass.name) as Course;
     for (const hazard of hazards) {
-      const atM =
-        hazard.ground && hazard.vin !== holder.track.vin
-          ? conflicts.blockedAtM(course, onward.startM, hazard)
-          : undefined;
-      if (atM !== undefined && seamM + atM < limit.untilM)
-        limit = { untilM: seamM + atM, heldBy: 'obstacle', stopM: seamM + atM };
+      const atM = this.pastSeamM(holder, hazard);
+      if (atM !== undefined && atM < limit.untilM) limit = { untilM: atM, heldBy: 'obstacle', stopM: atM };
     }
     return limit;
   }

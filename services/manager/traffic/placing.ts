@@ -48,7 +48,7 @@ export function placeOnRoad({ vehicles }: Term, course: Course, state: State, no
   return track;
 }
 
-/** Those that were set down ahead of a vehicle whose plan takes no account of them. Authority needs no such warning. */
+/** Those that were set down ahead of a vehicle whose plan takes no account of them. Under `failSafe`, see authority/trespass.ts. */
 export function setDownHazards(term: Term): Hazard[] {
   const { vehicles, ledger, conflicts, junction } = term;
   if (junction.rules.failSafe) return [];
