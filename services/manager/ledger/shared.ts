@@ -9,7 +9,7 @@ import { boxesTouch } from './sweep.js';
 /** The least gap between the bumpers of two vehicles in one lane. */
 const BUMPERS_M = 0.6;
 /** Along a shared lane, plans are spaced at cells this far apart. */
-const GATES_APART_M = 8;
+const GATES_APART_M = 4;
 /** Patches are compared in bundles of this many, and most bundles are far apart. */
 const BUNDLE = 12;
 /** No seam is this near to the zone. */
@@ -157,12 +157,13 @@ function bundlesOf(covering: Covering): Bundle[] {
 
 /** The cells that ask more of the other vehicle than any before them. Along a shared lane, only a few of those. */
 function gatesOf(cells: readonly Cell[]): Cell[] {
+  const rising: Cell[] = [];
+  for (const cell of cells) if (cell.toM > (rising.at(-1)?.toM ?? -Infinity)) rising.push(cell);
   const gates: Cell[] = [];
-  for (const cell of cells) {
+  for (const cell of rising) {
     const last = gates.at(-1);
-    if (last && cell.toM <= last.toM) continue;
     const inStep = last && cell.toM - last.toM < cell.atM - last.atM + 1.5 * CELL_M;
-    if (!inStep || cell.atM - last.atM >= GATES_APART_M) gates.push(cell);
+    if (!inStep || cell.atM - last.atM >= GATES_APART_M || cell === rising.at(-1)) gates.push(cell);
   }
   return gates;
 }

@@ -13,6 +13,11 @@ import type { Grounds } from './ground.js';
 const EAGER = { acceleration: 1.25, speed: 1.03 };
 /** A plan that starts too close behind another has this long to fall back. */
 const FALLING_BACK_S = 6;
+/**
+ * Of a vehicle's error along its path, the kernel allows half for where it is. The rest is for a body that rounds the
+ * corners of its plan, and so would stop a little sooner or later than the plan says.
+ */
+const OFF_PLAN_SHARE = 1.2;
 const HALVINGS = 5;
 
 /** How a vehicle stops, and the ground that it needs. */
@@ -42,8 +47,7 @@ export function slackS(first: Spaced, second: Spaced, needsS?: number): number {
   const [ahead, behind] = [first.trajectory, second.trajectory];
   const { lagS, sureMps2 } = second.stopper.brakes;
   const { hardestMps2 } = first.stopper.brakes;
-  // Each may be a little off its plan, beyond the doubt that the kernel has about where it is.
-  const [aheadM, behindM] = [first, second].map(({ course }) => 0.75 * course.grade.alongM);
+  const [aheadM, behindM] = [first, second].map(({ course }) => OFF_PLAN_SHARE * course.grade.alongM);
   const follows = first.course.route.from === second.course.route.from;
   let leastS = Infinity;
   let shortS: number | undefined;
