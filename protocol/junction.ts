@@ -94,6 +94,12 @@ export const driversSchema = z
         z.strictObject({
           green: z.array(label).max(MAX_MOVEMENTS),
           permitted: z.array(label).max(MAX_MOVEMENTS),
+          redS: z
+            .number()
+            .min(0)
+            .max(600)
+            .optional()
+            .describe("The longest red that the junction's own signal gives them."),
         }),
       )
       .max(MAX_LANES)

@@ -101,6 +101,11 @@ export class VehicleAgent implements Core {
     return this.driver.isBlocked;
   }
 
+  /** What the manager last said keeps its authority from moving on. */
+  get heldBy(): string | undefined {
+    return this.driver.authority?.last?.heldBy;
+  }
+
   get phase(): Phase {
     const { stage } = this.presence;
     const { positionM } = this.chassis.observer;

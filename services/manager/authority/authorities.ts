@@ -11,6 +11,7 @@ import type { Track } from '../state/vehicles.js';
 import { furthestM, Holder } from './holder.js';
 import { Limits, type Limit, type Surroundings } from './limits.js';
 import { Seams } from './seams.js';
+import { Trespass } from './trespass.js';
 import { Turns } from './turns.js';
 
 /** An authority reaches as far as its vehicle needs to stop gently, after speeding up for a moment. */
@@ -21,12 +22,14 @@ export class Authorities {
   private readonly holders = new WeakMap<Track, Holder>();
   private readonly limits: Limits;
   private readonly seams: Seams;
+  private readonly trespass: Trespass;
 
   constructor(private readonly term: Term) {
     this.turns = new Turns(term, (track) => this.of(track));
     term.ledger.usher = this.turns;
     this.limits = new Limits(term);
     this.seams = new Seams(term, (track) => this.of(track));
+    this.trespass = new Trespass(term, this.seams);
   }
 
   of(track: Track): Holder {
@@ -40,12 +43,14 @@ export class Authorities {
     const lanes = [...this.term.vehicles.lanes.values()].map((lane) => lane.map((track) => this.of(track)));
     const all = lanes.flat();
     for (const holder of all) holder.update(nowS);
+    this.trespass.tick(all);
     this.turns.tick(lanes, around.roadKnown, nowS);
     for (const lane of lanes) {
       lane.forEach((holder, i) => {
         const { state } = holder.track;
         if (state?.authorityM === undefined || !state.brakes) return;
-        const limit = this.seams.limit(holder, this.limits.of(holder, around, nowS), around.hazards);
+        const bound = this.seams.limit(holder, this.limits.of(holder, around, nowS), around.hazards);
+        const limit = this.trespass.limit(holder, bound);
         const wantedM = Math.min(limit.untilM, this.reachM(holder, state, state.brakes));
         // Far from the zone only its own lane matters, and those further ahead are beyond the nearest.
         const others = wantedM < -NEAR_M ? lane.slice(Math.max(0, i - 1), i) : all;

@@ -19,6 +19,9 @@ const PATIENCE_S = 0.5;
 /** A vehicle of an earlier release stops only when it is called back, and a silence takes long to notice. */
 const EARLIER_SPARE_S = 0.45;
 
+/** Two cars can stand in this much of an outbound lane. */
+const JOINING_M = 15;
+
 export class Turns implements Usher {
   private readonly slacks = new WeakMap<Reservation, WeakMap<Reservation, number>>();
 
@@ -179,7 +182,10 @@ export class Turns implements Usher {
   /** Whether it has left the zone behind, and is driving away. */
   private isAway(holder: Holder, nowS: number): boolean {
     const { track } = holder;
-    if (holder.leastM(Infinity) > track.course.route.endM) return true;
+    const { endM, zoneM, to } = track.course.route;
+    if (holder.leastM(Infinity) > endM) return true;
+    // A queue on a return road may wait for the very vehicle that would join it, so it bars only a full road.
+    if (to.nextLane && holder.seenM - track.course.vehicleClass.lengthM > zoneM + JOINING_M) return true;
     return (
       track.cleared && isHeard(track, nowS) && track.state.speedMps > UNDER_WAY_MPS && !track.state.stopByM
     );

@@ -1,6 +1,5 @@
 /** Where one vehicle's ground meets another's, as the cells that the kernel goes by. */
 import type { Course } from '../../../protocol/geometry/course.js';
-import type { Route } from '../../../protocol/geometry/route.js';
 import { CELL_M, type Cell } from '../../../protocol/kernel/authority.js';
 import { dropOldest } from '../../runtime/bounded.js';
 import type { Patch } from './blind.js';
@@ -49,7 +48,6 @@ export function sharedBy(own: Covering, other: Covering): Shared | undefined {
   const [lengthM, otherLengthM] = [vehicleClass.lengthM, other.course.vehicleClass.lengthM];
   const met = new Map<number, Cell>();
   for (const [a, b] of touching(own, other)) {
-    if (atSeam(route, a, its, b) || atSeam(its, b, route, a)) continue;
     for (let i = indexOf(a.fromM + 1e-6); i <= indexOf(a.toM - 1e-6); i++) {
       const cell = met.get(i);
       if (!cell || b.fromM < cell.fromM || b.toM > cell.toM) met.set(i, joined(cell, startOf(i), b));
@@ -77,10 +75,10 @@ export function sharedBy(own: Covering, other: Covering): Shared | undefined {
 }
 
 /** Whether two patches meet only as a return road's first half meets its second. authority/seams.ts guards that. */
-function atSeam(out: Route, end: { fromM: number }, into: Route, start: { toM: number }): boolean {
-  return (
-    out.to.nextLane === into.from.id && end.fromM > out.zoneM + SEAM_CLEAR_M && start.toM < -SEAM_CLEAR_M
-  );
+function atSeam(out: Covering, end: Patch, into: Covering, start: Patch): boolean {
+  const { to, zoneM } = out.course.route;
+  const joined = to.nextLane === into.course.route.from.id;
+  return joined && end.fromM > zoneM + SEAM_CLEAR_M && start.toM < -SEAM_CLEAR_M;
 }
 
 /** Cells are centred on whole multiples of their length, as the bodies of a sweep are. */
@@ -128,6 +126,7 @@ function* touching(own: Covering, other: Covering): Generator<[Patch, Omit<Cell,
       for (const { patches } of near) {
         for (const its of patches) {
           if ((its.fromM >= fromM && its.toM <= toM) || !boxesTouch(patch, its)) continue;
+          if (atSeam(own, patch, other, its) || atSeam(other, its, own, patch)) continue;
           fromM = Math.min(fromM, its.fromM);
           toM = Math.max(toM, its.toM);
         }
