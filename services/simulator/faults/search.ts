@@ -54,7 +54,7 @@ export function* explore({ scene, messages: depth }: Branch, from = 0): Generato
     },
   });
   yield played;
-  if (played.violations.length > 0) return;
+  if (played.violations.length > 0 || depth === 0) return;
   for (let ordinal = from; ordinal < messages; ordinal++) {
     for (const fate of FATES) {
       const faults: Fault[] = [...scene.faults, { atS: 0, kind: 'message', ordinal, fate }];
