@@ -210,6 +210,25 @@ describeWith('SUMO', SUMO, "a SUMO model's", () => {
     expect(await run(context, stuck)).toMatchObject({ cutShort: 'gridlock', completed: 0 });
   });
 
+  it("program in an additional file gives the drivers' phases", async (context) => {
+    const states = [0, 1, 2, 3].map((arm) => 'GGG'.padStart(3 * arm + 3, 'r').padEnd(12, 'r'));
+    const program = `<tlLogic id="C" programID="split">${states.map((state) => `<phase duration="9" state="${state}"/>`).join('')}</tlLogic>`;
+    const phasesWith = async (additional?: string) => {
+      const folder = scratch(context);
+      const configPath = withOptions(crossroads(folder, []), {}, additional);
+      const options = {
+        folder,
+        sumoArgs: [],
+        sensor: DEFAULT_SENSOR,
+        drivers: true,
+        warn: expect.unreachable,
+      };
+      const { model } = await prepare({ configPath, overrides: {} }, options);
+      return model.junctions[0].junction.spec.roadside?.drivers?.phases.length;
+    };
+    expect([await phasesWith(), await phasesWith(program)]).toEqual([2, 4]);
+  });
+
   it('switching of a managed signal is refused', async (context) => {
     const waut = '<WAUT id="w" refTime="0" startProg="0"/><wautJunction wautID="w" junctionID="C"/>';
     await expect(run(context, withOptions(crossroads(scratch(context), []), {}, waut))).rejects.toThrow(

@@ -12,6 +12,8 @@ export interface Census extends Features {
   readonly brakingMps2: number;
   /** The ids of the types in each distribution. */
   readonly distributions: ReadonlyMap<string, readonly string[]>;
+  /** By signal, the last program in the additional files. SUMO runs that in place of the network's. */
+  readonly programs: ReadonlyMap<string, Element>;
   /** The elements that have a WAUT switch a signal's program by the time of day. */
   readonly wautJunctions: readonly Element[];
   /** Whether some vehicles may lack the device that writes their tripinfo. */
@@ -57,6 +59,7 @@ export async function takeCensus(
   const distributions = new Map<string, string[]>();
   const desiredSpeedsMps = new Map<string, number>();
   const closures: Closure[] = [];
+  const programs = new Map<string, Element>();
   const wautJunctions: Element[] = [];
   const names = new Set<string>();
   /** Options and parameters alike, such as `device.glosa.probability` and `has.glosa.device`. */
@@ -68,6 +71,7 @@ export async function takeCensus(
     const { name } = element;
     names.add(name);
     if (name === 'param') settings.add(element.text('key') ?? '');
+    if (name === 'tlLogic' && element.all('phase').length > 0) programs.set(element.required('id'), element);
     if (name === 'wautJunction') wautJunctions.push(element);
     if (name === 'interval') closures.push(...closuresOf(element));
     if (name === 'vTypeDistribution') {
@@ -108,6 +112,7 @@ export async function takeCensus(
     distributions,
     desiredSpeedsMps,
     closures,
+    programs,
     wautJunctions,
     demandUntilS,
     devices: Object.keys(DRIVING_DEVICES).filter(fitted),

@@ -98,6 +98,8 @@ export async function readModel({ inputs, census }: Configuration, options: Mode
     );
   }
 
+  network = { ...network, programs: new Map([...network.programs, ...census.programs]) };
+
   const { classes, rules } = fleetOf(census);
   const scenarioOf = ({ id, lanes, ways, crosswalks, node }: Site, drivers?: DriversSpec): Scenario => ({
     version: 1,
