@@ -70,6 +70,8 @@ export class FlawedBody implements Body {
   y = 0;
   heading = 0;
   speed = 0;
+  /** Brakes that come on by themselves, whatever it is told. */
+  unaskedMps2 = 0;
   private sideways = 0;
   private yawRate = 0;
   private pull = 0;
@@ -145,6 +147,7 @@ export class FlawedBody implements Body {
   private actuate({ accelerationMps2, steeringRad }: DriveCommand): void {
     const { deadBandMps2 = 0, stallsBelowMps, lagShare = 1, steeringGain = 1, trimDeg = 0 } = this.quirks;
     let wanted = Math.abs(accelerationMps2) < deadBandMps2 ? 0 : accelerationMps2;
+    if (this.unaskedMps2) wanted = Math.min(wanted, -this.unaskedMps2);
     if (stallsBelowMps) {
       this.setSpeed = Math.max(0, this.setSpeed + wanted * STEP_S);
       const short = this.setSpeed - this.speed - 0.3 * this.pull;

@@ -1,6 +1,7 @@
 /** One class of vehicle on one route: where its body is, and how fast it may go. */
 import { envelopeOf, gradeOf, GRADES, LOOSEST, type Bend, type Grade } from '../envelope.js';
 import type { Rules, VehicleClass } from '../junction.js';
+import { stoppingM } from '../kernel/motion.js';
 import { GRAVITY_MPS2 } from '../limits.js';
 import { fastestTrip, type DrivingLimits } from './fastest.js';
 import { bearing, distance, type Pose } from './path.js';
@@ -110,9 +111,8 @@ export class Course {
     this.planned = fastestTrip(route, this.planLimits);
 
     const speedMps = (this.approachMps = cap?.top.approachMps ?? route.from.speedLimitMps);
-    const roomM =
-      Math.min(-route.startM, rules.radioRangeM) - speedMps ** 2 / (2 * own.brakingMps2) - 2 * speedMps;
-    const regainM = speedMps ** 2 / (2 * this.planLimits.accelerationMps2);
+    const roomM = Math.min(-route.startM, rules.radioRangeM) - stoppingM(speedMps, own.brakingMps2, 2);
+    const regainM = stoppingM(speedMps, this.planLimits.accelerationMps2);
     // How far ahead plans may reach is set by the declared bodies. A worse one waits nearer, to cross in that time.
     const pullOf = ({ acceleration, lateralMps2: most }: Grade): number =>
       acceleration * Math.min(1, (LIMIT_SHARE.acceleration * most) / accelerationMps2);

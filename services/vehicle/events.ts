@@ -19,7 +19,7 @@ export type VehicleEvent =
   /** `lagS` is dead time and lag together. `body` is what it is driven as from now on, and what it could declare. */
   | { type: 'measured'; lagS: number; body: BodyFigures }
   /** It is through the junction. `body` has the flaws that it found on the way, ready to declare. */
-  | { type: 'learnt'; body: BodyFigures }
+  | { type: 'learnt'; body: BodyFigures; advice?: string }
   /** It did not keep its envelope, and has asked for a wider one. */
   | { type: 'widened'; envelope: Envelope; body: BodyFigures }
   /** It will not go on. `reason` says why, unless that is only that no plan covers its envelope. */

@@ -119,7 +119,7 @@ export class Supervisor {
   private recover(fault: Trouble | undefined, nowS: number): void {
     const { chassis } = this;
     if (fault === 'astray' && this.fault !== 'astray') return this.fail(fault, nowS);
-    const recoverableM = chassis.measuring ? RECOVERABLE_AT_START_M : RECOVERABLE_M;
+    const recoverableM = chassis.settingOut ? RECOVERABLE_AT_START_M : RECOVERABLE_M;
     const lost =
       chassis.observer.fault !== undefined || (fault === 'astray' && chassis.acrossM > recoverableM);
     if (!lost) this.lostSinceS = Infinity;

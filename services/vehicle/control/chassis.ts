@@ -25,6 +25,7 @@ import type { Body, BodyState, Controls } from '../body/body.js';
 import { FLAWLESS, isFlawed, poseOffsetM } from '../body/flaws.js';
 import type { VehicleEvent } from '../events.js';
 import { refusalOf } from '../refusal.js';
+import { BlindRun } from './blind-run.js';
 import { Calibration, CAUTIOUS } from './calibration.js';
 import { LAST_MPS2 } from './comfort.js';
 import { Command } from './command.js';
@@ -33,7 +34,7 @@ import { Linkage, NO_CORRECTIONS, Pulses } from './linkage.js';
 import { Locator } from './locator.js';
 import { Observer } from './observer.js';
 import { Starter } from './starter.js';
-import { curvatureFor, heldSafely } from './steering.js';
+import { curvatureFor } from './steering.js';
 import { Symptoms } from './symptoms.js';
 
 /** At rest, a body that may creep is held by this much braking. */
@@ -46,6 +47,12 @@ const HARSH_LAGS = 1.5;
 /** How far a corner may be off its path: in a lane, as it sets out, and in the zone beyond its envelope. */
 const ASTRAY = { laneM: 0.75, startM: 1.5, zoneM: 0.25 };
 const START_M = 40;
+const SWAY_DIES_S = 2;
+const VEERING_RAD = 0.004;
+/** Where it is, and where it heads within a second. */
+const PULLED_M = 0.15;
+const VEERING_TEXT =
+  'its steering pulls to one side, so a watchdog that centres the wheel would take it out of its lane. Take the trim out, or play the fallback';
 const LURCH_MPS = 0.5;
 const STANDING_MPS = 0.5;
 const SWING_S = 0.15;
@@ -96,6 +103,7 @@ export class Chassis {
   private readonly starter: Starter;
   /** Only a body that may be flawed is examined. Any other has trouble only when something has gone wrong with it. */
   private readonly symptoms: Symptoms | undefined;
+  private blindRun: BlindRun | undefined;
   private toldLearnt = false;
   private calibration: Calibration | undefined;
   private brakeLimitMps2 = Infinity;
@@ -166,15 +174,22 @@ export class Chassis {
     const { course, observer } = this;
     const { positionM } = observer;
     const inZone = positionM > 0 && positionM < course.clearM + NEAR_ZONE_M;
-    const laneM = this.settingOut || this.calibration ? ASTRAY.startM : ASTRAY.laneM;
+    const laneM = this.settingOut ? ASTRAY.startM : ASTRAY.laneM;
     // It cannot see its bias, which may have used up that much of its room already.
     const mostM = Math.max(inZone ? 0 : laneM, course.acrossM + ASTRAY.zoneM) - course.grade.biasM;
     return this.acrossM > mostM ? 'astray' : observer.fault;
   }
 
-  /** Whether it is so near where it was put down that it may not have found its lane yet. */
+  /** Whether it may not have found its lane yet, since it was put down or swayed to be measured. */
   get settingOut(): boolean {
-    return this.observer.positionM < this.setOutM + START_M;
+    return this.measuring || this.observer.positionM < this.setOutM + START_M;
+  }
+
+  /** How far on from its lead point it could run blind and stay in its lane. It must be able to stop within that. */
+  get blindRunM(): number {
+    // Until it has moved for a while, the way that it seems to face is mostly the bias and noise of its heading.
+    if (this.learner && this.learner.drivenM < START_M) return Infinity;
+    return (this.blindRun?.longestM ?? Infinity) - (this.leadM - this.observer.positionM);
   }
 
   /** Its motor is catching or stalling, so for the moment it does not do as it is told. */
@@ -220,10 +235,15 @@ export class Chassis {
     this.troubled = troubled;
     if (this.learner) this.learner.learns = !troubled && !this.lurching;
     const reading = this.options.body.read();
-    this.symptoms?.hear(reading, observer);
+    this.symptoms?.hear(
+      reading,
+      observer,
+      this.course.route.path.pieceAt(observer.positionM - this.course.limits.noseM).curvature !== 0,
+    );
     observer.observe(reading, !troubled && !this.calibration && !this.lurching && this.harshForS <= 0);
     const { positionM, speedMps, pedal, biasMps2 } = observer;
     if (this.learner) this.heed(this.learner, speedMps);
+    this.blindRun = this.blindRunNow();
     this.leadM = positionM;
     this.leadMps = speedMps;
     if (this.starter.leastMps > 0) observer.lurchM = this.lurchM(speedMps);
@@ -316,7 +336,9 @@ export class Chassis {
     this.learner.predict(controls);
     if (this.toldLearnt || this.observer.positionM < this.course.clearM + NEAR_ZONE_M) return;
     this.toldLearnt = true;
-    this.options.report({ type: 'learnt', body: this.body });
+    const { body } = this;
+    const veers = !this.watchdog.playsFallback && Math.abs(body.steeringTrimRad ?? 0) > VEERING_RAD;
+    this.options.report({ type: 'learnt', body, ...(veers && { advice: VEERING_TEXT }) });
   }
 
   /** For a body that has had no room to be measured: it goes as it declared, or as the most cautious guess. */
@@ -394,13 +416,27 @@ export class Chassis {
     this.hardestBrakingMps2 = rules.emergencyBrakingMps2 / (1 - this.figures.massError) + climbMps2;
   }
 
-  /** A watchdog that only brakes may hold the wheel where it was, so under `failSafe` that must do no harm. */
+  /** Only under `failSafe`, for a body whose watchdog only brakes. */
+  private blindRunNow(): BlindRun | undefined {
+    const { course, observer } = this;
+    if (this.watchdog.playsFallback || !course.rules.failSafe) return undefined;
+    const run = BlindRun.of(course, observer);
+    // A trim that nobody declared pulls a body aside as it sets out. Only firm steering ends that.
+    const pulled = this.measuring && Math.abs(this.linkage.corrections.steeringTrimRad) > VEERING_RAD;
+    return pulled && Math.abs(observer.leftM) + observer.speedMps * Math.abs(observer.skewRad) > PULLED_M
+      ? undefined
+      : run;
+  }
+
   private holdable(curvature: number): number {
-    const { watchdog, course, observer } = this;
-    if (watchdog.playsFallback || !course.rules.failSafe) return curvature;
-    const { speedMps } = observer;
-    const runM = speedMps * (watchdog.afterS + this.responseS) + speedMps ** 2 / (2 * watchdog.brakingMps2);
-    return runM > 1 ? heldSafely(course, observer, curvature, runM) : curvature;
+    const { watchdog, observer, blindRun } = this;
+    if (!blindRun) return curvature;
+    const rollsS = watchdog.afterS + this.responseS + this.brakeLagS;
+    const speedMps = Math.max(observer.speedMps, this.leadMps);
+    return blindRun.holdable(
+      curvature,
+      stoppingM(speedMps, Math.min(this.sureBrakingMps2, watchdog.brakingMps2), rollsS),
+    );
   }
 
   /** What a fallback must tell the body, which no feedback will correct. */
@@ -440,6 +476,7 @@ export class Chassis {
     );
     if (!found) return;
     this.calibration = undefined;
+    this.setOutM = Math.max(this.setOutM, observer.positionM + SWAY_DIES_S * observer.speedMps - START_M);
     this.measuredLagS = found.lagS;
     this.figures = found.figures;
     // A limit on jerk that is only a cautious guess is no part of the model.

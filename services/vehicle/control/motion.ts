@@ -1,5 +1,6 @@
 /** The agent's model of its body: where it is on its course, and how it moves under the commands given so far. */
 import type { Course } from '../../../protocol/geometry/course.js';
+import { stoppingM } from '../../../protocol/kernel/motion.js';
 import { TICK_S } from '../../../protocol/limits.js';
 import type { Actuator } from '../body/actuator.js';
 
@@ -41,7 +42,7 @@ export class Motion {
     const { speedMps } = this;
     const meanMps2 = this.pedal.follow(commandMps2, TICK_S) + this.biasMps2;
     const endMps = speedMps + meanMps2 * TICK_S;
-    this.stepM = endMps < 0 ? speedMps ** 2 / (-2 * meanMps2) : ((speedMps + endMps) / 2) * TICK_S;
+    this.stepM = endMps < 0 ? stoppingM(speedMps, -meanMps2) : ((speedMps + endMps) / 2) * TICK_S;
     const before = this.wheel.value;
     this.curvature = this.wheel.follow(curvature, TICK_S);
     this.curvature -= (this.steeringLateS * (this.wheel.value - before)) / TICK_S;

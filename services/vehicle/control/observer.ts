@@ -35,6 +35,8 @@ const JITTERS = 12;
 const RETURN_M = 2;
 const DOUBTING_FAILURES = 3;
 const UNANSWERED_MPS = 0.3;
+/** The same for a body that is not yet measured, or whose motor has a least speed. */
+const UNMODELLED_MPS = 7;
 /** Setting off, a lag that is longer than declared looks like a hill. Only this much of it is believed. */
 const SETTING_OFF = { belowMps: 1.5, pullMps2: 0.3 };
 
@@ -64,6 +66,9 @@ export class Observer extends Motion {
   private failures = 0;
   /** The speed that it should have gained while it has read a standstill. */
   private unansweredMps = 0;
+  private modelHeld = false;
+  /** How far behind the estimate a reading that was not believed puts it. A learner may be what is wrong. */
+  private disputedM = 0;
   /** It is blind for want of readings, rather than because they jumped. */
   private blackout = false;
   /** Steps in which the position showed noise. One that has is frozen if it ever repeats, even at rest. */
@@ -87,7 +92,7 @@ export class Observer extends Motion {
   }
 
   get doubtBehindM(): number {
-    return this.driftM + this.unlearnt.behindM;
+    return Math.max(this.driftM, this.disputedM) + this.unlearnt.behindM;
   }
 
   /** Whether its position shows the noise of a sensor that is alive. */
@@ -127,7 +132,7 @@ export class Observer extends Motion {
     if (!carried) return;
     this.learner?.lose();
     this.started = this.frozen = this.blackout = false;
-    this.speedMps = this.blindTicks = this.driftM = 0;
+    this.speedMps = this.blindTicks = this.driftM = this.disputedM = 0;
     this.last.xM = this.last.positionM = NaN;
     this.fault = undefined;
   }
@@ -140,7 +145,8 @@ export class Observer extends Motion {
     this.reading = believed ? reading : undefined;
     this.readMps = this.reading?.speedMps;
     this.fault = undefined;
-    if (!believed) {
+    if (believed) this.disputedM = 0;
+    else {
       this.reckon(reading ?? {});
       // Some receivers hold their last fix at a standstill, which does no harm.
       if (this.frozen && this.speedMps === 0 && this.blindTicks === 0) return;
@@ -256,6 +262,7 @@ export class Observer extends Motion {
     // Readings that come back have contradicted nothing, and know better than a long reckoning does.
     const lostM =
       this.blackout && this.blindTicks > this.mostBlindTicks ? RETURN_M + 3 * this.driftM : this.driftM;
+    if (this.learner) this.disputedM = -alongM;
     const gainMps = speedMps / this.speedScale - this.speedMps;
     // A body may stop dead, against a kerb say. Its position then bears its speed out by the next reading.
     const shortM = gainMps * (this.blindTicks + 0.5) * TICK_S;
@@ -275,7 +282,8 @@ export class Observer extends Motion {
       speedMps === this.last.speedMps &&
       Math.abs(speedMps / this.speedScale - this.speedMps) > 0.1 + 3 * this.figures.speedNoiseMps;
     if (!stuck || Number.isNaN(movedM)) return undefined;
-    return movedM <= 0 ? 0 : Math.max(0, this.speedMps + (movedM - this.stepM) / TICK_S);
+    const noiseM = speedMps === 0 ? 4 * this.figures.positionNoiseM : 0;
+    return movedM <= noiseM ? 0 : Math.max(0, this.speedMps + (movedM - this.stepM) / TICK_S);
   }
 
   /** Too large for any road, or far from all that could explain it: a level road, the map's slope, and the past. */
@@ -293,19 +301,23 @@ export class Observer extends Motion {
     const { gains, figures } = this;
     const surpriseMps = measuredMps - this.speedMps;
     const noiseMps = SIGMAS * figures.speedNoiseMps;
-    if (measuredMps !== 0 || !modelHolds) this.unansweredMps = 0;
+    if (measuredMps !== 0 || modelHolds !== this.modelHeld) this.unansweredMps = 0;
+    this.modelHeld = modelHolds;
     if (this.speedMps === 0 && measuredMps <= noiseMps && !anew) return;
     const sudden = Math.abs(surpriseMps) > SURPRISE_MPS + 1.2 * noiseMps + figures.accelerationLagS / 4;
     const gain = anew || sudden ? 1 : modelHolds ? gains.speed : Math.max(gains.speed, 0.7);
     this.speedMps = Math.max(0, this.speedMps + gain * surpriseMps);
-    if (!modelHolds || anew) return;
-    if (measuredMps === 0) {
+    if (measuredMps === 0 && !anew) {
       // A body that does not set off is stuck, or its readings are. To push harder would roll the second on unseen.
       this.unansweredMps -= surpriseMps * gain;
-      if (sudden || this.unansweredMps > UNANSWERED_MPS + figures.accelerationLagS + figures.deadTimeS)
+      const mostMps = UNANSWERED_MPS + figures.accelerationLagS + figures.deadTimeS;
+      if (modelHolds ? sudden || this.unansweredMps > mostMps : this.unansweredMps > UNMODELLED_MPS) {
         this.fault = 'slow';
+        this.unansweredMps = 0;
+      }
       return;
     }
+    if (!modelHolds || anew) return;
     const settingOff =
       this.speedMps < SETTING_OFF.belowMps && figures.accelerationLagS + figures.deadTimeS > 0;
     const leastMps2 = settingOff

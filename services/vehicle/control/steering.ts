@@ -11,9 +11,6 @@ const STRAIGHT_PER_M = 1e-7;
 
 /** A real body that comes into a bend a little fast corners this much harder than planned, rather than leave its path. */
 const HOLDING_SHARE = 1.2;
-/** A body that runs on blind should stay this near its path. One that is further off than `CALM` must first get back. */
-const BLIND_M = 0.7;
-const CALM = { leftM: 0.25, skewRad: 0.015 };
 
 /** The path's own curvature over the coming step, plus feedback, within the lateral limit. */
 export function curvatureFor(course: Course, motion: Motion, accelerationMps2: number): number {
@@ -53,15 +50,4 @@ export function curvatureFor(course: Course, motion: Motion, accelerationMps2: n
   const most =
     (course.own.lateralMps2 * (course.grade.index > 0 ? HOLDING_SHARE : 1)) / (stepM / TICK_S) ** 2;
   return Math.max(-most, Math.min(most, curvature));
-}
-
-/** On a straight, the nearest curvature with which the body would keep to its lane were the wheel held for `runM`. */
-export function heldSafely(course: Course, motion: Motion, curvature: number, runM: number): number {
-  const { leftM, skewRad } = motion;
-  const axleM = motion.positionM - course.limits.noseM;
-  const piece = course.route.path.pieceAt(axleM);
-  const straight = piece.curvature === 0 && axleM + motion.speedMps < piece.startM + piece.lengthM;
-  if (!straight || Math.abs(leftM) > CALM.leftM || Math.abs(skewRad) > CALM.skewRad) return curvature;
-  const reaching = (sideM: number): number => (2 * (sideM - leftM - skewRad * runM)) / runM ** 2;
-  return Math.max(reaching(-BLIND_M), Math.min(reaching(BLIND_M), curvature));
 }

@@ -21,8 +21,8 @@ const JUMP_M = 12;
 const percent = (share: number): string => `${Math.round(100 * Math.abs(share))}%`;
 
 export class Symptoms {
-  /** Forward and to the left by the fixes, and forward by the speed readings. */
-  private readonly straight = { aheadM: 0, leftM: 0 };
+  /** How it moved off the bends, and how far it has turned the way that it was steered. */
+  private readonly straight = { aheadM: 0, leftM: 0, turnedRad: 0 };
   private readonly way = { fixedM: 0, readM: 0 };
   /** Toward the inside of a bend: how far it turned and moved, and how far it was told to turn. */
   private readonly bend = { turnedRad: 0, inwardM: 0, toldRad: 0 };
@@ -38,7 +38,8 @@ export class Symptoms {
     private readonly fixAheadM: number,
   ) {}
 
-  hear(reading: BodyState | undefined, { wheel, pedal }: Motion): void {
+  /** `bending`: its path bends where it is. */
+  hear(reading: BodyState | undefined, { wheel, pedal }: Motion, bending: boolean): void {
     const { last, way, straight, bend, braking } = this;
     if (!reading || !Number.isFinite(reading.xM + reading.yM + reading.headingRad + reading.speedMps))
       return void (this.seen = 'missing');
@@ -61,11 +62,12 @@ export class Symptoms {
     const aheadM = (xM - last.xM) * cos + (yM - last.yM) * sin;
     const leftM = (yM - last.yM) * cos - (xM - last.xM) * sin;
     const kept = Math.max(0, 1 - FADE_PER_M * readM);
-    const side = Math.abs(wheel.value) > BEND_PER_M ? Math.sign(wheel.value) : 0;
+    const side = bending && Math.abs(wheel.value) > BEND_PER_M ? Math.sign(wheel.value) : 0;
     way.fixedM = kept * way.fixedM + Math.hypot(aheadM, leftM);
     way.readM = kept * way.readM + readM;
+    straight.turnedRad = kept * straight.turnedRad + Math.sign(wheel.value) * turnedRad;
     straight.aheadM = kept * straight.aheadM + (side ? 0 : aheadM);
-    straight.leftM = kept * straight.leftM + (side ? 0 : leftM);
+    straight.leftM = kept * straight.leftM + (side ? 0 : leftM - this.fixAheadM * turnedRad);
     bend.turnedRad = kept * bend.turnedRad + side * turnedRad;
     bend.inwardM = kept * bend.inwardM + side * (leftM - aheadM * Math.sin(this.driftRad));
     bend.toldRad = kept * bend.toldRad + side * wheel.value * aheadM;
@@ -109,6 +111,8 @@ export class Symptoms {
     const high = readM / fixedM - 1;
     if (Math.max(fixedM, readM) > 5 && Math.abs(high) > 0.2)
       return `the speed reads ${percent(high)} ${high > 0 ? 'high' : 'low'}. Check its units and wheel size, or declare speedScale`;
+    if (this.straight.turnedRad < -0.15)
+      return 'it turns away from where it is steered. A positive steeringRad must turn it left';
     if (Math.abs(this.driftRad) < 0.12) return undefined;
     const degrees = Math.round(Math.abs(this.driftRad) / DEGREE_RAD);
     return `the heading reads ${degrees}° to the ${this.driftRad > 0 ? 'right' : 'left'} of the way that it moves. It must be in radians, counter-clockwise from +x; declare a small offset as headingBiasRad`;
@@ -124,7 +128,7 @@ export class Symptoms {
       return `its steering pulls at least ${(Math.abs(trimRad) / DEGREE_RAD).toFixed(1)}° to the ${trimRad > 0 ? 'left' : 'right'}. Centre it, or declare steeringTrimRad`;
     return toldRad > 0.1
       ? 'it does not hold the bend. Declare grip, steeringRateRadPerS or a longer steeringLagS'
-      : 'it does not answer its steering. Check that a positive steeringRad turns it left, and that nothing pushed it';
+      : 'it does not answer its steering. Check its steering, and that nothing pushed it';
   }
 
   /** In a bend, a point that is ahead of the rear axle moves inward of where the body faces. */

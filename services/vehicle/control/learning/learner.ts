@@ -41,6 +41,7 @@ const WANDER_SHARE = 0.03;
 const MISHAP = { sigmas: 5.5, ticks: 8 };
 /** Nearer a standstill than this, brakes hold and motors stall, which the model knows nothing of. */
 const LEARNS_ABOVE_MPS = 1;
+const RUN_KEPT = 0.6;
 const MOST_LESSONS = 300;
 const LEAST_NOISE = { m: 0.004, rad: 0.001, mps: 0.005 };
 /** Masks of states. How tyres behave is only roughly known, so turning must not decide how far along the body is. */
@@ -53,6 +54,7 @@ export class Learner {
   readonly pose = { xM: NaN, yM: NaN, headingRad: NaN };
   /** Whether steady figures may move. They must not while the body is at fault. */
   learns = true;
+  drivenM = 0;
   private readonly filter = new Kalman(is.UNKNOWNS);
   /** How far the point that fixes give is ahead of the rear axle. */
   private readonly fixAheadM: number;
@@ -70,6 +72,7 @@ export class Learner {
   private lessons: ((learner: Learner) => void)[] | undefined;
   private started = false;
   private calmInTicks = 0;
+  private speedRun = 0;
 
   /** `unknown`: the body may have flaws that its figures do not give. */
   constructor(
@@ -253,9 +256,13 @@ export class Learner {
   private take(surprise: number, terms: Terms, noise: Noise, held: number): void {
     const { filter } = this;
     let variance = filter.weigh(terms) + noise.variance;
-    const isMishap = surprise * surprise > MISHAP.sigmas ** 2 * variance;
+    const sigmas = surprise / Math.sqrt(variance);
+    // Smaller surprises of the speed are a mishap too, if they keep to one side.
+    if (noise === this.noise.speed) this.speedRun = RUN_KEPT * this.speedRun + sigmas;
+    const isMishap = Math.abs(noise === this.noise.speed ? this.speedRun : sigmas) > MISHAP.sigmas;
     const moving = filter.mean[is.SPEED] > LEARNS_ABOVE_MPS;
-    if (moving) noise.hear(surprise, variance);
+    if (moving && !(noise === this.noise.speed && this.calmInTicks > 0 && isMishap))
+      noise.hear(surprise, variance);
     if (isMishap) {
       this.calmInTicks = MISHAP.ticks;
       const isPosition = terms[0][0] === is.X;
@@ -322,6 +329,7 @@ export class Learner {
     mean[is.X] += stepM * cos;
     mean[is.Y] += stepM * sin;
     mean[is.HEADING] += turnRad;
+    this.drivenM += stepM;
 
     const perWheelRad = (stepM * (1 + tangent * tangent)) / spanM;
     const wheelAgoS = ageS + mean[is.WHEEL_LATE];
