@@ -80,7 +80,7 @@ export class Guard {
   /** The most that it may accelerate. `frontM` is the furthest that the nose of its lead point may be. */
   capMps2(frontM: number, nowS: number): number {
     const { leadMps, responseS, brakeLagS, watchdog, course } = this.chassis;
-    const roomM = this.untilM - SHORT_OF_AUTHORITY_M - frontM;
+    const roomM = Math.min(this.untilM - SHORT_OF_AUTHORITY_M - frontM, this.chassis.blindRunM);
     // The lead point has used up the body's response already.
     const brakes = { ...this.brakes, lagS: this.brakes.lagS - responseS };
     let capMps2 = guardMps2(roomM, leadMps, brakes, watchdog.afterS);
