@@ -5,7 +5,7 @@
  */
 import type { Course } from '../../../protocol/geometry/course.js';
 import type { Message } from '../../../protocol/messages.js';
-import { StandingOrders } from '../../../protocol/orders.js';
+import { SET_DOWN, StandingOrders } from '../../../protocol/orders.js';
 import type { Core, Port } from '../../../protocol/port.js';
 import { VehicleAgent, type VehicleOptions } from '../agent.js';
 import type { BodyState } from '../body/body.js';
@@ -108,6 +108,8 @@ export class Tour implements Core {
 
   tick(nowS: number): void {
     if (this.lapped) this.crossSeam(nowS);
+    else if (this.mustYield())
+      this.begin([{ course: this.leg.course, positionM: this.agent.chassis.observer.positionM }], nowS, true);
     else if (this.hands || this.restless) this.lookForMove(nowS);
     const { agent, course, goesOn } = this.leg;
     const { bidding } = this;
@@ -146,6 +148,18 @@ export class Tour implements Core {
   private laneAt(positionM: number): string {
     const { from, to, zoneM } = this.leg.course.route;
     return (positionM < zoneM ? from : to).id;
+  }
+
+  /** Another vehicle has been set down within its authority. A new trip is the one way to give that up. */
+  private mustYield(): boolean {
+    const { heldBy, state, chassis } = this.agent;
+    return (
+      heldBy === SET_DOWN &&
+      state?.speedMps === 0 &&
+      chassis.accelerationMps2 <= 0 &&
+      !chassis.fault &&
+      state.phase !== 'left'
+    );
   }
 
   private crossSeam(nowS: number): void {
