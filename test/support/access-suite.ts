@@ -16,6 +16,8 @@ const RULES = [
   ['heartbeat', 'manager', `${EVERYONE} roadside`],
   ['demand', 'operator', 'fleet operator viewer'],
   ['operator/command', 'operator', 'manager operator viewer'],
+  ['operator/stop', 'operator', EVERYONE],
+  ['orders', 'manager', EVERYONE],
   ['operator/reply', 'manager', 'operator viewer'],
   ['operator/status', 'manager', 'manager operator viewer'],
   ['fleet/f/roster', 'fleet', 'fleet manager operator viewer'],
