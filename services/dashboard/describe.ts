@@ -182,7 +182,19 @@ export function vehiclesOf(message: Message, topic: string): string[] {
   }
 }
 
+const ROUTINE: readonly MessageType[] = [
+  'state',
+  'heartbeat',
+  'status',
+  'roster',
+  'ping',
+  'pong',
+  'signals',
+  'report',
+  'authority',
+];
+
 /** What is sent on a beat, whether or not anything has happened. */
 export function isRoutine(type: MessageType): boolean {
-  return ['state', 'heartbeat', 'status', 'roster', 'ping', 'pong', 'signals', 'report'].includes(type);
+  return ROUTINE.includes(type);
 }
