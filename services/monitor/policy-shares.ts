@@ -24,7 +24,7 @@ export class PolicyShares {
   >();
   private spell?: { policy: string; own: OwnTrips };
 
-  add(policy: string, forS: number, trips: readonly Trip[], timeS = 0, road: readonly OnRoad[] = []): void {
+  add(policy: string, forS: number, trips: readonly Trip[], timeS: number, road: readonly OnRoad[]): void {
     this.spell ??= { policy, own: new OwnTrips(-Infinity, []) };
     if (this.spell.policy !== policy) this.spell = { policy, own: new OwnTrips(timeS, road) };
     const { own } = this.spell;
