@@ -1,6 +1,6 @@
 /** The drivers' signals, judged by the lights and trips that SUMO itself writes. */
 import { execFileSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, type TestContext } from 'vitest';
 import { Processes, runPaim } from '../support/processes.js';
@@ -23,9 +23,9 @@ async function sumo(args: string[], sumoArgs: string[]) {
 
 /**
  * Four arms with two lanes in, and a light for each lane: links 0, 2, 4 and 6 from the kerb. `turns` says how many arms
- * on, clockwise, each of the two lanes leads. Each lane keeps its place on the way out unless they `merge`.
+ * on, clockwise, each of the two lanes leads. Each keeps its place on the way out.
  */
-function twoLanes(folder: string, turns: number[], states: string[], periodsS: number[], merge = false) {
+function twoLanes(folder: string, turns: number[], states: string[], periodsS: number[]) {
   const write = (name: string, root: string, lines: string[]) => {
     writeFileSync(join(folder, name), `<${root}>\n${lines.join('\n')}\n</${root}>\n`);
     return join(folder, name);
@@ -43,9 +43,7 @@ function twoLanes(folder: string, turns: number[], states: string[], periodsS: n
   const edges = ARMS.flatMap((arm) => [`${arm}-C`, `C-${arm}`]).map(
     (id) => `<edge id="${id}" from="${id[0]}" to="${id[2]}" numLanes="2" speed="13.89"/>`,
   );
-  const links = ways.map(
-    ({ road, lane }) => `<connection ${road} fromLane="${lane}" toLane="${merge ? 0 : lane}"/>`,
-  );
+  const links = ways.map(({ road, lane }) => `<connection ${road} fromLane="${lane}" toLane="${lane}"/>`);
   const phases = states.flatMap((state) => [
     `<phase duration="20" state="${state}"/>`,
     `<phase duration="3" state="${state.replaceAll('G', 'y')}"/>`,
@@ -75,7 +73,7 @@ function twoLanes(folder: string, turns: number[], states: string[], periodsS: n
 describeWith('SUMO', SUMO, 'among drivers', () => {
   it.for([0, 0.5])('a free turn stays free with a share of %s automated', async (share, context) => {
     const folder = scratch(context);
-    const config = twoLanes(folder, [3, 2], ['gGgrgGgr', 'grgGgrgG'], [12, 8], true);
+    const config = twoLanes(folder, [3, 2], ['gGgrgGgr', 'grgGgrgG'], [12, 8]);
     const lights = watchLights(folder, 'C');
     const [ours, theirs] = ['ours.xml', 'theirs.xml'].map((name) => join(folder, name));
     await sumo([config, '--automated', String(share)], [...lights.args, '--tripinfo-output', ours]);
@@ -86,8 +84,22 @@ describeWith('SUMO', SUMO, 'among drivers', () => {
       );
     expect(longestS(ours)).toBeLessThan(2 * longestS(theirs));
     const states = lights.changes().map(({ state }) => state);
-    expect(states.filter((state) => /G/.test(state[0] + state[2] + state[4] + state[6]))).toEqual([]);
-    if (share === 0) expect(states.filter((state) => /^(..)*y/.test(state))).toEqual([]);
+    expect(states.filter((state) => /^(..)*[Gy]/.test(state))).toEqual([]);
+  });
+
+  it("a side road waits no longer for an endless stream than the program's red and one change", async (context) => {
+    const folder = scratch(context);
+    const config = crossroads(folder, [
+      '<flow id="main" begin="0" end="90" period="2" departSpeed="max" from="w-C" to="C-e"/>',
+      '<trip id="side" depart="15" departSpeed="max" from="n-C" to="C-s"/>',
+    ]);
+    const net = join(folder, 'town.net.xml');
+    writeFileSync(net, readFileSync(net, 'utf8').replaceAll('duration="42"', 'duration="14"'));
+    const tripinfo = join(folder, 'trips.xml');
+    await sumo([config, '--automated', '0'], ['--tripinfo-output', tripinfo]);
+    const { waitingTime } = elements(tripinfo, 'tripinfo').find(({ id }) => id === 'side')!;
+    expect(Number(waitingTime)).toBeGreaterThan(10);
+    expect(Number(waitingTime)).toBeLessThan(20 + 6);
   });
 
   it('two lanes of one arm whose ways cross are never green together, whatever the program says', async (context) => {

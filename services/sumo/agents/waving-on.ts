@@ -6,6 +6,7 @@
  * the line set off just early enough to be rolling when the green comes, and those behind it start earlier too.
  */
 import type { Course } from '../../../protocol/geometry/course.js';
+import { stoppingM } from '../../../protocol/kernel/motion.js';
 import { bodyOf, type Sighting } from '../sensing/survey.js';
 
 /** SUMO stops its vehicles this far short of a red light. */
@@ -16,7 +17,7 @@ function freeRunS({ vehicle, positionM }: Sighting, { planLimits, route }: Cours
   const { speedMps } = vehicle;
   const { brakingMps2 } = bodyOf(vehicle);
   const { accelerationMps2 } = planLimits;
-  const roomM = -positionM - STOP_LINE_GAP_M - speedMps ** 2 / (2 * brakingMps2);
+  const roomM = -positionM - STOP_LINE_GAP_M - stoppingM(speedMps, brakingMps2);
   if (roomM <= 0) return 0;
   const perSquareM = 1 / (2 * accelerationMps2) + 1 / (2 * brakingMps2);
   const topMps = Math.min(

@@ -18,6 +18,8 @@ import type { Site, Way } from './site.js';
 
 /** A vehicle waits this far short of the place that the network marks, which is about the clearance of a sweep. */
 const SHORT_M = 0.4;
+/** The longest that a map can hold. */
+const LONGEST_RED_S = 600;
 
 type Phase = DriversSpec['phases'][number];
 /** The ways from one inbound lane. */
@@ -73,13 +75,26 @@ class Ground {
   }
 }
 
-/** The states of the network's program. Between the nodes of a junction of several, they are not what drivers get. */
-function statesOf(network: Network, ways: readonly Way[]): string[] {
+/** The steps of the network's program. */
+function stepsOf(network: Network, ways: readonly Way[]): { state: string; forS: number }[] {
   const signalIds = [...new Set(ways.map(({ head }) => head?.signalId))];
   const program = signalIds.length === 1 ? network.programs.get(signalIds[0] ?? '') : undefined;
-  return program?.all('phase').map((phase) => phase.text('state') ?? '') ?? [];
+  const phases = program?.all('phase') ?? [];
+  return phases.map((phase) => ({ state: phase.text('state') ?? '', forS: phase.time('duration') ?? 0 }));
 }
 
+/** The longest that the program keeps a way from its green. Infinity if it never gives it one. */
+function redOf(way: Way, steps: ReturnType<typeof stepsOf>): number {
+  if (!steps.some(({ state }) => /g/i.test(lightOf(state, way)))) return Infinity;
+  let [longestS, redS] = [0, 0];
+  for (const { state, forS } of [...steps, ...steps]) {
+    redS = /g/i.test(lightOf(state, way)) ? 0 : redS + forS;
+    longestS = Math.max(longestS, redS);
+  }
+  return longestS;
+}
+
+/** Between the nodes of a junction of several, the program's lights are not the ones that drivers get. */
 function lightOf(state: string, { head, inside }: Way): string {
   return inside.some(isRoad) ? 'r' : (state[head?.index ?? -1] ?? 'r');
 }
@@ -121,7 +136,8 @@ function cover(lanes: readonly Lane[], together: (one: Lane, other: Lane) => boo
 
 export function driverPhases(network: Network, { ways }: Site, junction: Junction): Phase[] {
   const ground = new Ground(ways, junction);
-  const states = statesOf(network, ways);
+  const steps = stepsOf(network, ways);
+  const states = steps.map(({ state }) => state);
   const lanes = [...new Set(ways.map(({ from }) => from))].map((from) =>
     ways.filter((way) => way.from === from),
   );
@@ -136,7 +152,9 @@ export function driverPhases(network: Network, { ways }: Site, junction: Junctio
     const green = ways.filter((way) => set.some((lane) => lane.includes(way)));
     const giving = set.flatMap((one) => set.flatMap((other) => between(one, other) ?? []));
     const permitted = green.filter((way) => giving.includes(way) || alwaysYields(way));
+    const redS = Math.max(...green.map((way) => redOf(way, steps)));
     return {
+      ...(redS <= LONGEST_RED_S && { redS }),
       green: green.map(({ movement }) => movement.id),
       permitted: permitted.map(({ movement }) => movement.id),
     };

@@ -1,6 +1,7 @@
 /** A vehicle that goes by the signals alone, and how soon it can be anywhere. Nobody knows which way it will turn. */
 import type { Course } from '../../../../protocol/geometry/course.js';
 import type { Lane, Point } from '../../../../protocol/junction.js';
+import { leastTimeS } from '../../../../protocol/kernel/motion.js';
 
 /** What the boldest driver is taken to do: exceed the limit by this share, and accelerate like this. */
 const SPEEDING = 1.25;
@@ -28,14 +29,6 @@ export interface Driver {
   readonly course?: Course;
 }
 
-function travelS(distanceM: number, speedMps: number, accelerationMps2: number, topMps: number): number {
-  if (distanceM <= 0) return 0;
-  const fromMps = Math.min(speedMps, topMps);
-  const runUpM = Math.min(distanceM, (topMps ** 2 - fromMps ** 2) / (2 * accelerationMps2));
-  const reachedMps = Math.sqrt(fromMps ** 2 + 2 * accelerationMps2 * runUpM);
-  return (reachedMps - fromMps) / accelerationMps2 + (distanceM - runUpM) / topMps;
-}
-
 export function topSpeedMps({ speedLimitMps }: Lane): number {
   return SPEEDING * speedLimitMps;
 }
@@ -49,7 +42,7 @@ export function soonestS(
   const fastestMps = speedMps + errorM;
   return (
     seenAtS +
-    travelS(atM - positionM - errorM, fastestMps, BOLD_MPS2, Math.max(fastestMps, topSpeedMps(lane)))
+    leastTimeS(atM - positionM - errorM, fastestMps, BOLD_MPS2, Math.max(fastestMps, topSpeedMps(lane)))
   );
 }
 
@@ -57,7 +50,7 @@ function usualTravelS({ lane, speedMps, lengthM }: Driver, distanceM: number): n
   const topMps =
     lengthM < BICYCLE.lengthM ? Math.min(BICYCLE.speedMps, lane.speedLimitMps) : lane.speedLimitMps;
   const accelerationMps2 = lengthM > HEAVY.lengthM ? HEAVY.accelerationMps2 : USUAL_MPS2;
-  return travelS(distanceM, speedMps, accelerationMps2, Math.max(speedMps, topMps));
+  return leastTimeS(distanceM, speedMps, accelerationMps2, Math.max(speedMps, topMps));
 }
 
 /** When it would reach the line with nothing in its way. */
@@ -74,5 +67,5 @@ export function leavingS(driver: Driver, zoneM: number): number {
 /** How long it usually takes from the line, or from where it is in the zone, to a position. */
 export function usualS({ positionM, speedMps }: Driver, atM: number, limitMps: number): number {
   const atLineMps = Math.sqrt(speedMps ** 2 + 2 * USUAL_MPS2 * Math.max(0, -positionM));
-  return travelS(atM - Math.max(0, positionM), atLineMps, USUAL_MPS2, limitMps);
+  return leastTimeS(atM - Math.max(0, positionM), Math.min(atLineMps, limitMps), USUAL_MPS2, limitMps);
 }

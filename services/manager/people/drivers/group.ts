@@ -34,6 +34,8 @@ export class Group {
   protectedAtS = -Infinity;
   /** The groups that it may not be green beside. A free turn has none. */
   rivals: readonly Group[] = [];
+  /** The longest red that the junction's own signal gives it. */
+  ownRedS = Infinity;
   /** By movement, the groups beside which it gives way. One that always gives way lists its own. */
   foes: ReadonlyMap<string, readonly Group[]> = new Map();
   readonly lanes: readonly Lane[];
@@ -117,6 +119,7 @@ export function groupsOf({ routes }: Junction, { phases }: DriversSpec): Group[]
   for (const [group, own] of served) {
     const shared = (other: Group): DriversSpec['phases'] =>
       own.filter((phase) => served.get(other)?.includes(phase));
+    group.ownRedS = Math.min(...own.map(({ redS = Infinity }) => redS));
     group.rivals = groups.filter((other) => shared(other).length === 0);
     const foesOf = (id: string): Group[] =>
       groups.filter(

@@ -10,6 +10,7 @@ import type { Course } from '../../../../protocol/geometry/course.js';
 import { distance } from '../../../../protocol/geometry/path.js';
 import type { Route } from '../../../../protocol/geometry/route.js';
 import type { DriversSpec } from '../../../../protocol/junction.js';
+import { stoppingM } from '../../../../protocol/kernel/motion.js';
 import { Area, type Claim } from '../../ledger/claims.js';
 import type { Conflicts, Obstacle } from '../../ledger/conflicts.js';
 import { sweep } from '../../ledger/sweep.js';
@@ -75,7 +76,7 @@ export class Reach {
 
   /** Whether it has been seen too fast to stop at the line. */
   isRunning({ kind, positionM, speedMps }: Driver): boolean {
-    return kind !== 'agent' && positionM + speedMps ** 2 / (2 * RUNNING_MPS2) > this.errorM;
+    return kind !== 'agent' && positionM + stoppingM(speedMps, RUNNING_MPS2) > this.errorM;
   }
 
   /** `seenAtS`: when the road was as the group's drivers have it. `blind`: nothing newer is to be had. */

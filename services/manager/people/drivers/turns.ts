@@ -7,10 +7,17 @@ import { SHORTEST_GREEN_S } from '../../../../protocol/signal-times.js';
 import { SOON_S, type Demand } from './demand.js';
 import { STANDING_MPS } from './driver.js';
 import type { Group } from './group.js';
-import { joiningS, passingsS, worthUntilS, type Rival } from './worth.js';
+import { joiningS, neededS, passingsS, worthUntilS, type Rival } from './worth.js';
 
-/** Counted from when a group that waits is next in line. */
 const LONGEST_GREEN_S = 45;
+
+/**
+ * How long a group waits once it is next in line: no longer than the junction's own signal would have kept it, unless
+ * its queue is so long that short greens would waste the capacity that it needs too.
+ */
+function patienceS(group: Group): number {
+  return Math.min(LONGEST_GREEN_S, Math.max(group.ownRedS, 2 * neededS(group)));
+}
 
 function leastEndS({ stage }: Group, nowS: number): number {
   return (stage.name === 'green' ? stage.fromS : nowS) + SHORTEST_GREEN_S;
@@ -41,7 +48,7 @@ export class Turns {
       const blockers = [...holders].filter((holder) => holder.conflictsWith(group));
       const ahead = [...next.keys()].filter((other) => other.conflictsWith(group));
       const overdue = [group, ...ahead].map(
-        (one) => nowS > (this.nextSinceS.get(one) ?? nowS) + LONGEST_GREEN_S,
+        (one) => nowS > (this.nextSinceS.get(one) ?? nowS) + patienceS(one),
       );
       if (overdue.slice(1).includes(true)) continue;
       const free =

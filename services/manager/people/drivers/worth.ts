@@ -6,6 +6,8 @@ import type { Group } from './group.js';
 
 /** Between the drivers of a queue that is moving off. */
 const HEADWAY_S = 1.8;
+/** A slow vehicle that is this near to the one ahead, or to the line, is part of a queue. */
+const QUEUED_GAP_M = 15;
 /** At a yellow, a driver stops if that takes no more braking than this. */
 const STOPPING_MPS2 = 5;
 /** A green is always kept for the next driver if that takes no longer than this. */
@@ -38,8 +40,13 @@ function comingOn({ lanes, drivers }: Group): Driver[][] {
 function lanePassingsS(drivers: readonly Driver[], fromS: number, allCount: boolean): number[] {
   const count = allCount ? drivers.length : drivers.findLastIndex(({ kind }) => kind === 'human') + 1;
   let atS = fromS - HEADWAY_S;
-  return drivers.slice(0, count).map((driver) => {
-    atS = Math.max(arrivalS(driver), atS + HEADWAY_S);
+  return drivers.slice(0, count).map((driver, i) => {
+    const { lane, positionM, speedMps, seenAtS } = driver;
+    const gapM = (i > 0 ? drivers[i - 1].positionM - drivers[i - 1].lengthM : 0) - positionM;
+    // A queue moves off as one stream, so a green does not end in the middle of it for the sake of a slow starter.
+    const queued = gapM < QUEUED_GAP_M && speedMps < lane.speedLimitMps / 2;
+    const latestS = queued ? Math.max(atS, seenAtS) + HEADWAY_S : Infinity;
+    atS = Math.max(Math.min(arrivalS(driver), latestS), atS + HEADWAY_S);
     return atS - driver.speedMps / (2 * STOPPING_MPS2);
   });
 }
@@ -86,6 +93,11 @@ export function passingsS(
   return [...flowOf(groups), ...unblockedS].sort((a, b) => a - b);
 }
 
+/** The green that its longest queue needs. */
+export function neededS(group: Group): number {
+  return Math.max(SHORTEST_GREEN_S, ...comingOn(group).map(({ length }) => HEADWAY_S * length));
+}
+
 /** How long the rivals would take, in order, each sharing the first turn that it can. */
 function roundS(rivals: readonly Rival[]): number {
   const turns: Group[][] = [];
@@ -94,9 +106,7 @@ function roundS(rivals: readonly Rival[]): number {
     if (shared) shared.push(group);
     else turns.push([group]);
   }
-  const takesS = (group: Group): number =>
-    group.changeS + Math.max(SHORTEST_GREEN_S, ...comingOn(group).map(({ length }) => HEADWAY_S * length));
-  return turns.reduce((sumS, turn) => sumS + Math.max(...turn.map(takesS)), 0);
+  return turns.reduce((sumS, turn) => sumS + Math.max(...turn.map((one) => one.changeS + neededS(one))), 0);
 }
 
 /** The last of the passings, which are in order, for which it pays to keep greens that could end at `fromS`. */
