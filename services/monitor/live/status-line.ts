@@ -25,7 +25,7 @@ export function statusText(reading: Reading): string {
     `${onRoad} on the road`,
     unheard > 0 && `${unheard} unheard`,
     `${completed} through`,
-    completed > 0 && `mean delay ${Math.max(0, delayMeanS).toFixed(1)} s`,
+    completed > 0 && `whole-run delay ${Math.max(0, delayMeanS).toFixed(1)} s`,
     collisions === 0 && 'no collisions',
   ];
   return printable(`[${clock}] ${parts.filter(Boolean).join(' | ')}`);
