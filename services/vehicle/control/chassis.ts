@@ -84,6 +84,8 @@ export class Chassis {
   slackS = 0;
   /** The least braking that it gets, anywhere on its route, when it asks for the rules' emergency braking. */
   sureBrakingMps2 = 0;
+  /** The least that it gets with no agent, by its fallback or its watchdog. */
+  unattendedMps2 = 0;
   /** The hardest that it could ever brake. */
   hardestBrakingMps2 = 0;
   readonly watchdog: Watchdog;
@@ -389,10 +391,7 @@ export class Chassis {
     const rollsS = this.responseS + this.brakeLagS + this.watchdog.afterS;
     const reachM = (share: number, brakingMps2: number): number =>
       stoppingM(share * speedMps, brakingMps2, rollsS);
-    const { sureBrakingMps2: sureMps2, hardestBrakingMps2: hardestMps2 } = this;
-    const gentlestMps2 = this.watchdog.playsFallback
-      ? sureMps2
-      : Math.min(sureMps2, this.watchdog.brakingMps2);
+    const { unattendedMps2: gentlestMps2, hardestBrakingMps2: hardestMps2 } = this;
     unlearnt.aheadM =
       speedMps * beliefs.olderS + reachM(1 + beliefs.fasterShare, gentlestMps2) - reachM(1, gentlestMps2);
     unlearnt.behindM =
@@ -412,6 +411,9 @@ export class Chassis {
     const { rules, descentMps2, climbMps2 } = this.course;
     const askedMps2 = Math.min(rules.emergencyBrakingMps2, this.brakeLimitMps2);
     this.sureBrakingMps2 = Math.max(LEAST_BRAKING_MPS2, askedMps2 * share - descentMps2);
+    const { playsFallback, brakingMps2 } = this.watchdog;
+    const watchdogMps2 = playsFallback ? Infinity : brakingMps2 / (1 + this.figures.massError) - descentMps2;
+    this.unattendedMps2 = Math.max(LEAST_BRAKING_MPS2, Math.min(this.sureBrakingMps2, watchdogMps2));
     // A declared grip or brake limit is the least that it has, so neither bounds this.
     this.hardestBrakingMps2 = rules.emergencyBrakingMps2 / (1 - this.figures.massError) + climbMps2;
   }
@@ -433,10 +435,7 @@ export class Chassis {
     if (!blindRun) return curvature;
     const rollsS = watchdog.afterS + this.responseS + this.brakeLagS;
     const speedMps = Math.max(observer.speedMps, this.leadMps);
-    return blindRun.holdable(
-      curvature,
-      stoppingM(speedMps, Math.min(this.sureBrakingMps2, watchdog.brakingMps2), rollsS),
-    );
+    return blindRun.holdable(curvature, stoppingM(speedMps, this.unattendedMps2, rollsS));
   }
 
   /** What a fallback must tell the body, which no feedback will correct. */
