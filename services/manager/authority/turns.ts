@@ -23,6 +23,7 @@ const EARLIER_SPARE_S = 0.45;
 const JOINING_M = 15;
 
 export class Turns implements Usher {
+  roadKnown = false;
   private readonly slacks = new WeakMap<Reservation, WeakMap<Reservation, number>>();
 
   constructor(
@@ -47,7 +48,9 @@ export class Turns implements Usher {
       !other.follows(holder) && other.blocks(holder.grounds.narrow, trajectory.first.positionM);
     // A plan may go before another only on ground that the other has not been given.
     if (seconds.some((second) => isInWay(this.named(second)))) return false;
-    const onSight = ledger.order.vins().filter((other) => !ledger.get(other));
+    // A place that went with a plan given up in this tick is void, as the next tick would find.
+    if (holder.untilM <= holder.lineM) ledger.order.remove(vin);
+    const onSight = ledger.order.vins().filter((other) => other !== vin && !ledger.get(other));
     holder.lateS = 0;
     return !holder.governed || ledger.order.insert(vin, [...firsts, ...onSight], seconds);
   }
@@ -79,6 +82,7 @@ export class Turns implements Usher {
     const { term } = this;
     const { ledger } = term;
     const unordered: Holder[] = [];
+    this.roadKnown = roadKnown;
     for (const lane of lanes) {
       let behindUnplanned = false;
       for (const holder of lane) {

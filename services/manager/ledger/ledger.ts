@@ -24,6 +24,8 @@ export interface Reservation extends Motion {
 
 /** Under `failSafe`, keeps the order of crossing. */
 export interface Usher {
+  /** False while no authority moves, so that no plan could be driven. */
+  readonly roadKnown: boolean;
   /** What a vehicle's plans must allow for its radio. */
   spareS(vin: string): number;
   /** Whether it is crossing with no plan, and so needs none. */

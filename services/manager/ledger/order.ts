@@ -23,7 +23,8 @@ export class Order {
 
   /** Puts a vehicle after `firsts` and before `seconds`, unless that would close a cycle. */
   insert(vin: string, firsts: readonly string[], seconds: readonly string[]): boolean {
-    const later = this.from(seconds);
+    // A vehicle that has a place already may have others waiting for it.
+    const later = this.from([vin, ...seconds]);
     if (firsts.some((first) => later.has(first))) return false;
     this.firsts.set(vin, new Set(firsts));
     for (const second of seconds) this.firsts.get(second)?.add(vin);

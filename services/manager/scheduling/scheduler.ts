@@ -79,7 +79,8 @@ export class Scheduler {
     term.nextRoundS = nowS + LONGEST_PAUSE_S;
     this.rescue(nowS);
     // A vehicle that a fleet lists, and that has not been heard, may stand anywhere.
-    const pool = buildPool(term, policies.passages, this.rosters.missing().length === 0, nowS);
+    const allKnown = this.rosters.missing().length === 0 && term.ledger.usher?.roadKnown !== false;
+    const pool = buildPool(term, policies.passages, allKnown, nowS);
     this.losses.charge(pool);
     for (const [track, reason] of pool.barred) this.advise(track, reason, 0, nowS);
     if (pool.barred.length > 0) term.scheduleBy(nowS + 2 * TICK_S);
