@@ -23,10 +23,16 @@ export class Guard {
   }
 
   get brakes(): Brakes {
-    const { responseS, brakeLagS, watchdog, sureBrakingMps2, hardestBrakingMps2: hardestMps2 } = this.chassis;
+    const {
+      responseS,
+      brakeLagS,
+      watchdog,
+      unattendedMps2: sureMps2,
+      hardestBrakingMps2: hardestMps2,
+    } = this.chassis;
     const blind = !watchdog.playsFallback;
     const lagS = responseS + brakeLagS + watchdog.afterS;
-    const sureMps2 = Math.min(sureBrakingMps2, blind ? watchdog.brakingMps2 : Infinity);
+
     const { known } = this;
     if (known?.lagS === lagS && known.sureMps2 === sureMps2 && known.hardestMps2 === hardestMps2)
       return known;
