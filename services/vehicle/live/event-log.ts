@@ -31,7 +31,7 @@ export function eventLogger(log: Logger): (event: VehicleEvent) => void {
         return log.info({ reservationId: event.reservationId, cause: event.cause }, 'declined its plan');
       case 'trouble':
         return log.warn(
-          { cause: event.cause, positionM: Math.round(event.positionM) },
+          { cause: event.cause, positionM: Math.round(event.positionM * 10) / 10 },
           `is stopping: ${TROUBLE_TEXT[event.cause]}`,
         );
       case 'recovered':

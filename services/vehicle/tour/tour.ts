@@ -82,7 +82,8 @@ export class Tour implements Core {
 
   start(): void {
     const { port, topics, standing } = this.options;
-    for (const filter of [topics.stop, topics.orders]) port.subscribe(filter);
+    // In this order, so that a retained stop is known to have ended by the time it comes.
+    for (const filter of [topics.orders, topics.stop]) port.subscribe(filter);
     this.agent.start();
     if (standing) this.reportPlaced(standing.positionM);
   }
