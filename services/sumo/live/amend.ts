@@ -19,7 +19,11 @@ export interface Amendments extends Pick<Census, 'distributions'> {
 }
 
 /** The attributes to change, or null if the element must go. */
-function changesTo(element: Element, parent: Element | undefined, { distributions, endS }: Amendments) {
+function changesTo(
+  element: Element,
+  parent: Element | undefined,
+  { distributions, endS }: Amendments,
+): Attributes | null {
   const { name } = element;
   const changes: Attributes = {};
   // A filter by type must also pass the automated copies of its types.
