@@ -22,6 +22,8 @@ const GAINING_MPS2 = 0.3;
 const LEAD_IN_TICKS = 20;
 /** From less than the full speed the dip is shallower, so that it does not cause that halt itself. */
 const DIP_MPS2 = 2;
+/** A longer nose than this swings further, and so is swayed less. */
+const SWAYING_NOSE_M = 3.6;
 /** A body that claims to be perfect is found out by less. Times are in ticks. */
 const BRIEF = { ticks: 12, dipTicks: 2, swayTicks: 8, swayMps2: 0.5 };
 /** A small dip can bear a declaration out, and costs a third as much time. It cannot replace one. */
@@ -95,12 +97,16 @@ export class Calibration {
   }
 
   /** Curvature to add. Whole swings of a cosine leave the vehicle where it was, and heading as it was. */
-  swayAt(speedMps: number): number {
+  swayAt(speedMps: number, noseM: number): number {
     const { swayTicks, swayMps2, ticks } = this.probe;
     // It sways at the end of the probe, by when a trim that pulls it aside has been learnt.
     const sinceTicks = this.tick - (ticks - swayTicks - 2);
     if (sinceTicks <= 0 || sinceTicks > swayTicks) return 0;
-    return (swayMps2 * Math.cos((2 * Math.PI * (sinceTicks - 0.5)) / swayTicks)) / Math.max(speedMps, 6) ** 2;
+    const share = Math.min(1, SWAYING_NOSE_M / noseM);
+    return (
+      (share * swayMps2 * Math.cos((2 * Math.PI * (sinceTicks - 0.5)) / swayTicks)) /
+      Math.max(speedMps, 6) ** 2
+    );
   }
 
   /** Takes each step's commands, with its reading if that was believed. Returns the result once there is one. */

@@ -18,12 +18,14 @@ import {
   type Envelope,
 } from '../../../protocol/envelope.js';
 import type { Course } from '../../../protocol/geometry/course.js';
+import type { Lane } from '../../../protocol/junction.js';
 import { stoppingM } from '../../../protocol/kernel/motion.js';
 import { GRAVITY_MPS2, TICK_S } from '../../../protocol/limits.js';
 import type { Trouble } from '../../../protocol/messages.js';
 import type { Body, BodyState, Controls } from '../body/body.js';
 import { FLAWLESS, isFlawed, poseOffsetM } from '../body/flaws.js';
 import type { VehicleEvent } from '../events.js';
+import { startsBesideAnother } from '../neighbour-lanes.js';
 import { refusalOf } from '../refusal.js';
 import { BlindRun } from './blind-run.js';
 import { Calibration, CAUTIOUS } from './calibration.js';
@@ -47,6 +49,7 @@ const HARSH_LAGS = 1.5;
 /** How far a corner may be off its path: in a lane, as it sets out, and in the zone beyond its envelope. */
 const ASTRAY = { laneM: 0.75, startM: 1.5, zoneM: 0.25 };
 const START_M = 40;
+const WARY = { mps: 6, forM: 20 };
 const SWAY_DIES_S = 2;
 const VEERING_RAD = 0.004;
 /** Where it is, and where it heads within a second. */
@@ -66,6 +69,8 @@ export interface ChassisOptions {
   readonly figures: BodyFigures | undefined;
   /** It is a user's own, so it is measured before it may cross. */
   readonly measure: boolean;
+  /** All those of the junction. */
+  readonly lanes?: readonly Lane[];
   report(event: VehicleEvent): void;
 }
 
@@ -106,6 +111,8 @@ export class Chassis {
   /** Only a body that may be flawed is examined. Any other has trouble only when something has gone wrong with it. */
   private readonly symptoms: Symptoms | undefined;
   private blindRun: BlindRun | undefined;
+  /** Under `failSafe`, a body whose trim is unknown sets out slowly where a swerve could meet another lane. */
+  private readonly wary: boolean;
   private toldLearnt = false;
   private calibration: Calibration | undefined;
   private brakeLimitMps2 = Infinity;
@@ -142,6 +149,12 @@ export class Chassis {
         options.figures,
         Boolean(options.course.rules.failSafe || figures.wear),
       );
+    this.wary =
+      learns &&
+      unknown &&
+      figures.steeringTrimRad === undefined &&
+      Boolean(options.course.rules.failSafe) &&
+      startsBesideAnother(options.course, options.lanes ?? []);
     this.starter = new Starter(figures.leastSpeedMps ?? 0);
     if (learns) this.symptoms = new Symptoms(wheelbaseM, wheelbaseM / 2 + poseOffsetM(figures, wheelbaseM));
     this.declare(envelopeOf(figures, this.course.bend));
@@ -210,7 +223,7 @@ export class Chassis {
 
   enter(start: BodyState): void {
     this.observer.positionM = start.positionM ?? this.observer.positionM;
-    this.options.body.enter(start);
+    this.options.body.enter(this.wary ? { ...start, speedMps: Math.min(start.speedMps, WARY.mps) } : start);
   }
 
   /**
@@ -260,7 +273,8 @@ export class Chassis {
 
   /** While it is being measured, the most that it should accelerate. */
   get dipMps2(): number {
-    return this.calibration?.dipMps2 ?? Infinity;
+    const wary = this.wary && (this.learner?.drivenM ?? Infinity) < WARY.forM;
+    return Math.min(this.calibration?.dipMps2 ?? Infinity, wary ? 2 * (WARY.mps - this.leadMps) : Infinity);
   }
 
   /** Whether a dip may come as a step. That shows up a limit on jerk, which a body that declares one need not. */
@@ -297,7 +311,7 @@ export class Chassis {
       observer,
       this.responseS > 0 ? observer.accelerationMps2 : accelerationMps2,
     );
-    const curvature = this.holdable(steered + (calibration?.swayAt(speedMps) ?? 0));
+    const curvature = this.holdable(steered + (calibration?.swayAt(speedMps, course.limits.noseM) ?? 0));
     const { linkage, watchdog } = this;
     const startingMps2 = this.starter.command(
       commandMps2,
