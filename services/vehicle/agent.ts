@@ -61,7 +61,7 @@ export class VehicleAgent implements Core {
     const body = options.body ?? bodyOn(course, figures, seededRandom(boot, vin));
     const measure = options.measure ?? options.body !== undefined;
     const chassis = (this.chassis =
-      before?.chassis ?? new Chassis({ course, body, figures, measure, report }));
+      before?.chassis ?? new Chassis({ course, body, figures, measure, lanes: junction.spec.lanes, report }));
     const shiftM = (outset?.positionM ?? 0) - chassis.observer.positionM;
     if (outset) chassis.moveTo(course, outset.positionM, outset.carried);
     const driver = (this.driver = new Driver(chassis, junction.rules));
