@@ -23,7 +23,7 @@ function positionOn(course: Course, { xM, yM, headingRad }: BodyState): number |
     const { x, y, heading } = course.bodyAt(positionM);
     const offM = Math.hypot(x - xM, y - yM);
     if (offM < (best?.offM ?? ASIDE_M) && Math.abs(wrapAngle(heading - headingRad)) < ASKEW_RAD)
-      best = { positionM, offM };
+      best = { positionM: positionM + (xM - x) * Math.cos(heading) + (yM - y) * Math.sin(heading), offM };
   }
   return best?.positionM;
 }
