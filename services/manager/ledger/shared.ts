@@ -9,8 +9,6 @@ import { boxesTouch } from './sweep.js';
 const BUMPERS_M = 0.6;
 /** Along a shared lane, plans are spaced at cells this far apart. */
 const GATES_APART_M = 4;
-/** Patches are compared in bundles of this many, and most bundles are far apart. */
-const BUNDLE = 12;
 /** No seam is this near to the zone. */
 const SEAM_CLEAR_M = 12;
 const LANES_KEPT = 1024;
@@ -30,14 +28,13 @@ export interface Covering {
   readonly patches: readonly Patch[];
 }
 
+/** Patches that lie together: a box and a range of positions that hold them all, and their two halves. */
 interface Bundle {
-  readonly patches: readonly Patch[];
-  readonly x: number;
-  readonly y: number;
-  readonly radiusM: number;
+  readonly hull: Patch;
+  readonly halves: readonly [Bundle, Bundle] | undefined;
 }
 
-const bundles = new WeakMap<Covering, Bundle[]>();
+const bundles = new WeakMap<Covering, Bundle>();
 /** Most cells lie along lanes, and many pairs of vehicles have the same ones. */
 const lanes = new Map<string, readonly Cell[]>();
 
@@ -117,41 +114,52 @@ function along(
 }
 
 function* touching(own: Covering, other: Covering): Generator<[Patch, Omit<Cell, 'atM'>]> {
-  for (const ours of bundlesOf(own)) {
-    const near = bundlesOf(other).filter(
-      ({ x, y, radiusM }) => Math.hypot(x - ours.x, y - ours.y) < radiusM + ours.radiusM,
-    );
-    for (const patch of near.length > 0 ? ours.patches : []) {
-      let [fromM, toM] = [Infinity, -Infinity];
-      for (const { patches } of near) {
-        for (const its of patches) {
-          if ((its.fromM >= fromM && its.toM <= toM) || !boxesTouch(patch, its)) continue;
-          if (atSeam(own, patch, other, its) || atSeam(other, its, own, patch)) continue;
-          fromM = Math.min(fromM, its.fromM);
-          toM = Math.max(toM, its.toM);
-        }
-      }
-      if (fromM < Infinity) yield [patch, { fromM, toM }];
+  if (other.patches.length === 0) return;
+  const all = bundles.get(other) ?? bundleOf(other.patches);
+  bundles.set(other, all);
+  const range = { fromM: Infinity, toM: -Infinity };
+  // A bundle is opened only if it touches the patch, and could widen the range that has been found so far.
+  const search = (patch: Patch, { hull, halves }: Bundle): void => {
+    if ((hull.fromM >= range.fromM && hull.toM <= range.toM) || !boxesTouch(patch, hull)) return;
+    if (halves) {
+      search(patch, halves[0]);
+      search(patch, halves[1]);
+    } else if (!atSeam(own, patch, other, hull) && !atSeam(other, hull, own, patch)) {
+      range.fromM = Math.min(range.fromM, hull.fromM);
+      range.toM = Math.max(range.toM, hull.toM);
     }
+  };
+  for (const patch of own.patches) {
+    range.fromM = Infinity;
+    range.toM = -Infinity;
+    search(patch, all);
+    if (range.fromM < Infinity) yield [patch, { ...range }];
   }
 }
 
-function bundlesOf(covering: Covering): Bundle[] {
-  let all = bundles.get(covering);
-  if (all) return all;
-  all = [];
-  for (let i = 0; i < covering.patches.length; i += BUNDLE) {
-    const patches = covering.patches.slice(i, i + BUNDLE);
-    const { x, y } = patches[patches.length >> 1];
-    const radiusM = Math.max(
-      ...patches.map(
-        (patch) => Math.hypot(patch.x - x, patch.y - y) + Math.hypot(patch.halfLengthM, patch.halfWidthM),
-      ),
-    );
-    all.push({ patches, x, y, radiusM });
+function bundleOf(patches: readonly Patch[]): Bundle {
+  if (patches.length === 1) return { hull: patches[0], halves: undefined };
+  const { x, y, cos, sin } = patches[patches.length >> 1];
+  const hull = { x, y, cos, sin, halfLengthM: 0, halfWidthM: 0, fromM: Infinity, toM: -Infinity };
+  let [spreadXM, spreadYM] = [0, 0];
+  for (const patch of patches) {
+    const [dx, dy] = [patch.x - x, patch.y - y];
+    const along = Math.abs(cos * patch.cos + sin * patch.sin);
+    const across = Math.abs(cos * patch.sin - sin * patch.cos);
+    const aheadM = Math.abs(dx * cos + dy * sin) + patch.halfLengthM * along + patch.halfWidthM * across;
+    const asideM = Math.abs(dy * cos - dx * sin) + patch.halfLengthM * across + patch.halfWidthM * along;
+    hull.halfLengthM = Math.max(hull.halfLengthM, aheadM + 1e-9);
+    hull.halfWidthM = Math.max(hull.halfWidthM, asideM + 1e-9);
+    hull.fromM = Math.min(hull.fromM, patch.fromM);
+    hull.toM = Math.max(hull.toM, patch.toM);
+    spreadXM = Math.max(spreadXM, Math.abs(dx));
+    spreadYM = Math.max(spreadYM, Math.abs(dy));
   }
-  bundles.set(covering, all);
-  return all;
+  const sorted = patches.toSorted(spreadXM > spreadYM ? (a, b) => a.x - b.x : (a, b) => a.y - b.y);
+  const [low, high] = [sorted.slice(0, sorted.length >> 1), sorted.slice(sorted.length >> 1)].map(bundleOf);
+  // The half with the wider range goes first, since what it finds may rule the other out.
+  const widthM = ({ hull: { fromM, toM } }: Bundle): number => toM - fromM;
+  return { hull, halves: widthM(low) >= widthM(high) ? [low, high] : [high, low] };
 }
 
 /** The cells that ask more of the other vehicle than any before them. Along a shared lane, only a few of those. */
