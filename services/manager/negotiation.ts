@@ -79,7 +79,9 @@ export class Negotiation {
   done(done: MessageOf<'done'>, nowS: number, mayForget: boolean): void {
     const track = this.senderOf(done);
     if (done.left) {
-      if (!mayForget) return;
+      // Only a State says which earlier trips were the sender's own, so it must go on sending those.
+      const earlier = (this.term.vehicles.get(done.sender)?.boot ?? Infinity) < done.boot;
+      if (!mayForget || earlier) return;
       if (track) this.term.remove(track, 'left', nowS, true);
       else if (!this.term.vehicles.get(done.sender))
         this.term.vehicles.noteDeparture(done.sender, done.boot, Infinity, nowS);

@@ -87,6 +87,9 @@ export class Lanes {
   hear(state: State, nowS: number): Track | undefined {
     const { term } = this;
     let track = term.vehicles.get(state.sender);
+    // A trip that began and ended unheard ends the vehicle's earlier trips too.
+    if (state.phase === 'left' && track?.boot !== undefined && track.boot >= (state.sinceBoot ?? Infinity))
+      track.boot = Math.max(track.boot, state.boot);
     const beganOnRoad = state.sinceBoot !== undefined && state.phase !== 'left';
     const unplaced = beganOnRoad && state.ticket === NO_TICKET;
     const anotherTrip = (track?.boot ?? state.boot) !== state.boot;
