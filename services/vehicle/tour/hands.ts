@@ -20,8 +20,8 @@ export class Hands implements Body {
   private readonly by: typeof CARRIED;
   private readonly aheadM: number;
   private latest: BodyState | undefined;
-  /** Where the body was when it last came to rest. */
-  private rest: BodyState | undefined;
+  /** Where the body was when it last came to rest: by its agent's estimate, and by its reading. */
+  private rest: BodyState[] | undefined;
 
   constructor(
     private readonly body: Body,
@@ -56,9 +56,10 @@ export class Hands implements Body {
 
   /** Call after each step in which the body was not told to speed up. Returns where it has been set down, if it has. */
   held(believed: BodyState): BodyState | undefined {
-    if (believed.speedMps === 0) this.rest ??= this.latest ?? believed;
+    if (believed.speedMps === 0) this.rest ??= [believed, this.latest ?? believed];
     const steady = this.rest && this.steady;
-    return steady && this.rest && differs(steady, this.rest, this.by) ? steady : undefined;
+    // Readings that go back to the estimate are a sensor's fault that has ended.
+    return steady && this.rest?.every((pose) => differs(steady, pose, this.by)) ? steady : undefined;
   }
 
   /** Call when the body is told to speed up, or once its new place has been taken note of. */
