@@ -8,7 +8,6 @@
 import { responseS, watchdogOf, type BodyFigures, type Watchdog } from '../../../protocol/body.js';
 import {
   brakeLagS,
-  brakeLimitOf,
   envelopeOf,
   EXACT,
   gradeOf,
@@ -28,6 +27,7 @@ import type { VehicleEvent } from '../events.js';
 import { startsBesideAnother } from '../neighbour-lanes.js';
 import { refusalOf } from '../refusal.js';
 import { BlindRun } from './blind-run.js';
+import { Braking } from './braking.js';
 import { Calibration, CAUTIOUS } from './calibration.js';
 import { LAST_MPS2 } from './comfort.js';
 import { Command } from './command.js';
@@ -36,6 +36,7 @@ import { Linkage, NO_CORRECTIONS, Pulses } from './linkage.js';
 import { Locator } from './locator.js';
 import { Observer } from './observer.js';
 import { Starter } from './starter.js';
+import { SetPoint } from './set-point.js';
 import { curvatureFor } from './steering.js';
 import { Symptoms } from './symptoms.js';
 
@@ -48,18 +49,19 @@ const HARSH_MPS2 = 3.3;
 const HARSH_LAGS = 1.5;
 /** How far a corner may be off its path: in a lane, as it sets out, and in the zone beyond its envelope. */
 const ASTRAY = { laneM: 0.75, startM: 1.5, zoneM: 0.25 };
+/** It is setting out for this far, and for this long after it has been swayed. */
 const START_M = 40;
-const WARY = { mps: 6, forM: 20 };
 const SWAY_DIES_S = 2;
+/** The speed of a body that sets out warily, and how far it keeps to that. */
+const WARY = { mps: 6, forM: 20 };
+/** More trim than this takes a centred wheel out of a lane. */
 const VEERING_RAD = 0.004;
 /** Where it is, and where it heads within a second. */
 const PULLED_M = 0.15;
 const VEERING_TEXT =
   'its steering pulls to one side, so a watchdog that centres the wheel would take it out of its lane. Take the trim out, or play the fallback';
-const LURCH_MPS = 0.5;
 const STANDING_MPS = 0.5;
 const SWING_S = 0.15;
-const LEAST_BRAKING_MPS2 = 0.2;
 const NEAR_ZONE_M = 10;
 
 export interface ChassisOptions {
@@ -87,12 +89,6 @@ export class Chassis {
   /** How much later than that its brakes may take hold, and the same with its load counted as time too. */
   brakeLagS = 0;
   slackS = 0;
-  /** The least braking that it gets, anywhere on its route, when it asks for the rules' emergency braking. */
-  sureBrakingMps2 = 0;
-  /** The least that it gets with no agent, by its fallback or its watchdog. */
-  unattendedMps2 = 0;
-  /** The hardest that it could ever brake. */
-  hardestBrakingMps2 = 0;
   readonly watchdog: Watchdog;
   /** Dead time and lag together, once it has been measured. */
   measuredLagS: number | undefined;
@@ -115,7 +111,7 @@ export class Chassis {
   private readonly wary: boolean;
   private toldLearnt = false;
   private calibration: Calibration | undefined;
-  private brakeLimitMps2 = Infinity;
+  private braking!: Braking;
   /** Where it was put on the road. */
   private setOutM: number;
   private harshForS = 0;
@@ -123,6 +119,7 @@ export class Chassis {
   /** For how long it has been braking at a crawl, and where it was once that should have stopped it. */
   private crawl = { forS: 0, fromM: 0 };
   /** What this step's command is meant to bring about, and the controls that were given for that. */
+  private readonly setPoint = new SetPoint();
   private readonly pending = {
     commandMps2: 0,
     curvature: 0,
@@ -166,6 +163,18 @@ export class Chassis {
   get body(): BodyFigures {
     const { leastMps: leastSpeedMps } = this.starter;
     return { ...this.figures, ...this.learner?.beliefs.found, ...(leastSpeedMps > 0 && { leastSpeedMps }) };
+  }
+
+  get sureBrakingMps2(): number {
+    return this.braking.sureMps2;
+  }
+
+  get unattendedMps2(): number {
+    return this.braking.unattendedMps2;
+  }
+
+  get hardestBrakingMps2(): number {
+    return this.braking.hardestMps2;
   }
 
   private get learner(): Learner | undefined {
@@ -261,7 +270,8 @@ export class Chassis {
     this.blindRun = this.blindRunNow();
     this.leadM = positionM;
     this.leadMps = speedMps;
-    if (this.starter.leastMps > 0) observer.lurchM = this.lurchM(speedMps);
+    const { leastMps } = this.starter;
+    observer.lurchM = leastMps && this.braking.lurchM(leastMps, speedMps, lagS + this.slackS + TICK_S);
     if (lagS === 0) return;
     const comingM =
       lagS * speedMps + observer.accelerationMps2 * pedal.deadTimeS * (lagS - pedal.deadTimeS / 2);
@@ -305,7 +315,7 @@ export class Chassis {
       : biasMps2;
     const commandMps2 = resting
       ? 0
-      : Math.max(soonestMps2, -this.brakeLimitMps2, this.accelerationMps2 - opposedMps2);
+      : Math.max(soonestMps2, -this.braking.limitMps2, this.accelerationMps2 - opposedMps2);
     const steered = curvatureFor(
       course,
       observer,
@@ -323,7 +333,7 @@ export class Chassis {
     const controls = {
       accelerationMps2: resting ? 0 : this.pulses.through(linkage.corrections.deadBandMps2, pedalMps2, holds),
       steeringRad: linkage.steeringRad(curvature, speedMps),
-      speedMps: Math.max(0, this.leadMps + this.accelerationMps2 * TICK_S),
+      speedMps: this.setPoint.next(commandMps2, this.leadMps - this.owedMps),
     };
     const stop = {
       course,
@@ -332,7 +342,7 @@ export class Chassis {
       accelerationMps2: commandMps2,
       curvature,
       afterS: watchdog.afterS,
-      brakingMps2: this.askingFor(fallbackBrakingMps2),
+      brakingMps2: this.braking.askingFor(fallbackBrakingMps2, biasMps2),
     };
     this.options.body.drive(new Command(controls, stop), TICK_S);
     this.pending.controls = controls;
@@ -398,38 +408,18 @@ export class Chassis {
       guessed ? { ...NO_CORRECTIONS, steeringTrimRad: corrections.steeringTrimRad } : corrections,
     );
     if (!this.course.rules.failSafe) return;
-    this.boundBraking(
-      Math.min(1 / (1 + this.figures.massError), beliefs.leastBrakeGain / this.linkage.corrections.brakeGain),
+    const { course, figures, watchdog, linkage } = this;
+    this.braking = new Braking(
+      course,
+      figures,
+      watchdog,
+      beliefs.leastBrakeGain / linkage.corrections.brakeGain,
     );
-    const { unlearnt } = this.observer;
-    const rollsS = this.responseS + this.brakeLagS + this.watchdog.afterS;
-    const reachM = (share: number, brakingMps2: number): number =>
-      stoppingM(share * speedMps, brakingMps2, rollsS);
-    const { unattendedMps2: gentlestMps2, hardestBrakingMps2: hardestMps2 } = this;
-    unlearnt.aheadM =
-      speedMps * beliefs.olderS + reachM(1 + beliefs.fasterShare, gentlestMps2) - reachM(1, gentlestMps2);
-    unlearnt.behindM =
-      speedMps * beliefs.newerS + reachM(1, hardestMps2) - reachM(1 - beliefs.slowerShare, hardestMps2);
-  }
-
-  /** A body that is below its least speed may lurch to that speed and past it, so it keeps the room to stop from there. */
-  private lurchM(speedMps: number): number {
-    const { starter, sureBrakingMps2 } = this;
-    const reachM = (mps: number): number =>
-      stoppingM(mps, sureBrakingMps2, this.responseS + this.slackS + TICK_S);
-    return Math.max(0, reachM(starter.leastMps + LURCH_MPS) - reachM(speedMps));
-  }
-
-  /** `share`: the least that it gets of the braking that it asks for. */
-  private boundBraking(share: number): void {
-    const { rules, descentMps2, climbMps2 } = this.course;
-    const askedMps2 = Math.min(rules.emergencyBrakingMps2, this.brakeLimitMps2);
-    this.sureBrakingMps2 = Math.max(LEAST_BRAKING_MPS2, askedMps2 * share - descentMps2);
-    const { playsFallback, brakingMps2 } = this.watchdog;
-    const watchdogMps2 = playsFallback ? Infinity : brakingMps2 / (1 + this.figures.massError) - descentMps2;
-    this.unattendedMps2 = Math.max(LEAST_BRAKING_MPS2, Math.min(this.sureBrakingMps2, watchdogMps2));
-    // A declared grip or brake limit is the least that it has, so neither bounds this.
-    this.hardestBrakingMps2 = rules.emergencyBrakingMps2 / (1 - this.figures.massError) + climbMps2;
+    this.observer.unlearnt = this.braking.unlearnt(
+      beliefs,
+      speedMps,
+      this.responseS + this.brakeLagS + watchdog.afterS,
+    );
   }
 
   /** Only under `failSafe`, for a body whose watchdog only brakes. */
@@ -450,14 +440,6 @@ export class Chassis {
     const rollsS = watchdog.afterS + this.responseS + this.brakeLagS;
     const speedMps = Math.max(observer.speedMps, this.leadMps);
     return blindRun.holdable(curvature, stoppingM(speedMps, this.unattendedMps2, rollsS));
-  }
-
-  /** What a fallback must tell the body, which no feedback will correct. */
-  private askingFor(sureMps2: number | undefined): number {
-    const { own, rules, descentMps2 } = this.course;
-    const mostMps2 = Math.min(rules.emergencyBrakingMps2, this.brakeLimitMps2);
-    if (sureMps2 === undefined) return Math.min(mostMps2, own.brakingMps2 + this.observer.biasMps2);
-    return mostMps2 * Math.min(1, (sureMps2 + descentMps2) / (this.sureBrakingMps2 + descentMps2));
   }
 
   /** Near a standstill the speed is lost in its noise, and only the position can show that the body still rolls. */
@@ -511,8 +493,7 @@ export class Chassis {
     this.responseS = responseS(this.figures);
     this.brakeLagS = brakeLagS(this.body);
     this.slackS = stoppingSlackS(this.body);
-    this.brakeLimitMps2 = brakeLimitOf(this.figures);
-    this.boundBraking(1 / (1 + this.figures.massError));
+    this.braking = new Braking(this.course, this.figures, this.watchdog);
     const swingS = this.course.bend.steeringRad / (this.figures.steeringRateRadPerS ?? Infinity);
     this.observer.swingS = this.learner || swingS > 0 ? Math.max(SWING_S, swingS) : 0;
   }

@@ -44,7 +44,7 @@ export class Observer extends Motion {
   /** While it has no position to go by, how far its estimate may have drifted. */
   private driftM = 0;
   /** How much further on it may come to rest than it reckons, and how much sooner, for flaws not yet learnt. */
-  readonly unlearnt = { aheadM: 0, behindM: 0 };
+  unlearnt = { aheadM: 0, behindM: 0 };
   /** How much further it may go because its motor cannot go slowly. */
   lurchM = 0;
   /** What the last reading showed to be wrong. */

@@ -19,14 +19,14 @@ function dies(declared: BodyDeclaration, turn: string, atM: number, seed: number
   const chassis = new Chassis({ course, body, figures, measure: false, report });
   const { x: xM, y: yM, heading: headingRad } = course.bodyAt(course.route.startM);
   chassis.enter({ xM, yM, headingRad, speedMps: 13 });
-  let [boundM, lastMps2] = [0, 0];
+  let boundM = 0;
   while (chassis.observer.positionM < atM) {
     chassis.sense(false);
     const { leadM, leadMps, sureBrakingMps2, watchdog, slackS } = chassis;
     const limitMps = Math.min(
       ...[0, 1, 2].map((aheadS) => chassis.course.planned.speedAtPosition(leadM + aheadS * leadMps)),
     );
-    lastMps2 = Math.max(-2.5, Math.min(1, limitMps - leadMps));
+    const lastMps2 = Math.max(-2.5, Math.min(1, limitMps - leadMps));
     chassis.drive(lastMps2, sureBrakingMps2);
     chassis.advance();
     const mps = leadMps + Math.max(0, lastMps2) * watchdog.afterS;
