@@ -93,6 +93,28 @@ it('whatever its flaws, and however its brakes come on unasked while it learns t
   }
 });
 
+it('a car whose trim is unknown sets out slowly beside another lane, and stays clear of it', () => {
+  const lanes = [
+    ['left', 'straight'],
+    ['straight', 'right'],
+  ] as const;
+  const arms = ['north', 'east', 'south', 'west'].map((name) => ({
+    name,
+    lanes: lanes.map((turns) => [...turns]),
+  }));
+  let side = 1;
+  const { summary, leastGapM } = outing(
+    { ...REFERENCE, body: PLAYS, junction: { approachM: 140, exitM: 32, arms } },
+    {
+      arrivals: [...one('left'), { ...one('right')[0], id: 'b' }],
+      quirks: () => ({ friction: 0.9, trimDeg: 2 * (side = -side), poseAgeS: 0.3, fixEvery: 2 }),
+      untilS: 60,
+    },
+  );
+  expect(summary.completed).toBe(2);
+  expect(leastGapM).toBeGreaterThan(0.5);
+});
+
 describe('traffic gets through with no true collision', () => {
   it('with random mixtures of flaws', () => {
     const { summary, leastGapM } = outing(
