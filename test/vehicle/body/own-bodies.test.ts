@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { simulate, type SimulationEvent } from '../../../services/index.js';
 import { ScaledBody, shrunkEvent } from '../../../services/vehicle/body/scale.js';
-import { ownBodyOf } from '../../../services/vehicle/live/own-body.js';
+import { ownBodyOf, type OwnBodyOptions } from '../../../services/vehicle/live/own-body.js';
 import { OwnBody } from '../../support/own-body.js';
 
 const ROAD = { lagS: 0.3, deadTimeS: 0.1, steeringLagS: 0.15 };
@@ -63,6 +63,7 @@ it('a body that is worse than it declares is found out on its approach, and wide
 });
 
 describe('a scale model', () => {
+  const fitted = (options: OwnBodyOptions) => ownBodyOf(options, (body) => body)();
   const placement = { xM: 4, yM: -2, rotationRad: Math.PI / 2 };
 
   it("is told the lab's places, speeds and accelerations", () => {
@@ -93,7 +94,7 @@ describe('a scale model', () => {
 
   it('declares, and hears of, lengths at its own size and times as they are', () => {
     const declared = { base: 'road', deadTimeS: 0.2, positionNoiseM: 0.01, jerkLimitMps3: 0.5 } as const;
-    const { figures } = ownBodyOf({ body: new OwnBody(0.27), scale: 10, declared });
+    const { figures } = fitted({ body: new OwnBody(0.27), scale: 10, declared });
     expect(figures).toMatchObject({
       deadTimeS: 0.2,
       positionNoiseM: 0.1,
@@ -120,6 +121,6 @@ describe('a scale model', () => {
     [{ declared: { lagS: 1 } }, /^declared: unknown key "lagS"/],
     [{ scale: 18, declared: { positionNoiseM: 0.2 } }, /^declared, at 18 times the size: positionNoiseM/],
   ])('is refused with %j', (options, message) => {
-    expect(() => ownBodyOf({ body: new OwnBody(0.15), ...(options as object) })).toThrow(message);
+    expect(() => fitted({ body: new OwnBody(0.15), ...(options as object) })).toThrow(message);
   });
 });
