@@ -115,8 +115,9 @@ export class Checkers {
     }
   }
 
-  private begin({ sender, boot }: State): void {
-    this.conducts.set(sender, new Conduct(this.wire.of(sender) as Dossier, this.world.junction.rules, boot));
+  private begin(state: State): void {
+    const { sender } = state;
+    this.conducts.set(sender, new Conduct(this.wire.of(sender) as Dossier, this.world.junction.rules, state));
   }
 
   private weigh(verdict: Verdict): void {

@@ -29,15 +29,21 @@ export class Conduct {
   private echoedM = -Infinity;
   private before: State | undefined;
   /** How far its nose may go, unless it is driving a plan or stopping from one. */
-  private restM = -Infinity;
+  private restM: number;
+  /** It needs no leave to stand where its trip began. */
+  private readonly startM: number;
+  readonly boot: number;
   /** Where it truly was when it gave up its plan, until it has stopped or is sure to stop before its wait line. */
   private gaveUp: Motion | undefined;
 
   constructor(
     private readonly dossier: Dossier,
     private readonly rules: Rules,
-    readonly boot: number,
-  ) {}
+    first: State,
+  ) {
+    this.boot = first.boot;
+    this.restM = this.startM = first.positionM + SETTLING_M;
+  }
 
   /** The limit that it broke in this step, if any. No mishap excuses that. */
   brokenLimit(state: State): string | undefined {
@@ -85,15 +91,14 @@ export class Conduct {
 
   /** For a vehicle that moves on authority: how it broke that, if it did. */
   overreach({ positionM }: State): string | undefined {
-    const { said, authorityM: givenM, vehicle } = this.dossier;
+    const { said, authorityM: givenM } = this.dossier;
     const { echoedM: beforeM } = this;
     const echoedM = (this.echoedM = said?.authorityM ?? -Infinity);
     if (echoedM < beforeM) return `cut its authority from ${beforeM.toFixed(2)} to ${echoedM.toFixed(2)} m`;
-    // It is put down with its nose at the start of its lane, as near as its sensors can tell.
-    const startM = vehicle.course.route.startM;
+    const { startM } = this;
     if (echoedM > Math.max(givenM, startM) + SLACK)
       return `claims an authority of ${echoedM.toFixed(2)} m, but has read only ${givenM.toFixed(2)} m`;
-    if (positionM > Math.max(echoedM, startM + SETTLING_M) + SLACK)
+    if (positionM > Math.max(echoedM, startM) + SLACK)
       return `is at ${positionM.toFixed(2)} m, past its authority of ${echoedM.toFixed(2)} m`;
     return undefined;
   }

@@ -101,8 +101,10 @@ export class Invariant {
       bound.update(state);
       movers.push(bound);
       if (bound.positionM + bound.furthestM <= authorityM + SLACK_M) continue;
-      const stopM = bound.positionM + this.futureOf(bound).furthestM;
-      if (stopM > authorityM + SLACK_M)
+      const { furthestM } = this.futureOf(bound);
+      const stopM = bound.positionM + furthestM;
+      // One that has been set down stands outside any authority until it is given one.
+      if (furthestM > 0 && stopM > authorityM + SLACK_M)
         return `${state.name} would stop at ${stopM.toFixed(2)} m with no agent, past its authority of ${authorityM.toFixed(2)} m`;
     }
     const vehicles = movers.length;

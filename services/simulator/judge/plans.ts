@@ -59,7 +59,7 @@ export class Plans {
     this.footprints.delete(holder);
     for (const [other, its] of this.footprints) {
       const { onRoad, client, dead } = other.vehicle;
-      const gone = !onRoad || (client.closed && !dead);
+      const gone = !onRoad || !other.grant || (client.closed && !dead);
       if (gone || (other.said?.declinedId ?? 0) >= its.id) this.footprints.delete(other);
       else if (clash(footprint, its, this.rules)) conflicts.push(other);
     }

@@ -35,6 +35,12 @@ export class Dossier {
   readonly down = new Link();
 
   constructor(readonly vehicle: VirtualVehicle) {}
+
+  says(state: State): void {
+    // A new boot is a new trip, which counts its messages and plans afresh.
+    if (this.said && state.boot !== this.said.boot) this.heard = this.grant = this.mournedIn = undefined;
+    this.said = state;
+  }
 }
 
 export interface WireListener {
@@ -84,7 +90,7 @@ export class Wire {
       case 'vehicleAcknowledge': {
         const dossier = this.of(message.sender);
         dossier?.up.sent(message.seq, nowS);
-        if (dossier && message.type === 'state') dossier.said = message;
+        if (message.type === 'state') dossier?.says(message);
         return;
       }
       case 'heartbeat':
@@ -136,6 +142,7 @@ export class Wire {
     const dossier = this.dossiers.get(message.sender);
     if (!dossier) return;
     dossier.heardS = nowS;
+    if (message.boot !== dossier.said?.boot) return;
     if (message.type === 'state' || message.type === 'vehicleAcknowledge') dossier.up.read(message.seq, nowS);
     if (message.type === 'state' && message.seq > (dossier.heard?.seq ?? 0)) dossier.heard = message;
     const farewell =
