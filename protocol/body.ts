@@ -104,7 +104,8 @@ export const BODIES: Readonly<Record<BodyName, BodyFigures>> = {
 
 /** As a user writes it: a name, or figures that change those of `base`, which is `ideal` by default. */
 export const bodyDeclarationSchema = z.union(
-  [z.enum(BODY_NAMES), bodyFiguresSchema.partial().extend({ base: z.enum(BODY_NAMES).optional() })],
+  // An error is told of the first form that fits as well as any, so a wrong word among figures is named as that.
+  [bodyFiguresSchema.partial().extend({ base: z.enum(BODY_NAMES).optional() }), z.enum(BODY_NAMES)],
   { error: `must be ${BODY_NAMES.join(', ')}, or an object of figures` },
 );
 

@@ -117,6 +117,7 @@ describe('a scale model', () => {
     [{ scale: 18, body: undefined }, /need a body of your own/],
     [{ body: 'road' }, /a name or figures go in "declared"/],
     [{ declared: 'fast' }, /^declared: .*road/],
+    [{ declared: { watchdog: 'stop' } }, /^declared: watchdog: .*fallback/],
     [{ declared: null }, /^declared: /],
     [{ declared: { lagS: 1 } }, /^declared: unknown key "lagS"/],
     [{ scale: 18, declared: { positionNoiseM: 0.2 } }, /^declared, at 18 times the size: positionNoiseM/],
