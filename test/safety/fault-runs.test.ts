@@ -36,7 +36,7 @@ describe('fault runs', () => {
       turn: 'right',
     }));
     const faults = [
-      { atS: 0, kind: 'hold', forS: 20 },
+      { atS: 0.5, kind: 'hold', forS: 20 },
       { atS: 1, kind: 'policy', name: 'fcfs' },
     ];
     const scenario = { version: 1, junction: { approachM: 90 } };

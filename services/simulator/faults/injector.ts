@@ -257,6 +257,6 @@ export class Injector {
   }
 
   private after(delayS: number, cure: () => void): void {
-    this.cures.push({ atS: this.world.nowS + delayS, cure });
+    this.cures.push({ atS: Math.max(0, this.world.nowS) + delayS, cure });
   }
 }

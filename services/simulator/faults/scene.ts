@@ -96,6 +96,7 @@ const sceneSchema = z.strictObject({
     )
     .max(MOST_ITEMS)
     .optional(),
+  /** One at time 0 begins with the seconds before it, in which the manager takes office. */
   faults: z.array(faultSchema).max(MOST_ITEMS),
   /** Every fault ends by then, and the road must empty. By default, when the last fault does. */
   healsAtS: time.optional(),
