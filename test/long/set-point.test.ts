@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { Simulation, type DriveCommand } from '../../services/index.js';
 import { OwnBody } from '../support/own-body.js';
-import { expectAllThrough, ROOM, runFor } from './days.js';
+import { expectAllThrough, ROOM, runFor } from '../test-bed/days.js';
 
 /** A motor controller that closes its own loop on speed, and never looks at the acceleration. */
 class SpeedBody extends OwnBody {
