@@ -113,7 +113,9 @@ def test_an_exception_stops_the_car_which_keeps_its_ground_and_can_go_on() -> No
 @pytest.mark.usefixtures("room")
 def test_the_example_obeys_a_stop_and_keeps_its_ground_on_a_signal() -> None:
     def speed_of_car() -> float:
-        with subprocess.Popen([*find_paim(), "tail", "--json", "--type=state"], stdout=subprocess.PIPE, text=True) as tail:
+        with subprocess.Popen(
+            [*find_paim(), "tail", "--json", "--type=state"], stdout=subprocess.PIPE, text=True
+        ) as tail:
             assert tail.stdout
             messages = (json.loads(line)["message"] for line in tail.stdout)
             speed_mps: float = next(each for each in messages if each["type"] == "state")["speedMps"]
