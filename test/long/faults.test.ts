@@ -1,4 +1,6 @@
-import { readdirSync } from 'node:fs';
+import { mkdtempSync, readdirSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { loadScene } from '../../services/simulator/faults/live/scene-files.js';
 import { describeViolation, play } from '../../services/simulator/faults/play.js';
@@ -48,4 +50,25 @@ it('paim search says how many runs it covered, and names the scenes', async () =
     code: 2,
     stderr: expect.stringContaining('crossing'),
   });
+});
+
+it('the search finds nothing under failSafe with two failures and an outage', async () => {
+  const flags = '--fail-safe --failures 2 --messages 0 --every 3 --scene crossing --json'.split(' ');
+  const { code, stdout } = await runPaim(['search', ...flags]);
+  expect({ code, ...JSON.parse(stdout) }).toMatchObject({ code: 0, failed: 0, collisions: 0, wedged: 0 });
+  expect(JSON.parse(stdout).runs).toBeGreaterThan(50);
+});
+
+it('paim faults saves a seed as a scene that gives the same totals', async () => {
+  const folder = mkdtempSync(join(tmpdir(), 'scenes-'));
+  const drawn = await runPaim(['faults', '--seed', '1002', '--fail-safe', '--json', '--save', folder]);
+  const replayed = await runPaim(['faults', '--json', '--scene', join(folder, 'seed-1002.json')]);
+  expect(JSON.parse(drawn.stdout)).toMatchObject({
+    runs: 1,
+    failed: 0,
+    collisions: 0,
+    excused: {},
+    wedged: 0,
+  });
+  expect(replayed.stdout).toBe(drawn.stdout);
 });
