@@ -22,7 +22,8 @@ class Point {
 
   move(accelerationMps2: number, forS: number, topMps = Infinity) {
     const endMps = Math.min(Math.max(topMps, this.speedMps), this.speedMps + accelerationMps2 * forS);
-    this.atM += endMps < 0 ? this.speedMps ** 2 / (-2 * accelerationMps2) : ((this.speedMps + endMps) / 2) * forS;
+    this.atM +=
+      endMps < 0 ? this.speedMps ** 2 / (-2 * accelerationMps2) : ((this.speedMps + endMps) / 2) * forS;
     this.speedMps = Math.max(0, endMps);
   }
 }
@@ -33,7 +34,10 @@ describe('the formulas', () => {
       fc.property(between(0.1, 40), between(0.5, 9), between(0, 3), (speedMps, brakingMps2, lagS) => {
         const roomM = stoppingM(speedMps, brakingMps2, lagS);
         expect(speedToStopIn(roomM, brakingMps2, lagS)).toBeCloseTo(speedMps, 6);
-        expect(brakingToStopIn(stoppingM(speedMps + 1, brakingMps2), speedMps + 1)).toBeCloseTo(brakingMps2, 6);
+        expect(brakingToStopIn(stoppingM(speedMps + 1, brakingMps2), speedMps + 1)).toBeCloseTo(
+          brakingMps2,
+          6,
+        );
       }),
       options,
     );
@@ -56,7 +60,10 @@ describe('the formulas', () => {
 
 describe('rule 1', () => {
   it('keeps a body within its authority, whichever command is its last', () => {
-    const body = fc.record({ sureMps2: between(1, 7), lastsS: fc.integer({ min: 1, max: 5 }).map((n) => n / 10) });
+    const body = fc.record({
+      sureMps2: between(1, 7),
+      lastsS: fc.integer({ min: 1, max: 5 }).map((n) => n / 10),
+    });
     fc.assert(
       fc.property(body, between(0, 80), fc.nat(150), ({ sureMps2, lastsS }, untilM, diesAt) => {
         const brakes = { lagS: lastsS, sureMps2, hardestMps2: 7, blind: false };
@@ -98,8 +105,10 @@ function cross(seed: number, timed: boolean) {
   let touched = false;
   for (let tick = 0; tick < 400; tick++) {
     const nowS = tick / 10;
-    const send = (deliver: () => void) => random() > loss && mail.push({ dueS: nowS + delayS * random(), deliver });
-    const read = () => mail.splice(0).forEach((item) => (item.dueS <= nowS ? item.deliver() : mail.push(item)));
+    const send = (deliver: () => void) =>
+      random() > loss && mail.push({ dueS: nowS + delayS * random(), deliver });
+    const read = () =>
+      mail.splice(0).forEach((item) => (item.dueS <= nowS ? item.deliver() : mail.push(item)));
     for (const car of cars) {
       const state = { ...car.point, timeS: nowS };
       send(() => (car.seen = state.timeS > car.seen.timeS ? state : car.seen));

@@ -16,7 +16,10 @@ const CARS: Car[] = [
 ];
 
 function start(cars = CARS, options = {}, scenario = {}) {
-  return new Drive({ ...sceneOf(...cars), junction: SHORT, ...scenario }, { failSafe: true, body: 'road', ...options });
+  return new Drive(
+    { ...sceneOf(...cars), junction: SHORT, ...scenario },
+    { failSafe: true, body: 'road', ...options },
+  );
 }
 
 function expectClean(drive: Drive, completed: number) {
@@ -36,7 +39,8 @@ function asEarlier(drive: Drive, ...ids: string[]) {
     step();
     for (const id of ids) {
       const driver = world.vehicle(id)?.agent['driver'];
-      if (driver) Object.assign(driver, { authority: undefined }).following['guard' as 'pid'] &&= undefined as never;
+      if (driver)
+        Object.assign(driver, { authority: undefined }).following['guard' as 'pid'] &&= undefined as never;
     }
   };
   return drive;
@@ -56,7 +60,10 @@ describe('on a perfect radio', () => {
           return mostMps2;
         },
     );
-    const drive = new Drive({ version: 1, junction: SHORT }, { failSafe: true, body, flow: 600, durationS: 40 });
+    const drive = new Drive(
+      { version: 1, junction: SHORT },
+      { failSafe: true, body, flow: 600, durationS: 40 },
+    );
     expectClean(drive, drive.finish().run.summary().offered);
     expect(cuts).toBe(0);
   });
@@ -96,7 +103,8 @@ describe('with no word from a manager', () => {
     drive.wait(5).run.restartManager({ downS: 30 });
     const { agent, client } = drive.wait(8).car('A');
     const heldM = agent.state?.authorityM;
-    for (const message of old) client.deliver({ ...message, ...(message.type === 'authority' && { untilM: 50 }) });
+    for (const message of old)
+      client.deliver({ ...message, ...(message.type === 'authority' && { untilM: 50 }) });
     expect(drive.wait(1).car('A').agent.state?.authorityM).toBe(heldM);
   });
 });
@@ -104,7 +112,9 @@ describe('with no word from a manager', () => {
 describe('a vehicle that is late', () => {
   it('keeps its plan and its place through a short silence of the one before it', () => {
     const drive = start(CARS.slice(0, 2)).to('A', -30);
-    const [first, second] = drive.run.vehicles.toSorted((a, b) => b.positionM - a.positionM).map(({ id }) => id);
+    const [first, second] = drive.run.vehicles
+      .toSorted((a, b) => b.positionM - a.positionM)
+      .map(({ id }) => id);
     const { agent } = drive.to(first, -2).car(second);
     const { reservationId } = agent.state!;
     drive.run.cutRadio(first, 0.7);
@@ -124,15 +134,33 @@ describe('a vehicle that is late', () => {
 describe('a body whose watchdog only brakes', () => {
   const body = { base: 'road', watchdog: 'brake', watchdogS: 0.3 };
 
-  it.each([4, 9, 14, 20])('is given the ground off its path, and hits nobody if it dies %i m into a turn', (atM) => {
-    const drive = start([['A', 0, 'south', 'left'], ['B', 1, 'north'], ['C', 1, 'west'], ['D', 2, 'east']], { body });
-    drive.to('A', atM).run.killAgent('A');
-    drive.wait(20);
-    expect([drive.collisions, drive.checkers.violations]).toEqual([0, []]);
-  });
+  it.each([4, 9, 14, 20])(
+    'is given the ground off its path, and hits nobody if it dies %i m into a turn',
+    (atM) => {
+      const drive = start(
+        [
+          ['A', 0, 'south', 'left'],
+          ['B', 1, 'north'],
+          ['C', 1, 'west'],
+          ['D', 2, 'east'],
+        ],
+        { body },
+      );
+      drive.to('A', atM).run.killAgent('A');
+      drive.wait(20);
+      expect([drive.collisions, drive.checkers.violations]).toEqual([0, []]);
+    },
+  );
 
   it('crawls past a vehicle that waits where it could stray', () => {
-    const drive = start([['A', 0, 'north'], ['B', 25, 'west', 'right'], ['C', 25, 'east', 'left']], { body });
+    const drive = start(
+      [
+        ['A', 0, 'north'],
+        ['B', 25, 'west', 'right'],
+        ['C', 25, 'east', 'left'],
+      ],
+      { body },
+    );
     drive.run.world.command('hold');
     drive.wait(40).run.world.command('resume');
     expectClean(drive, 3);
@@ -144,7 +172,10 @@ describe('among people', () => {
     const drive = start([['A', 0, 'north']], {}, { pedestrians: { perHour: 0 } }).to('A', -120);
     const { client } = drive.run.world.roadside!;
     client!.upCuts++;
-    expect(drive.wait(30).at('A')).toMatchObject({ speedMps: 0, positionM: expect.toSatisfy((m) => m < 0.5) });
+    expect(drive.wait(30).at('A')).toMatchObject({
+      speedMps: 0,
+      positionM: expect.toSatisfy((m) => m < 0.5),
+    });
     client!.upCuts--;
     expectClean(drive, 1);
   });

@@ -38,28 +38,31 @@ function isCovered(own: Ground, atM: number, other: Ground, otherM: number) {
 }
 
 describe('the cells of two grounds', () => {
-  it.each([false, true])('hold every pair of places at which the true bodies overlap (blind: %s)', (blind) => {
-    const random = seededRandom(7);
-    const courses = cars.filter(({ route }) => !blind || ['north', 'west'].includes(route.from.arm));
-    const draw = () => {
-      const course = courses[Math.floor(random() * courses.length)];
-      const fromM = -15 + 55 * random();
-      const speedMps = course.fastest.speedAtPosition(fromM);
-      const atM = fromM + (blind ? random() * (speedMps * BLIND.lagS + speedMps ** 2 / 6) : 0);
-      // One that dies before its bend rolls straight on, and so leaves its path where that bends.
-      const leftM = fromM < course.limits.noseM ? Math.min(atM, course.limits.noseM - 1e-6) : fromM;
-      const { wide } = atlas.groundsOf(course, blind ? BLIND : undefined);
-      return { wide, atM, allowed: atM <= wide.limitM(fromM), body: rolled(course, leftM, atM, random()) };
-    };
-    let overlaps = 0;
-    for (let i = 0; i < 20_000; i++) {
-      const [a, b] = [draw(), draw()];
-      if (!a.allowed || !b.allowed || !overlap(a.body, b.body)) continue;
-      overlaps++;
-      expect(isCovered(a.wide, a.atM, b.wide, b.atM), JSON.stringify([a.body, b.body])).toBe(true);
-    }
-    expect(overlaps).toBeGreaterThan(300);
-  });
+  it.each([false, true])(
+    'hold every pair of places at which the true bodies overlap (blind: %s)',
+    (blind) => {
+      const random = seededRandom(7);
+      const courses = cars.filter(({ route }) => !blind || ['north', 'west'].includes(route.from.arm));
+      const draw = () => {
+        const course = courses[Math.floor(random() * courses.length)];
+        const fromM = -15 + 55 * random();
+        const speedMps = course.fastest.speedAtPosition(fromM);
+        const atM = fromM + (blind ? random() * (speedMps * BLIND.lagS + speedMps ** 2 / 6) : 0);
+        // One that dies before its bend rolls straight on, and so leaves its path where that bends.
+        const leftM = fromM < course.limits.noseM ? Math.min(atM, course.limits.noseM - 1e-6) : fromM;
+        const { wide } = atlas.groundsOf(course, blind ? BLIND : undefined);
+        return { wide, atM, allowed: atM <= wide.limitM(fromM), body: rolled(course, leftM, atM, random()) };
+      };
+      let overlaps = 0;
+      for (let i = 0; i < 20_000; i++) {
+        const [a, b] = [draw(), draw()];
+        if (!a.allowed || !b.allowed || !overlap(a.body, b.body)) continue;
+        overlaps++;
+        expect(isCovered(a.wide, a.atM, b.wide, b.atM), JSON.stringify([a.body, b.body])).toBe(true);
+      }
+      expect(overlaps).toBeGreaterThan(300);
+    },
+  );
 });
 
 describe('the order of crossing', () => {
@@ -69,7 +72,11 @@ describe('the order of crossing', () => {
     const taken = Array.from({ length: 60 }, (_, i) => {
       const others = order.vins().filter(() => random() < 0.15);
       const firsts = others.filter(() => random() < 0.6);
-      return order.insert(`v${i}`, firsts, others.filter((vin) => !firsts.includes(vin)));
+      return order.insert(
+        `v${i}`,
+        firsts,
+        others.filter((vin) => !firsts.includes(vin)),
+      );
     });
     expect(new Set(taken)).toEqual(new Set([true, false]));
     while (order.vins().length > 0) {
