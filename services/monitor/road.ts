@@ -121,7 +121,8 @@ export class Road {
         snapshot.placed.push(state);
         return finished ? Infinity : undefined;
       case 'left':
-        if (finished) snapshot.placed.push(coasted(state, timeS));
+        // One that is taken away the moment it has parked says so only in its farewell.
+        if (finished || state.parked) snapshot.placed.push(coasted(state, timeS));
         return Infinity;
       case 'silent':
         // A vehicle that goes round again says no farewell.
