@@ -60,10 +60,7 @@ export const rulesSchema = z.strictObject({
   headwayS: z.number().min(0.3).max(3),
   marginS: z.number().min(0.2).max(5),
   radioRangeM: z.number().min(80).max(2000),
-  failSafe: z
-    .boolean()
-    .optional()
-    .describe('Leave room for any one vehicle to brake, or fall silent and stop.'),
+  failSafe: z.boolean().optional().describe('Vehicles move only on authority. Use it with real vehicles.'),
 });
 
 export const crossingSchema = z

@@ -92,7 +92,7 @@ export function addBodyOptions(command: Command): Command {
   return addSwitch(
     command,
     '--fail-safe',
-    'leave room for any one vehicle to brake, or fall silent and stop',
+    'let vehicles move only on authority, so that no failure ends in a collision',
   );
 }
 

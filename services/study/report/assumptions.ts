@@ -61,7 +61,7 @@ function spacing({ setup, study }: Results): Content {
     `Plans keep at least ${marginS} s between crossing vehicles, and ${standstillGapM} m plus ${headwayS} s behind the one ahead. `,
     bodiesOf(setup).some(({ name }) => name !== 'ideal') && 'Bodies that are not ideal are given more room. ',
     failSafe
-      ? 'Spacing is fail-safe: there is room for any one vehicle to brake, or fall silent and stop. '
+      ? 'Spacing is fail-safe: each vehicle can always stop short of all ground that another may occupy. '
       : 'Spacing is not fail-safe: a vehicle that breaks down suddenly may be too close to avoid. ',
     `Platoons have up to ${EITHER.format(study.platoonSizes.map(String))} vehicles. `,
     setup.exclusive && 'Under every policy, conflicting movements never share the junction.',

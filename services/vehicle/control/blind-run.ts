@@ -12,6 +12,8 @@ import type { Motion } from './motion.js';
 
 /** Kept from the lane's edge, for the error of the estimate. */
 const MARGIN_M = 0.12;
+/** Of the spare width, the share that a body uses while its estimates are mostly noise. */
+const PUT_DOWN_SHARE = 0.5;
 const LEAST_SPARE_M = 0.15;
 /** A body that is out of its lane already may still crawl back. */
 const CRAWL_M = 3;
@@ -52,9 +54,18 @@ export class BlindRun {
 
   /** The nearest curvature with which its nose is still in the lane at the end of a run. */
   holdable(curvature: number, runM: number): number {
-    const { spareM, noseM } = this;
+    return this.within(curvature, runM, this.leftM + this.skewRad * (runM + this.noseM), this.spareM);
+  }
+
+  /** The same if it truly faces along its lane, as it was put down, whatever its first readings say. */
+  holdableAsPutDown(curvature: number, runM: number): number {
+    return this.within(curvature, runM, 0, PUT_DOWN_SHARE * this.spareM);
+  }
+
+  /** `centredM` is how far to the left its nose would end with the wheel centred. */
+  private within(curvature: number, runM: number, centredM: number, spareM: number): number {
+    const { noseM } = this;
     if (runM <= CRAWL_M) return curvature;
-    const centredM = this.leftM + this.skewRad * (runM + noseM);
     const reaching = (sideM: number): number => (sideM - centredM) / (runM * (runM / 2 + noseM));
     return Math.max(reaching(-spareM), Math.min(reaching(spareM), curvature));
   }

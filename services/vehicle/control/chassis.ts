@@ -54,6 +54,8 @@ const START_M = 40;
 const SWAY_DIES_S = 2;
 /** The speed of a body that sets out warily, and how far it keeps to that. */
 const WARY = { mps: 6, forM: 20 };
+/** For its first metres, a body that is being learnt steers with no more than this share of its lateral limit. */
+const GROPING = { forM: 6, share: 0.6 };
 /** More trim than this takes a centred wheel out of a lane. */
 const VEERING_RAD = 0.004;
 /** Where it is, and where it heads within a second. */
@@ -427,19 +429,29 @@ export class Chassis {
     const { course, observer } = this;
     if (this.watchdog.playsFallback || !course.rules.failSafe) return undefined;
     const run = BlindRun.of(course, observer);
-    // A trim that nobody declared pulls a body aside as it sets out. Only firm steering ends that.
-    const pulled = this.measuring && Math.abs(this.linkage.corrections.steeringTrimRad) > VEERING_RAD;
+    // A trim that nobody declared pulls a body aside as it sets out at speed. Only firm steering ends that.
+    const pulled =
+      this.measuring && !this.wary && Math.abs(this.linkage.corrections.steeringTrimRad) > VEERING_RAD;
     return pulled && Math.abs(observer.leftM) + observer.speedMps * Math.abs(observer.skewRad) > PULLED_M
       ? undefined
       : run;
   }
 
-  private holdable(curvature: number): number {
+  private holdable(wanted: number): number {
     const { watchdog, observer, blindRun } = this;
+    const drivenM = this.learner?.drivenM ?? Infinity;
+    // Its first estimates are mostly noise, and a trim that it does not know of yet may add to what it asks for.
+    const most =
+      drivenM < GROPING.forM
+        ? (GROPING.share * this.course.own.lateralMps2) / observer.speedMps ** 2
+        : Infinity;
+    const curvature = Math.max(-most, Math.min(most, wanted));
     if (!blindRun) return curvature;
     const rollsS = watchdog.afterS + this.responseS + this.brakeLagS;
     const speedMps = Math.max(observer.speedMps, this.leadMps);
-    return blindRun.holdable(curvature, stoppingM(speedMps, this.unattendedMps2, rollsS));
+    const runM = stoppingM(speedMps, this.unattendedMps2, rollsS);
+    const held = blindRun.holdable(curvature, runM);
+    return this.wary && drivenM < WARY.forM ? blindRun.holdableAsPutDown(held, runM) : held;
   }
 
   /** Near a standstill the speed is lost in its noise, and only the position can show that the body still rolls. */
