@@ -7,7 +7,7 @@ import { keptOutText, NO_ROOM_TEXT, roundedFigures } from '../kept-out.js';
 
 const WAITING_BECAUSE: Partial<Record<Reason, string>> = {
   wait: 'its turn has not come',
-  held: 'an operator holds or has stopped the junction',
+  held: 'an operator holds the junction, or has stopped it',
   recovering: 'the manager is waiting out reservations that it does not know',
   blocked: 'an obstacle, or a silent or stranded vehicle, is in the way',
   clock: "its estimate of the manager's clock is too uncertain",
