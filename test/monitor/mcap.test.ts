@@ -37,7 +37,9 @@ describe('a recording as MCAP', () => {
     const { topic } = states[0];
     const channel = [...reader.channelsById.values()].find((each) => each.topic === topic);
     const schema = reader.schemasById.get(channel?.schemaId ?? 0);
-    const type = protobuf.Root.fromDescriptor(schema?.data as Uint8Array).lookupType(schema?.name as string);
+    const type = protobuf.Root.fromDescriptor(schema?.data as Uint8Array, { keepCase: true }).lookupType(
+      schema?.name as string,
+    );
     const positionsM: unknown[] = [];
     for await (const { data } of reader.readMessages({ topics: [topic] }))
       positionsM.push(type.toObject(type.decode(data), { defaults: true }).position_m);

@@ -117,7 +117,7 @@ describe('a vehicle that is late', () => {
       .map(({ id }) => id);
     const { agent } = drive.to(first, -2).car(second);
     const { reservationId } = agent.state!;
-    drive.run.cutRadio(first, 0.7);
+    drive.run.cutRadio(first, 0.9);
     expect(drive.to(second, 30).car(second).agent.state).toMatchObject({ reservationId, committed: true });
     expect(agent.state?.lateS).toBeGreaterThan(0.05);
     expectClean(drive, 2);

@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { axisFor } from '../../services/study/report/charts.js';
 import { reportHtml } from '../../services/study/report/report.js';
 import { summaryJson, summaryTable, turnsCsv } from '../../services/study/tables.js';
-import { madeUp, summaryOf, trafficOf } from './made-up.js';
+import { madeUp, summaryOf, trafficOf } from '../study/made-up.js';
 
 function read(source: string) {
   const { document } = parseHTML(source);
