@@ -124,7 +124,12 @@ def test_the_example_obeys_a_stop_and_keeps_its_ground_on_a_signal() -> None:
 
     script = ROOT / "examples" / "python-car" / "car.py"
     env = {**os.environ, "PYTHONPATH": str(ROOT / "python")}
-    with subprocess.Popen([sys.executable, script, "car", "-0.175", "1.8", str(SOUTHWARD)], env=env) as car:
+    with subprocess.Popen(
+        [sys.executable, script, "car", "-0.175", "1.8", str(SOUTHWARD)],
+        env=env,
+        # A job in the background ignores Ctrl-C, and so would its children.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as car:
         try:
             until(lambda: speed_of_car() > 1)
             assert "stopped" in paim("stop")
@@ -133,6 +138,10 @@ def test_the_example_obeys_a_stop_and_keeps_its_ground_on_a_signal() -> None:
             until(lambda: speed_of_car() > 1)
         finally:
             car.send_signal(signal.SIGINT)
+            try:
+                car.wait(30)
+            finally:
+                car.kill()
     assert car.returncode == 0
     until(lambda: json.loads(paim("status", "--json"))["unheard"] == ["car"])
 
