@@ -152,6 +152,11 @@ export function gradeOf(envelope: Envelope): Grade | undefined {
     : GRADES[limits * TRACKING.length + tracking];
 }
 
+/** The grade in which a vehicle drives. One that no grade covers is kept out, and approaches in the loosest. */
+export function drivenGradeOf(envelope: Envelope): Grade {
+  return gradeOf(envelope) ?? gradeOf({ ...envelope, ...LOOSEST }) ?? GRADES[GRADES.length - 1];
+}
+
 /** How far from its plan a vehicle may find itself on taking it: a length, and a share of the least separation. */
 export function takingToleranceM(speedMps: number, separationS: number): number {
   return 0.25 + 0.08 * separationS * speedMps;

@@ -1,5 +1,5 @@
 /** Keeps the order of each lane: admits vehicles at the back, follows their States, and tells each its predecessor. */
-import { EXACT, gradeOf, GRADES } from '../../../protocol/envelope.js';
+import { drivenGradeOf, EXACT, gradeOf } from '../../../protocol/envelope.js';
 import type { Course } from '../../../protocol/geometry/course.js';
 import { NO_TICKET, STALE_AFTER_S, UNHEARD_AFTER_S } from '../../../protocol/limits.js';
 import type { MessageOf, Reason, State } from '../../../protocol/messages.js';
@@ -154,7 +154,7 @@ export class Lanes {
   private grade(track: Track, { envelope = EXACT }: State, last: State | undefined): void {
     const { vin, course } = track;
     const grade = gradeOf(envelope);
-    track.course = course.graded(grade ?? GRADES[GRADES.length - 1]);
+    track.course = course.graded(drivenGradeOf(envelope));
     if (!grade && gradeOf(last?.envelope ?? EXACT)) this.term.report({ type: 'keptOut', vin, envelope });
     // Its first envelope may be only the caution with which any undeclared body sets out.
     if (last && grade && grade.index > course.grade.index)

@@ -11,7 +11,7 @@ import {
   envelopeOf,
   EXACT,
   gradeOf,
-  GRADES,
+  drivenGradeOf,
   LOOSEST,
   stoppingSlackS,
   type Envelope,
@@ -54,8 +54,8 @@ const START_M = 40;
 const SWAY_DIES_S = 2;
 /** The speed of a body that sets out warily, and how far it keeps to that. */
 const WARY = { mps: 6, forM: 20 };
-/** For its first metres, a body that is being learnt steers with no more than this share of its lateral limit. */
-const GROPING = { forM: 6, share: 0.6 };
+/** On a straight in its first metres, a body that is being learnt steers with no more than this share of its lateral limit. */
+const GROPING = { forM: 40, share: 0.6 };
 /** More trim than this takes a centred wheel out of a lane. */
 const VEERING_RAD = 0.004;
 /** Where it is, and where it heads within a second. */
@@ -437,12 +437,21 @@ export class Chassis {
       : run;
   }
 
+  private get isStraightAhead(): boolean {
+    const { route, limits } = this.course;
+    const { positionM, speedMps } = this.observer;
+    return route.path.pieces.every(
+      ({ curvature, startM, lengthM }) =>
+        curvature === 0 || startM > positionM + speedMps || startM + lengthM < positionM - limits.noseM,
+    );
+  }
+
   private holdable(wanted: number): number {
     const { watchdog, observer, blindRun } = this;
     const drivenM = this.learner?.drivenM ?? Infinity;
     // Its first estimates are mostly noise, and a trim that it does not know of yet may add to what it asks for.
     const most =
-      drivenM < GROPING.forM
+      drivenM < GROPING.forM && this.isStraightAhead
         ? (GROPING.share * this.course.own.lateralMps2) / observer.speedMps ** 2
         : Infinity;
     const curvature = Math.max(-most, Math.min(most, wanted));
@@ -500,7 +509,7 @@ export class Chassis {
   private declare(envelope: Envelope): void {
     const grade = gradeOf(envelope);
     this.unfit = grade === undefined;
-    this.course = this.course.graded(grade ?? GRADES[GRADES.length - 1]);
+    this.course = this.course.graded(drivenGradeOf(envelope));
     this.envelope = grade?.index === 0 ? undefined : envelope;
     this.responseS = responseS(this.figures);
     this.brakeLagS = brakeLagS(this.body);
