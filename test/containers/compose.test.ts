@@ -86,7 +86,9 @@ for (const [broker, server] of Object.entries(SERVERS)) {
     it('swaps the policy, and keeps it and the traffic through a restart of the manager', async () => {
       await stack.once('operator policy set fcfs');
       await stack.compose('restart', '--timeout', '0', 'manager');
-      expect(await stack.once('operator policy get')).toBe('fcfs');
+      // The new manager may take longer to start than one command waits.
+      const policy = await until('a manager', () => stack.once('operator policy get').catch(() => ''));
+      expect(policy).toBe('fcfs');
       // This one's whole negotiation is with the new manager.
       expect(await stack.once('vehicle --approach west --turn straight')).toContain('is through');
     });
